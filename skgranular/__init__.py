@@ -1,0 +1,17 @@
+"""Blocks, layers and named patterns in networks, as scikit-learn estimators."""
+
+from skgranular import datasets
+from skgranular._graph import Graph
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Graph",
+    "datasets",
+]
+
+# Pickles name a class by its module. Giving them the public one leaves the private files free
+# to move.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,132 @@
+"""Small public networks, and a generator of graphs with planted blocks."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._graph import Graph
+from skgranular._random import make_rng
+from skgranular._sampling import draw_links
+
+__all__ = ["load_karate", "load_lesmis", "load_southern_women", "make_blocks"]
+
+
+def load_lesmis() -> Graph:
+    """Load the characters of Les Misérables, linked when they share a chapter (D. Knuth).
+
+    Returns
+    -------
+    Graph
+
+    Examples
+    --------
+    >>> from skgranular.datasets import load_lesmis
+    >>> load_lesmis()
+    Graph(77 nodes, 254 links, undirected)
+    """
+    return _from_networkx("les_miserables_graph")
+
+
+def load_karate() -> Graph:
+    """Load the friendships in a karate club that split in two (W. Zachary).
+
+    Returns
+    -------
+    Graph
+        ``node_data["club"]``, of shape (34,), is the side that each member took.
+
+    Examples
+    --------
+    >>> from skgranular.datasets import load_karate
+    >>> load_karate()
+    Graph(34 nodes, 78 links, undirected)
+    """
+    return _from_networkx("karate_club_graph", club="club")
+
+
+def load_southern_women() -> Graph:
+    """Load 18 women and the 14 events that they attended (A. Davis and others).
+
+    Returns
+    -------
+    Graph
+        ``node_data["mode"]``, of shape (32,), is 0 for a woman and 1 for an event.
+
+    Examples
+    --------
+    >>> from skgranular.datasets import load_southern_women
+    >>> load_southern_women()
+    Graph(32 nodes, 89 links, undirected)
+    """
+    return _from_networkx("davis_southern_women_graph", mode="bipartite")
+
+
+def _from_networkx(generator: str, **attributes: str) -> Graph:
+    import networkx as nx
+
+    source = getattr(nx, generator)()
+    data = {
+        key: [value for _, value in source.nodes(data=name)] for key, name in attributes.items()
+    }
+    return Graph(source, node_data=data)
+
+
+def make_blocks(
+    sizes: Any,
+    coupling: Any,
+    *,
+    directed: bool | None = None,
+    propensity: Any = None,
+    random_state: Any = None,
+) -> tuple[sp.csr_array, np.ndarray]:
+    """Draw a sparse graph with planted blocks.
+
+    Parameters
+    ----------
+    sizes : array-like of int of shape (K,)
+        Nodes in each block.
+    coupling : array-like of shape (K, K)
+        Probability of a link from a node of one block to a node of another.
+    directed : bool, default=None
+        By default, directed unless `coupling` is symmetric.
+    propensity : array-like of shape (n,), default=None
+        How readily each node links, for uneven degrees. It is scaled to mean 1 in each block,
+        and a pair is then linked with probability ``1 - (1 - coupling) ** (a_i * a_j)``.
+    random_state : int, RandomState or Generator, default=None
+
+    Returns
+    -------
+    adjacency : scipy.sparse.csr_array of shape (n, n)
+    labels : ndarray of shape (n,)
+        The planted block of each node; block 0's nodes come first.
+
+    Examples
+    --------
+    >>> from skgranular.datasets import make_blocks
+    >>> adjacency, labels = make_blocks([3, 2], [[1, 0], [0, 1]], random_state=0)
+    >>> adjacency.nnz, labels.tolist()
+    (8, [0, 0, 0, 1, 1])
+    """
+    sizes, coupling = np.asarray(sizes), np.asarray(coupling, dtype=np.float64)
+    if sizes.ndim != 1 or not sizes.size or sizes.dtype.kind not in "iu" or (sizes < 1).any():
+        raise ValueError(f"sizes must be a list of positive integers, got {sizes.tolist()}.")
+    if coupling.shape != (len(sizes), len(sizes)):
+        raise ValueError(
+            f"coupling must have shape {(len(sizes),) * 2} to match sizes, got {coupling.shape}."
+        )
+    if not ((coupling >= 0) & (coupling <= 1)).all():
+        raise ValueError("coupling must hold probabilities, from 0 to 1.")
+    symmetric = np.allclose(coupling, coupling.T, atol=0)
+    if directed is not None and not directed and not symmetric:
+        raise ValueError("coupling must be symmetric when directed=False.")
+
+    labels = np.repeat(np.arange(len(sizes)), sizes)
+    weights = np.ones(len(labels)) if propensity is None else np.asarray(propensity, dtype=float)
+    if weights.shape != labels.shape or not (np.isfinite(weights) & (weights > 0)).all():
+        raise ValueError(f"propensity must hold {len(labels)} positive numbers, one per node.")
+    weights = weights / (np.bincount(labels, weights) / sizes)[labels]
+    with np.errstate(divide="ignore"):
+        rates = -np.log1p(-coupling)
+    directed = bool(directed) or not symmetric
+    return draw_links(labels, rates, weights, weights, directed, make_rng(random_state)), labels

@@ -1,0 +1,21 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+BESIDE_CHECKOUT = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    """The folder of public networks, which are not ours to distribute."""
+    folder = Path(os.environ.get("SKGRANULAR_DATA", BESIDE_CHECKOUT))
+    if not folder.is_dir():
+        if os.environ.get("SKGRANULAR_REQUIRE_DATA"):
+            pytest.fail(f"The public networks are required but {folder} is missing.")
+        pytest.skip("The public networks are absent; set SKGRANULAR_DATA to their folder.")
+    return folder
