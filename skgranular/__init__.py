@@ -1,12 +1,15 @@
 """Blocks, layers and named patterns in networks, as scikit-learn estimators."""
 
 from skgranular import datasets
+from skgranular._blocking import GranularBlocking, Rule
 from skgranular._graph import Graph
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "GranularBlocking",
     "Graph",
+    "Rule",
     "datasets",
 ]
 

@@ -32,7 +32,7 @@ def as_pairs(pairs: Any) -> np.ndarray:
         )
     if pairs.dtype.kind not in "iuUS":
         for position, name in enumerate(pairs.ravel().tolist()):
-            if _is_missing(name):
+            if is_missing(name):
                 raise ValueError(f"Pair {position // 2} has a missing node ({name!r}).")
     return pairs
 
@@ -49,7 +49,8 @@ def _pairs_from_rows(rows: Iterable[Any]) -> np.ndarray:
     return as_names(ends).reshape(-1, 2)
 
 
-def _is_missing(name: Any) -> bool:
+def is_missing(name: Any) -> bool:
+    """Whether a value is None, NaN or pandas' NA."""
     return name is None or type(name).__name__ == "NAType" or name != name
 
 

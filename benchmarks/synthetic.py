@@ -1,0 +1,43 @@
+"""The generated graphs that the benchmarks use."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular import Graph
+from skgranular.datasets import make_blocks
+
+
+def planted(
+    n: int, n_blocks: int, degree: float, across: float, heavy: bool = False, seed: int = 0
+) -> tuple[sp.csr_array, np.ndarray]:
+    """Equal communities with a share `across` of the links between them, in shuffled order."""
+    rng = np.random.default_rng(seed)
+    size = n // n_blocks
+    coupling = np.full((n_blocks, n_blocks), degree * across / (n - size))
+    np.fill_diagonal(coupling, degree * (1 - across) / size)
+    # Pareto, for a degree distribution with exponent 2.5, cut off so that blocks hold their hubs.
+    propensity = np.minimum(1 + rng.pareto(1.5, size * n_blocks), np.sqrt(size)) if heavy else None
+    adjacency, labels = make_blocks(
+        [size] * n_blocks, coupling, propensity=propensity, random_state=rng
+    )
+    order = rng.permutation(len(labels))
+    return adjacency[order][:, order].sorted_indices(), labels[order]
+
+
+def coauthors(n: int, seed: int = 0) -> sp.csr_array:
+    """Many small cliques and components: each paper links all of its few authors."""
+    rng = np.random.default_rng(seed)
+    pairs: list[tuple[int, int]] = []
+    first = 0
+    while first < n:
+        group = np.arange(first, min(n, first + 1 + int(min(2 * rng.pareto(1.2), 60))))
+        activity = 1 + rng.pareto(1.5, len(group))
+        for _ in range(1 + len(group) // 2):
+            count = min(len(group), 2 + rng.poisson(1.2))
+            authors = list(rng.choice(group, count, replace=False, p=activity / activity.sum()))
+            if len(group) > 6 and rng.random() < 0.1:
+                authors.append(rng.integers(n))
+            pairs += [(a, b) for a in authors for b in authors]
+        first += len(group)
+    ends = rng.permutation(n)[np.array(pairs)]
+    return Graph.from_edges(ends, directed=False, nodes=range(n)).adjacency

@@ -1,0 +1,1 @@
+"""What follows from a partition: couplings, link probabilities and the scores of new nodes."""

@@ -1,0 +1,1 @@
+"""The mathematics: plain functions on arrays, which know nothing of scikit-learn."""

@@ -1,0 +1,57 @@
+"""What the searches of both criteria are given, and what they return."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The estimator's parameters, validated and with every "auto" on the range of K resolved."""
+
+    min_blocks: int
+    max_blocks: int
+    degree_corrected: bool | None = None  # None tries both.
+    granularity: float = 1.0
+    approximate: bool = False
+    init: str = "spectral"
+    n_init: int | None = None  # None chooses by the size of the graph.
+    max_iter: int = 100
+    tol: float = 1e-3
+    patience: int = 2
+    seed: int = 0
+
+    def rng(self, *task: int) -> np.random.Generator:
+        """Return a task's own stream, which is the same wherever and whenever the task runs."""
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=task))
+
+
+@dataclass
+class Solution:
+    """The best partition that a search found."""
+
+    labels: np.ndarray
+    cost: float = math.inf
+    path: dict[int, float] = field(default_factory=dict)
+    degree_corrected: bool = False
+    n_iter: int = 1
+    converged: bool = True
+
+    @property
+    def n_blocks(self) -> int:
+        return int(self.labels.max()) + 1
+
+
+def best_of(solutions: Iterable[Solution]) -> Solution:
+    """Return the first of the cheapest solutions, with the best cost that any found at each K."""
+    best, path = None, dict[int, float]()
+    for solution in solutions:
+        if best is None or solution.cost < best.cost:
+            best = solution
+        for n_blocks, cost in solution.path.items():
+            path[n_blocks] = min(cost, path.get(n_blocks, math.inf))
+    assert best is not None
+    best.path = dict(sorted(path.items()))
+    return best
