@@ -3,12 +3,17 @@
 from skgranular import datasets
 from skgranular._blocking import GranularBlocking, Rule
 from skgranular._graph import Graph
+from skgranular._pipeline import MultiplexPipeline
+from skgranular._structure.results import Layer, Pattern
 
 __version__ = "0.1.0"
 
 __all__ = [
     "GranularBlocking",
     "Graph",
+    "Layer",
+    "MultiplexPipeline",
+    "Pattern",
     "Rule",
     "datasets",
 ]

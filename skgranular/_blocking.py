@@ -234,10 +234,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         ndarray of shape (m,)
         """
         rows = self._read(X, incoming)
-        known = self._known_labels(rows, use_twins=incoming is None)
-        if (known >= 0).all():
-            return known
-        return np.where(known >= 0, known, self._log_joint(rows).argmax(axis=1))
+        if (rows.nodes >= 0).all():
+            return self.labels_[rows.nodes]
+        return self._placed(rows).argmax(axis=1)
 
     def predict_proba(self, X: Any, *, incoming: Any = None) -> np.ndarray:
         """Return each new node's probability of belonging to each block.
@@ -252,15 +251,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         ndarray of shape (m, K)
             The largest in a row is at the block that `predict` gives.
         """
-        rows = self._read(X, incoming)
-        known = self._known_labels(rows, use_twins=incoming is None)
-        if rows.nodes is not None and self.directed_:
-            rows = rows._replace(incoming=model_of(self).adjacency().T.tocsr()[rows.nodes])
-        joint = self._log_joint(rows)
-        # The search placed these nodes by exact costs, which the mixture only approximates.
-        overruled = np.flatnonzero((known >= 0) & (known != joint.argmax(axis=1)))
-        joint[overruled, known[overruled]] = joint[overruled].max(axis=1) + 1e-3
-        return softmax(joint, axis=1)
+        return softmax(self._placed(self._read(X, incoming)), axis=1)
 
     def score_samples(self, X: Any, *, incoming: Any = None) -> np.ndarray:
         """Return the log-likelihood of each new node's links. It is always finite.
@@ -292,22 +283,24 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 
     def _read(self, X: Any, incoming: Any) -> _rows.NewRows:
         adjacency = model_of(self).adjacency()
-        fitted = _rows.FittedGraph(adjacency, self.node_names_, self.directed_, self.binarize)
-        return _rows.read_new_rows(X, incoming, fitted, type(self).__name__)
-
-    def _known_labels(self, rows: _rows.NewRows, use_twins: bool) -> np.ndarray:
-        """Return the label of each row that is a fitted node's, and -1 for the others."""
-        if rows.nodes is not None:
-            return self.labels_[rows.nodes]
-        if use_twins:
-            return _rows.twin_labels(self._fingerprints, self.labels_, rows.fingerprints)
-        return np.full(len(rows.fingerprints), -1)
+        fitted = _rows.FittedGraph(
+            adjacency, self.node_names_, self._fingerprints, self.directed_, self.binarize
+        )
+        return _rows.read_new_rows(X, incoming, fitted)
 
     def _log_joint(self, rows: _rows.NewRows) -> np.ndarray:
         model = model_of(self)
         joint = np.log(self.weights_) + row_log_likelihoods(model, rows.outgoing)
         if rows.incoming is not None:
             joint += row_log_likelihoods(model.reversed(), rows.incoming)
+        return joint
+
+    def _placed(self, rows: _rows.NewRows) -> np.ndarray:
+        """Return `_log_joint`, with each fitted node's own block just ahead of any rival."""
+        joint, own = self._log_joint(rows), self.labels_[rows.nodes]
+        # The search placed those nodes by exact costs, which the mixture only approximates.
+        overruled = np.flatnonzero((rows.nodes >= 0) & (own != joint.argmax(axis=1)))
+        joint[overruled, own[overruled]] = joint[overruled].max(axis=1) + 1e-3
         return joint
 
     def link_proba(self, pairs: Any) -> np.ndarray:

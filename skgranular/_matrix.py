@@ -82,10 +82,6 @@ def square_entries(entries: Entries) -> Entries:
     if repeat := first_repeat(rows) or first_repeat(columns):
         raise ValueError(f"Node names must be distinct, but {repeat[0]!r} labels two nodes.")
     aligned = align_columns(entries, rows)
-    if aligned is None:
-        # pandas.read_csv gives an index of numbers under a header of the same numbers as text.
-        as_text = Entries(matrix, rows, as_names(map(str, columns)))
-        aligned = align_columns(as_text, as_names(map(str, rows)))
     if aligned is not None:
         return Entries(aligned, rows, rows)
     if is_unlabelled(rows) or is_unlabelled(columns):
@@ -107,6 +103,9 @@ def align_columns(entries: Entries, names: np.ndarray) -> sp.csr_array | None:
     """Return the matrix with its columns in the order of `names`; None if they are other nodes."""
     assert entries.column_names is not None
     order = find_rows(entries.column_names, names)
+    if (order < 0).all():
+        # pandas.read_csv gives an index of numbers under a header of the same numbers as text.
+        order = find_rows(as_names(map(str, entries.column_names)), as_names(map(str, names)))
     if (order < 0).any() or len(np.unique(order)) != entries.matrix.shape[1]:
         return None
     return entries.matrix if is_unlabelled(order) else entries.matrix[:, order].sorted_indices()
