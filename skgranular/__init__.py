@@ -4,6 +4,7 @@ from skgranular import datasets
 from skgranular._blocking import GranularBlocking, Rule
 from skgranular._graph import Graph
 from skgranular._pipeline import MultiplexPipeline
+from skgranular._readers.read import read_graph
 from skgranular._structure.results import Layer, Pattern
 
 __version__ = "0.1.0"
@@ -16,6 +17,7 @@ __all__ = [
     "Pattern",
     "Rule",
     "datasets",
+    "read_graph",
 ]
 
 # Pickles name a class by its module. Giving them the public one leaves the private files free

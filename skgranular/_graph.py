@@ -90,14 +90,7 @@ class Graph:
                 )
         if repeat := first_repeat(names):
             raise ValueError(f"Node names must be distinct, but {repeat[0]!r} names two nodes.")
-        weighted = bool((links.data != 1).any())
-        vars(self).update(
-            adjacency=with_data(links) if weighted else links,
-            node_names=names,
-            directed=directed,
-            node_data=data,
-            _weights=links.data if weighted else None,
-        )
+        vars(self).update(vars(graph_of_links(links, names, directed, data)))
 
     @property
     def n_nodes(self) -> int:
@@ -196,15 +189,35 @@ class Graph:
         n_rows, n_columns = entries.matrix.shape
         rows = _axis_names("row_names", row_names, entries.row_names, 0, n_rows)
         columns = _axis_names("column_names", column_names, entries.column_names, n_rows, n_columns)
-        if not set(rows).isdisjoint(columns):
-            rows = [("row", name) for name in rows]
-            columns = [("column", name) for name in columns]
+        names, mode = two_mode_nodes(rows, columns)
         links = select_links(entries.matrix, binarize, drop_diagonal=False).tocoo()
         n = n_rows + n_columns
         weights = links.data if (links.data > 0).all() else np.ones(links.nnz)
         square = sp.coo_array((weights, (links.row, links.col + n_rows)), shape=(n, n))
-        mode = np.repeat([0, 1], [n_rows, n_columns])
-        return cls(square, [*rows, *columns], directed, {"mode": mode})
+        return cls(square, names, directed, {"mode": mode})
+
+
+def graph_of_links(
+    links: sp.csr_array, names: np.ndarray, directed: bool, node_data: dict[str, np.ndarray]
+) -> Graph:
+    """Wrap what `read_links` would return, without checking or copying it again."""
+    graph, weighted = object.__new__(Graph), bool((links.data != 1).any())
+    vars(graph).update(
+        adjacency=with_data(links) if weighted else links,
+        node_names=names,
+        directed=bool(directed),
+        node_data=node_data,
+        _weights=links.data if weighted else None,
+    )
+    return graph
+
+
+def two_mode_nodes(rows: list[Hashable], columns: list[Hashable]) -> tuple[np.ndarray, np.ndarray]:
+    """Return distinct names for the rows' nodes and then the columns', and the mode of each."""
+    if not set(rows).isdisjoint(columns):
+        rows = [("row", name) for name in rows]
+        columns = [("column", name) for name in columns]
+    return as_names([*rows, *columns]), np.repeat([0, 1], [len(rows), len(columns)])
 
 
 def _axis_names(

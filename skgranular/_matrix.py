@@ -177,4 +177,6 @@ def symmetrize(links: sp.csr_array) -> sp.csr_array:
         ranks = np.unique(links.data, return_inverse=True)
         both = symmetrize(with_data(links, ranks[1] + 1.0))
         return with_data(both, ranks[0][both.data.astype(np.intp) - 1])
-    return links.maximum(links.T).tocsr().sorted_indices()
+    both = links.maximum(links.T).tocsr()
+    both.sort_indices()
+    return both

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from skgranular._inference.compiled import LOG_FACTORIALS, inlined, kernel, log_factorial
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.network import Network
 from skgranular._inference.partition import Partition
+from skgranular._inference.tables import LOG_FACTORIALS, log_factorial
 
 LN2 = math.log(2)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skgranular._inference.compiled import kernel
+from skgranular._compiled import kernel
 from skgranular._inference.network import Network, compact, weight_at
 
 

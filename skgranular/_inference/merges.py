@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from skgranular._inference.compiled import LOG_FACTORIALS, inlined, kernel, log_factorial
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.description_length import LN2, Model, block_count_cost, side_cost
 from skgranular._inference.network import compact
 from skgranular._inference.partition import Partition, join_blocks
+from skgranular._inference.tables import LOG_FACTORIALS, log_factorial
 
 CELLS_PER_CALL = 10**8  # Python, and so Ctrl-C, gets a turn after this many.
 

@@ -10,17 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._inference.compiled import (
-    GUMBEL,
-    LOG_FACTORIALS,
-    advance,
-    inlined,
-    kernel,
-    log_factorial,
-)
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.description_length import LN2, Model, side_cost
 from skgranular._inference.network import Network, weight_at
 from skgranular._inference.partition import Partition
+from skgranular._inference.tables import GUMBEL, LOG_FACTORIALS, advance, log_factorial
 
 WORK_PER_CALL = 2 * 10**7  # Python, and so Ctrl-C, gets a turn after this much work.
 

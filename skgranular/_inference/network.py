@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._inference.compiled import inlined, kernel
+from skgranular._compiled import inlined, kernel
 
 
 class Network(NamedTuple):

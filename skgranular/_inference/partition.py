@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._inference.compiled import kernel
+from skgranular._compiled import kernel
 from skgranular._inference.network import Network, sum_by, weight_at
 
 

@@ -6,8 +6,9 @@ here is priced with the profiles fitted again, so a node can leave.
 
 import numpy as np
 
-from skgranular._inference.compiled import GUMBEL, advance, inlined, kernel
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.network import Network
+from skgranular._inference.tables import GUMBEL, advance
 
 
 class ProfileSweeper:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._inference.compiled import inlined, kernel
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.network import Network, members_by, weight_at
 
 

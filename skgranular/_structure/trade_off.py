@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skgranular._inference.compiled import inlined, kernel
+from skgranular._compiled import inlined, kernel
 from skgranular._inference.em import penalty
 from skgranular._structure.between import Between
 

@@ -1,0 +1,87 @@
+"""From a file's bytes to UTF-8 with plain line ends, however it was packed and saved."""
+
+import codecs
+import gzip
+import io
+import zlib
+
+from skgranular._readers.limits import check_unpacked
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\xfd7zXZ": "packed with xz; unpack it, or pack it with gzip",
+    b"BZh91AY": "packed with bzip2; unpack it, or pack it with gzip",
+}
+
+
+def unpacked(data: bytes) -> bytes:
+    """Return the data, unpacked if it is gzipped."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    parts, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            while part := stream.read(2**24):
+                size += len(part)
+                check_unpacked(size, len(data))
+                parts.append(part)
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"its gzip data is broken or cut short ({error}).") from None
+    return b"".join(parts)
+
+
+def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Return text as UTF-8, without a byte-order mark, and with "\\n" ending each line."""
+    for start, what in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise ValueError(f"it is {what}.")
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None and not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+            notes.append("It is not UTF-8, so it was read as Windows-1252.")
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).lstrip("\ufeff").encode()
+        except UnicodeDecodeError as error:
+            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+            raise ValueError(
+                f"line {line} is not valid {encoding} text. Name the file's encoding."
+            ) from None
+        except LookupError:
+            raise ValueError(f"the encoding {encoding!r} is unknown.") from None
+    if b"\r" in data:
+        data = data.translate(None, b"\r") if _only_crlf(data) else b"\n".join(data.splitlines())
+    if (position := data.find(b"\0")) >= 0:
+        raise ValueError(f"line {line_at(data, position)} holds a zero byte, so it is not text.")
+    return data.removesuffix(b"\x1a")
+
+
+def line_at(data: bytes, position: int) -> int:
+    """Return the number of the line that holds a byte."""
+    return data.count(b"\n", 0, position) + 1
+
+
+def _only_crlf(data: bytes) -> bool:
+    return data.count(b"\r") == data.count(b"\r\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes that pad its ASCII on one side.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), len(data[:4096]) / 20):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
