@@ -28,7 +28,9 @@ def least_seconds(read: Callable[[Path], object], path: Path) -> float:
 def main() -> None:
     n_lines = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000_000
     rng = np.random.default_rng(0)
-    ends = pd.DataFrame(rng.integers(n_lines // 10, size=(n_lines, 2)), columns=["source", "target"])
+    ends = pd.DataFrame(
+        rng.integers(n_lines // 10, size=(n_lines, 2)), columns=["source", "target"]
+    )
     kinds = {
         "integers": lambda: ends,
         "integers, weights": lambda: ends.assign(weight=rng.integers(1, 1000, n_lines) / 100),
@@ -45,7 +47,10 @@ def main() -> None:
             read_graph(path)
             peak = tracemalloc.get_traced_memory()[1] / n_lines
             tracemalloc.stop()
-            print(f"| {kind} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.1f} | {peak:.0f} |", flush=True)
+            print(
+                f"| {kind} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.1f} | {peak:.0f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

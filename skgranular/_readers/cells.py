@@ -37,11 +37,17 @@ class Rows(NamedTuple):
         return Rows(self.text, *(np.ascontiguousarray(a[..., chosen]) for a in self[1:]))
 
 
+def start_of_line(data: bytes, line: int) -> int:
+    """Return the position at which a line begins."""
+    start = 0
+    for _ in range(line - 1):
+        start = data.find(b"\n", start) + 1 or len(data)
+    return start
+
+
 def split_rows(data: bytes, delimiter: str, width: int, first_line: int = 1) -> Iterator[Rows]:
     """Yield the first `width` cells of each row from `first_line` on."""
-    start = 0
-    for _ in range(first_line - 1):
-        start = data.find(b"\n", start) + 1 or len(data)
+    start = start_of_line(data, first_line)
     # A copy, in which quotes are undone; the last line end stops every scan.
     text = np.append(np.frombuffer(data, dtype=np.uint8)[start:], np.uint8(_NEWLINE))
     cursor = np.array([0, first_line])

@@ -8,9 +8,11 @@ from skgranular._readers.cells import SPACES, Rows, split_rows
 from skgranular._readers.head import Head
 from skgranular._readers.layout import DIRECTIONS, Layout, find_layout
 from skgranular._readers.limits import check_declared_nodes
-from skgranular._readers.listing import Listing, Request, on_lines, two_mode
-from skgranular._readers.name_table import NameTable
+from skgranular._readers.listing import Listing, Request, as_text, on_lines, two_mode
+from skgranular._readers.name_table import NameTable, number_integers
 from skgranular._readers.numbers import NumberReader
+from skgranular._readers.plain_rows import read_plain_rows
+from skgranular._readers.threads import side_by_side
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d+)\s+(\d+)\s*")
@@ -30,55 +32,73 @@ def stated_kind(head: Head) -> str | None:
 def read_edge_list(head: Head, request: Request) -> Listing:
     """Return the links, with the names as text: in numeric order if all are plain integers."""
     layout, kind = find_layout(head, request), stated_kind(head)
-    tables = [NameTable() for _ in range(2 if kind == "bip" else 1)]
-    numbers = NumberReader()
-    ends, weights, one_way, lines = [], [], [], []
-    hidden = [line for line, (text,) in head.comments if _looks_like_link(text, head, layout)]
-    hidden = [line for line in hidden if not layout.has_header]
-    for rows in split_rows(head.data, head.delimiter, layout.width, _after_header(head, layout)):
-        for row in np.flatnonzero(rows.counts == 0).tolist():
-            if _looks_like_link(rows.cell(row, 0), head, layout):
-                hidden.append(int(rows.lines[row]))
-        rows = rows.select(rows.counts > 0)
-        _check_rows(rows, layout, head.delimiter)
-        columns = (
-            [[layout.source], [layout.target]]
-            if kind == "bip"
-            else [[layout.source, layout.target]]
-        )
-        ends.append(np.hstack([t.number(rows, c) for t, c in zip(tables, columns, strict=True)]).T)
-        if layout.weight is not None:
-            weights.append(numbers.read(rows, slice(layout.weight, layout.weight + 1))[:, 0])
-            lines.append(rows.lines)
-        if layout.direction is not None:
-            one_way.append(_directions(rows, layout.direction))
-
-    listing = Listing(
-        np.empty(0),
-        np.concatenate(ends, axis=1, out=np.empty((2, sum(e.shape[1] for e in ends)), np.int32)),
-    )
-    listing.one_way = (
-        np.concatenate(one_way) if one_way else {"sym": False, "asym": True}.get(kind or "")
-    )
-    if weights:
-        listing.weights, listing.place_of = np.concatenate(weights), on_lines(np.concatenate(lines))
-        _fill_blanks(listing.weights, listing, request)
-        if request.binarize is not None:
-            numbers.require_plain_marks()
+    # Each mode of a two-mode file has its own names, and its own row of the ends.
+    modes = [slice(0, 1), slice(1, 2)] if kind == "bip" else [slice(0, 2)]
+    above = [] if layout.has_header else head.comments
+    hidden = [line for line, (text,) in above if _looks_like_link(text, head, layout)]
+    texts: list[list[str] | None] = [None] * len(modes)
+    if plain := read_plain_rows(head.data, head.delimiter, layout):
+        listing = Listing(np.empty(0), *plain)
+    else:
+        listing, texts = _read_rows(head, layout, modes, hidden, request)
     if hidden:
         request.doubts.append(
             f"{len(hidden)} row(s), the first on line {hidden[0]}, begin with # or % and were "
             "skipped as comments. Quote a name that begins so."
         )
-    if not layout.has_header and request.header is None and tables[0].integers() is None:
+    if texts[0] and not layout.has_header and request.header is None:
         _doubt_first_row(listing.ends, layout, request)
-    sides = [listing.ends[:1], listing.ends[1:]] if kind == "bip" else [listing.ends]
     declared = _declared_sizes(head) if kind else (0, 0)
-    names = [_ordered_names(*found) for found in zip(tables, sides, declared, strict=False)]
+    names = [
+        np.array(text, dtype=object) if text else _renumber(listing.ends[mode], size)
+        for text, mode, size in zip(texts, modes, declared, strict=False)
+    ]
     if kind == "bip":
-        return two_mode(listing, *names)
-    listing.names = np.array(names[0], dtype=object)
+        return two_mode(listing, *(as_text(side).tolist() for side in names))
+    if listing.one_way is None and kind:
+        listing.one_way = kind == "asym"
+    listing.names, listing.names_are_text = names[0], True
     return listing
+
+
+def _read_rows(
+    head: Head, layout: Layout, modes: list[slice], hidden: list[int], request: Request
+) -> tuple[Listing, list[list[str] | None]]:
+    """Return the rows and each mode's names; where those are None, the ends are the names.
+
+    The lines of comments that look like links are added to `hidden`.
+    """
+    tables, numbers = [NameTable() for _ in modes], NumberReader()
+    columns = [[layout.source, layout.target][mode] for mode in modes]
+    ends, weights, one_way, lines = [], [], [], []
+    for rows in split_rows(head.data, head.delimiter, layout.width, _after_header(head, layout)):
+        comments = np.flatnonzero(rows.counts == 0).tolist()
+        hidden += [
+            rows.lines[r] for r in comments if _looks_like_link(rows.cell(r, 0), head, layout)
+        ]
+        rows = rows.select(rows.counts > 0)
+        _check_rows(rows, layout, head.delimiter)
+        ends.append(np.hstack([t.number(rows, c) for t, c in zip(tables, columns, strict=True)]))
+        if layout.weight is not None:
+            weights.append(numbers.read(rows, slice(layout.weight, layout.weight + 1))[:, 0])
+            lines.append(rows.lines.copy())
+        if layout.direction is not None:
+            one_way.append(_directions(rows, layout.direction))
+
+    listing = Listing(np.empty(0), np.concatenate(ends).T.astype(np.int64, order="C"))
+    listing.one_way = np.concatenate(one_way) if one_way else None
+    if weights:
+        listing.weights, listing.place_of = np.concatenate(weights), on_lines(np.concatenate(lines))
+        _fill_blanks(listing.weights, listing, request)
+        if request.binarize is not None:
+            numbers.require_plain_marks()
+    texts: list[list[str] | None] = []
+    for table, mode in zip(tables, modes, strict=True):
+        values = table.integers()
+        texts.append(table.texts() if values is None else None)
+        if values is not None:
+            listing.ends[mode] = values[listing.ends[mode]]
+    return listing, texts
 
 
 def _after_header(head: Head, layout: Layout) -> int:
@@ -154,16 +174,28 @@ def _declared_sizes(head: Head) -> tuple[int, int]:
     return 0, 0
 
 
-def _ordered_names(table: NameTable, ends: np.ndarray, declared: int) -> list[str]:
-    """Return the names; if they are integers, sort them and renumber `ends` in place."""
-    values = table.integers()
-    if values is None:
-        return table.texts()
-    ordered = np.sort(values)
-    if ordered[0] >= 1 and ordered[-1] <= declared:
-        ordered = np.arange(1, declared + 1)
-    order = np.argsort(values)
-    rows = np.empty(len(values), dtype=ends.dtype)
-    rows[order] = np.searchsorted(ordered, values[order])
-    ends[:] = rows[ends]
-    return list(map(str, ordered.tolist()))
+def _renumber(ends: np.ndarray, declared: int) -> np.ndarray:
+    """Replace integer names by their ranks, in place, and return the sorted names."""
+    largest = max(int(ends.max()), declared)
+    if largest > max(2 * ends.shape[1], declared):
+        halves = np.array_split(ends.reshape(-1), 2)
+        found = side_by_side(lambda: number_integers(halves[0]), lambda: number_integers(halves[1]))
+        values, ranks = np.unique(np.concatenate(found), return_inverse=True)
+        tables = np.split(ranks.astype(np.int32), [len(found[0])])
+    else:
+        present = np.zeros(largest + 1, dtype=bool)
+        present[ends.reshape(-1)] = True
+        present[1:] |= largest == declared and not present[0]
+        values = np.flatnonzero(present)
+        if values[-1] - values[0] < len(values):
+            if values[0]:
+                ends -= values[0]
+            return values
+        halves = np.array_split(ends.reshape(-1), 2)
+        tables = [np.cumsum(present, dtype=np.int32) - 1] * 2
+
+    def replace(half: int) -> None:
+        halves[half][:] = tables[half][halves[half]]
+
+    side_by_side(lambda: replace(0), lambda: replace(1))
+    return values

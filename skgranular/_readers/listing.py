@@ -1,16 +1,14 @@
-"""What a file lists, and the graph that it makes."""
+"""What a file lists, in the form that every reader returns."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
-from skgranular._graph import Graph, graph_of_links, two_mode_nodes
-from skgranular._matrix import select_links, symmetrize, with_data
+from skgranular._graph import two_mode_nodes
 from skgranular._names import as_names
 
 
@@ -35,81 +33,9 @@ class Listing:
     # Whether each entry, or all, is stated to run one way. None when the file does not say.
     one_way: np.ndarray | bool | None = None
     is_matrix: bool = False
+    names_are_text: bool = False  # even where `names` still holds them as integers
     node_data: dict[str, np.ndarray] = field(default_factory=dict)
     place_of: Callable[[int], str] = lambda entry: f"entry {entry + 1}"
-
-
-class SetAside(NamedTuple):
-    """What a file held that a binary graph does not."""
-
-    self_links: int
-    repeats: int
-    too_light: int
-    weighted: bool
-
-
-def build_graph(
-    listing: Listing, directed: bool | None, binarize: float | None
-) -> tuple[Graph, SetAside]:
-    """Return the graph. `directed` overrides what the file states."""
-    n, (sources, targets) = len(listing.names), listing.ends
-    weights = _checked_weights(listing, binarize)
-    weighted = bool(((weights != 1) & (weights != 0)).any())
-    if binarize is not None and binarize < 0:  # Only listed entries can be links.
-        weights, binarize = 1.0 * (weights > binarize), None
-    distinct = sources != targets
-    keep = distinct & (weights != 0)
-    self_links = int(np.count_nonzero(~distinct & (weights != 0)))
-    too_light = len(keep) - int(np.count_nonzero(keep)) - self_links
-
-    stated = listing.one_way
-    if isinstance(stated, np.ndarray):
-        two_way, stated = keep & ~stated, bool(stated.any())
-    else:
-        two_way = keep & (stated is False)
-    directed = stated if directed is None else directed
-
-    def summed(chosen: np.ndarray) -> sp.csr_array:
-        entries = slice(None) if chosen.all() else chosen
-        return sp.csr_array((weights[entries], (sources[entries], targets[entries])), shape=(n, n))
-
-    parts = [summed(keep & ~two_way), summed(two_way)] if directed else [summed(keep)]
-    repeats = int(np.count_nonzero(keep)) - sum(part.nnz for part in parts)
-    kept = [select_links(part, binarize, drop_diagonal=False) for part in parts]
-    too_light += sum(part.nnz for part in parts) - sum(part.nnz for part in kept)
-    links = kept[0]
-    if directed:
-        links = links.maximum(symmetrize(kept[1])) if kept[1].nnz else links
-    else:
-        both = symmetrize(links)
-        reciprocated = 2 * links.nnz - both.nnz
-        if directed is None:
-            if binarize is not None and not listing.is_matrix:
-                # The rows tell how the file was written; the threshold should not change that.
-                listed = with_data(parts[0])
-                directed = 0 < 2 * listed.nnz - symmetrize(listed).nnz < listed.nnz
-            else:
-                directed = reciprocated < links.nnz and (listing.is_matrix or reciprocated > 0)
-        if not directed:
-            links, repeats = both, repeats + reciprocated // 2 * (not listing.is_matrix)
-    graph = graph_of_links(links, listing.names, directed, listing.node_data)
-    return graph, SetAside(self_links, repeats, too_light, weighted)
-
-
-def _checked_weights(listing: Listing, binarize: float | None) -> np.ndarray:
-    weights = listing.weights
-    if weights is None:
-        return np.ones(listing.ends.shape[1])
-    if not np.isfinite(weights).all():
-        place = listing.place_of(int(np.isfinite(weights).argmin()))
-        raise ValueError(f"{place} has a weight that is not a finite number.")
-    if binarize is None and (weights < 0).any():
-        entry = int((weights < 0).argmax())
-        raise ValueError(
-            f"{listing.place_of(entry)} has the negative weight {weights[entry]:g}. "
-            "Set binarize to t to count every weight above t as a link."
-        )
-    return weights
 
 
 def on_lines(lines: Sequence[int] | np.ndarray) -> Callable[[int], str]:
@@ -150,3 +76,13 @@ def attribute_columns(nodes: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:
         else:
             columns[key] = np.fromiter(values, dtype=object, count=len(values))
     return columns
+
+
+def as_text(names: np.ndarray) -> np.ndarray:
+    """Return integer names as strings, and other names unchanged."""
+    if names.dtype == object:
+        return names
+    texts = np.empty(len(names), dtype=object)
+    for start in range(0, len(names), 4096):  # Other threads get the GIL between the parts.
+        texts[start : start + 4096] = list(map(str, names[start : start + 4096].tolist()))
+    return texts

@@ -28,12 +28,16 @@ class NameTable:
         if (broken := _make_keys(self._text, cells)) >= 0:
             line = rows.lines[broken // len(columns)]
             raise ValueError(f"line {line} has a quoted name that runs on into the next line.")
+        return self.add(cells).reshape(-1, len(columns))
+
+    def add(self, cells: np.ndarray) -> np.ndarray:
+        """Return the numbers of names given as rows of a key and a span."""
         if self.size + len(cells) > len(self._names):
             known, capacity = self._names[: self.size], 2 << (self.size + len(cells)).bit_length()
             self._slots = np.full((capacity, 2), -1, dtype=np.int64)
             self._names, self.size = np.empty((capacity // 2, 3), dtype=np.int64), 0
             self._insert(known)
-        return self._insert(cells).reshape(-1, len(columns))
+        return self._insert(cells)
 
     def _insert(self, cells: np.ndarray) -> np.ndarray:
         numbers = np.empty(len(cells), dtype=np.int32)
@@ -43,7 +47,7 @@ class NameTable:
     def integers(self) -> np.ndarray | None:
         """Return the names' values, if all are plain integers."""
         keys = self._names[: self.size, 0]
-        return keys if (keys >= 0).all() else None
+        return keys.copy() if (keys >= 0).all() else None
 
     def texts(self) -> list[str]:
         """Return the names."""
@@ -53,6 +57,18 @@ class NameTable:
         joined = self._text[np.repeat(ends + 1 - stops, lengths) + np.arange(lengths.sum())]
         joined[stops - 1] = ord("\n")
         return joined.tobytes().decode().split("\n")[:-1]
+
+
+def number_integers(names: np.ndarray) -> np.ndarray:
+    """Replace integer names by numbers, in place, and return the name of each number."""
+    table, cells = NameTable(), np.zeros((2**13, 3), dtype=np.int64)
+    for start in range(0, len(names), len(cells)):
+        part = names[start : start + len(cells)]
+        cells[: len(part), 0] = part
+        part[:] = table.add(cells[: len(part)])
+    values = table.integers()
+    assert values is not None
+    return values
 
 
 @kernel
