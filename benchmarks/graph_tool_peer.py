@@ -3,13 +3,13 @@
 Usage: graph_tool_peer.py GRAPH.npz RESULT.npz SEED
 """
 
-import resource
 import sys
 import time
 import warnings
 
 import numpy as np
 import scipy.sparse as sp
+from contenders import peak_mib
 
 
 def main() -> None:
@@ -41,8 +41,7 @@ def main() -> None:
         result_path,
         labels=np.unique(state.get_blocks().a, return_inverse=True)[1],
         seconds=seconds,
-        peak_mib=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-        own_cost=state.entropy(degree_dl_kind="uniform"),
+        peak_mib=peak_mib(),
     )
 
 

@@ -74,7 +74,11 @@ def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
 
 
 def find_blocks(
-    adjacency: sp.csr_array, directed: bool, groups: np.ndarray | None, given: Mapping[str, Any]
+    adjacency: sp.csr_array,
+    directed: bool,
+    groups: np.ndarray | None,
+    given: Mapping[str, Any],
+    parent: Monitor | None = None,
 ) -> Solution:
     """Search as checked parameters say. The solution has a label per node, largest block first."""
     n_units = adjacency.shape[0] if groups is None else int(groups.max()) + 1
@@ -99,7 +103,7 @@ def find_blocks(
         seed=draw_seed(given["random_state"]),
     )
     search = search_map if given["criterion"] == "map" else search_mdl
-    with Monitor(given["verbose"]) as monitor:
+    with Monitor(given["verbose"], parent) as monitor:
         solution = search(adjacency, directed, groups, settings, monitor, given["n_jobs"])
     solution.labels = largest_first(solution.labels if groups is None else solution.labels[groups])
     return solution

@@ -10,7 +10,7 @@ from skgranular._couplings.counts import count_links, neighbours, possible_links
 
 # More smoothing than this is as good as ignoring a node's own counts.
 MOST_SMOOTHING = 1e6
-_SAMPLED_NODES = 2_000
+_SAMPLED_CELLS = 100_000
 
 
 class BlockModel(NamedTuple):
@@ -103,7 +103,7 @@ def _shrunk_degrees(degrees: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray
 def _estimate_smoothing(model: BlockModel) -> float:
     """Match the variance of nodes' links to blocks, beyond chance, to a gamma's 1 / smoothing."""
     sizes, n = model.sizes, len(model.labels)
-    nodes = np.arange(0, n, -(-n // _SAMPLED_NODES))
+    nodes = np.arange(0, n, -(-n // max(200, _SAMPLED_CELLS // len(sizes))))
     blocks = model.labels[nodes]
     expected = model.links[blocks] * (model.propensities[0, nodes] / sizes[blocks])[:, None]
     room = np.maximum(possible_links(sizes) / sizes[:, None], 1)[blocks]

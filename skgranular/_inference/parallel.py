@@ -13,8 +13,6 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import ThreadingBackend, get_active_backend
 
-from skgranular._inference.network import Network
-
 Result = TypeVar("Result")
 
 # Below this much work in a pass, kernels return so soon that threads only queue for the GIL.
@@ -28,15 +26,18 @@ class Stopped(Exception):
 class Monitor:
     """Where tasks report progress, and learn that they should stop.
 
-    Another process gets a silent copy; its progress shows when its task returns.
+    One with a `parent` stops with it, and shows its progress there. Another process gets a
+    silent copy; its progress shows when its task returns.
     """
 
-    def __init__(self, verbose: int = 0) -> None:
+    def __init__(self, verbose: int = 0, parent: "Monitor | None" = None) -> None:
+        self._parent = parent
         self.stop = threading.Event()
+        self._shown = True
         self._best = math.inf
         self._lock = threading.Lock()
         self._bar = None
-        if verbose:
+        if verbose and parent is None:
             from tqdm.auto import tqdm
 
             self._bar = tqdm(desc="Blocking", unit=" steps")
@@ -54,17 +55,21 @@ class Monitor:
 
     def without_bar(self) -> "Monitor":
         """Return a monitor that stops with this one, for work under another criterion."""
-        quiet = Monitor()
-        quiet.stop = self.stop
+        quiet = Monitor(parent=self)
+        quiet._shown = False
         return quiet
 
     def check(self) -> None:
         """Raise `Stopped` if the search is over. Only the main thread hears Ctrl-C itself."""
         if self.stop.is_set():
             raise Stopped
+        if self._parent is not None:
+            self._parent.check()
 
     def report(self, n_blocks: int, cost: float) -> None:
         """Show a step at `n_blocks`, and the best cost so far."""
+        if self._parent is not None and self._shown:
+            self._parent.report(n_blocks, cost)
         if self._bar is not None:
             with self._lock:
                 self._best = min(self._best, cost)
@@ -143,7 +148,7 @@ def _writable(graph: Any) -> Any:
     return graph
 
 
-def _run(function: Callable[..., Result], graph: Network, *arguments: Any) -> Result | None:
+def _run(function: Callable[..., Result], graph: Any, *arguments: Any) -> Result | None:
     try:
         return function(_writable(graph), *arguments)
     except Stopped:

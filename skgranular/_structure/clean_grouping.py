@@ -1,19 +1,31 @@
 """The coarsest grouping of blocks that loses nothing significant."""
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.special import xlogy
 
 from skgranular._inference.network import compact
-from skgranular._structure.between import Between, fitted, tolerable_loss
+from skgranular._structure.rates import Counts, fitted, loses_nothing, tolerable_loss
+
+# A grouping that leaves a larger share of the blocks only records a few chance likenesses.
+MOST_LEFT = 0.75
 
 
-def clean_grouping(between: Between) -> np.ndarray:
-    """Merge pairs of groups, the most alike first, while a merge loses no more than noise."""
+def clean_grouping(between: Counts) -> np.ndarray | None:
+    """Merge pairs of groups, the most alike first, while a merge loses no more than noise.
+
+    Returns None if that leaves too many groups, or if the losses add up to more than noise.
+    """
     n_blocks = len(between.links)
     groups = np.arange(n_blocks)
     while (n_groups := int(groups.max()) + 1) > 1:
         first, second = np.triu_indices(n_groups, 1)
         strain = _strain(between.grouped(groups), n_blocks**2)[first, second]
         order = np.argsort(strain, kind="stable")[: np.count_nonzero(strain <= 1)]
+        # At best, all the groups that have a partner become one.
+        partnered = len(np.union1d(first[order], second[order]))
+        if n_groups - max(partnered - 1, 0) > MOST_LEFT * n_blocks:
+            return None
         if not len(order):
             break
         new_group, taken = np.arange(n_groups), set[int]()
@@ -22,25 +34,39 @@ def clean_grouping(between: Between) -> np.ndarray:
                 taken.update((r, s))
                 new_group[s] = r
         groups = compact(new_group).astype(np.intp)[groups]
-    return groups
+    return groups if n_groups <= MOST_LEFT * n_blocks and loses_nothing(between, groups) else None
 
 
-def free_bystanders(between: Between, groups: np.ndarray) -> np.ndarray:
-    """Split up each group that holds only what another group left over.
+def free_bystanders(counts: Counts, groups: np.ndarray) -> np.ndarray:
+    """Split up each group whose blocks are alike only in being unrelated.
 
-    Its blocks link to each other no differently than to that other group, and to all the rest
-    as that group does. They are alike only in being unrelated.
+    They link with each other no differently than with all other blocks; or than with one closer
+    group, which links with the rest as they do. Or they are communities around some single
+    blocks, to which they are closer than to each other.
     """
+    between = counts.between()
     links, exposure, _ = coarse = between.grouped(groups)
     rates = links.diagonal() / np.maximum(exposure.diagonal(), 1e-300)
     several = np.bincount(groups) > 1
     alike = _strain(coarse, len(groups) ** 2, spare_column=True) <= 1
     left_over = several & (alike & several & (rates > rates[:, None])).any(axis=1)
+    for group in np.flatnonzero(several & ~left_over):
+        cells = (np.arange(len(links)) == group) | (np.arange(len(links)) == group)[:, None]
+        own_cells = Counts(links * cells, exposure * cells, between.directed)
+        left_over[group] = loses_nothing(own_cells, np.zeros(len(links), dtype=np.intp))
+    if several.sum() == 1:
+        members = several[groups]
+        outside = counts.grouped(members.astype(np.intp))
+        across = (outside.links + outside.links.T)[0, 1] / (outside.exposure + outside.exposure.T)[
+            0, 1
+        ]
+        inside = counts.links.diagonal() > across * counts.exposure.diagonal() / 2
+        left_over |= several & (rates < across) & inside[members].all()
     own = np.where(left_over[groups], len(links) + np.arange(len(groups)), groups)
     return compact(own).astype(np.intp)
 
 
-def _strain(between: Between, n_tests: int, spare_column: bool = False) -> np.ndarray:
+def _strain(between: Counts, n_tests: int, spare_column: bool = False) -> np.ndarray:
     """Return the loss from merging each two groups, over the most that noise would lose.
 
     With `spare_column`, the second group keeps its own inner rate.
@@ -71,13 +97,15 @@ def _third_party_terms(links: np.ndarray, exposure: np.ndarray) -> np.ndarray:
     n_groups = len(links)
     apart = 1 - np.eye(n_groups)
     links, exposure = links * apart, exposure * apart
-    loss, shared = np.zeros((2, n_groups, n_groups))
+    linked = (links > 0).astype(np.float64)
+    shared = linked @ linked.T
+    pooled = np.zeros(n_groups**2)
     for column in links.T:
         rows = np.flatnonzero(column)
-        counts, cells = column[rows], np.ix_(rows, rows)
-        alone, together = counts * np.log(counts), counts[:, None] + counts
-        loss[cells] += alone[:, None] + alone - together * np.log(together)
-        shared[cells] += 1
+        together = (column[rows, None] + column[rows]).ravel()
+        pooled[(rows[:, None] * n_groups + rows).ravel()] += together * np.log(together)
+    alone = sp.csr_array(xlogy(links, links)) @ linked.T
+    loss = alone + alone.T - pooled.reshape(n_groups, n_groups)
     totals, room, used = (m.sum(axis=1, keepdims=True) - m for m in (links, exposure, links > 0))
     share = totals * np.log(np.maximum(room + room.T, 1e-100) / np.maximum(room, 1e-100))
     return np.stack([loss + share + share.T, used + used.T - shared, totals + totals.T])

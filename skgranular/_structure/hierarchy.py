@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._couplings.counts import largest_first, pool
+from skgranular._couplings.counts import largest_first, pool, possible_links
 from skgranular._couplings.model import BlockModel
 from skgranular._fitting import find_blocks
-from skgranular._structure.between import between_blocks, loses_nothing
 from skgranular._structure.clean_grouping import clean_grouping, free_bystanders
+from skgranular._structure.rates import Counts, loses_nothing
 from skgranular._structure.trade_off import trade_off_grouping
-
-# A grouping that leaves a larger share of the blocks only records a few chance likenesses.
-MOST_LEFT = 0.75
 
 
 def nest_by_couplings(
@@ -23,7 +20,7 @@ def nest_by_couplings(
     links, sizes = model.links, model.sizes
     while len(sizes) > 2:
         groups = group_blocks(links, sizes, directed, degree_corrected, granularity)
-        if groups.max() == 0:
+        if groups.max() in (0, len(sizes) - 1):
             return
         groups = largest_first(groups, sizes)
         yield groups
@@ -36,15 +33,17 @@ def group_blocks(
     """Group blocks by the couplings between them; all are in one group when those are uniform."""
     n_blocks = len(sizes)
     # Links between degree-corrected blocks may follow either their sizes or their degrees.
-    views = [between_blocks(links, sizes, sizes, directed)]
+    exposures = [possible_links(sizes)]
     if degree_corrected:
-        views.append(between_blocks(links, links.sum(axis=1), links.sum(axis=0), directed))
+        exposures.append(np.outer(links.sum(axis=1), links.sum(axis=0)))
+    views = [Counts(1.0 * links, 1.0 * exposure, directed) for exposure in exposures]
     together = np.zeros(n_blocks, dtype=np.intp)
-    if any(loses_nothing(view, together) for view in views):
+    if any(loses_nothing(view.between(), together) for view in views):
         return together
-    groups, view = min(((clean_grouping(v), v) for v in views), key=lambda found: found[0].max())
-    if groups.max() + 1 <= MOST_LEFT * n_blocks and loses_nothing(view, groups):
-        return free_bystanders(view, groups)
+    clean = [(groups, v) for v in views if (groups := clean_grouping(v.between())) is not None]
+    if clean:
+        groups, view = min(clean, key=lambda found: found[0].max())
+        return free_bystanders(view, groups) if groups.any() else together
     # A fixed stream makes the layers depend on the blocks alone.
     rng = np.random.default_rng(0)
     return trade_off_grouping(views[-1], granularity * sizes.sum() / n_blocks, rng)

@@ -1,7 +1,7 @@
 """Decide which couplings count, which leaves the reduced graph of blocks."""
 
 import numpy as np
-from scipy.stats import binom
+from scipy.special import betainc
 
 from skgranular._couplings.counts import block_coupling, possible_links
 
@@ -23,7 +23,8 @@ def reduce_couplings(
     kept = coupling > density
     # An undirected link inside a block is one trial, though the matrix holds it twice.
     repeats = 1 + np.eye(len(sizes), dtype=np.int64) * (not directed)
-    by_chance = binom.sf((links // repeats)[kept] - 1, (pairs // repeats)[kept], density)
+    hits, trials = (links // repeats)[kept], (pairs // repeats)[kept]
+    by_chance = betainc(hits, trials - hits + 1, density)  # the binomial's upper tail
     n_tests = links.size if directed else (links.size + len(sizes)) // 2
     kept[kept] = (by_chance < FALSE_ALARM / n_tests) | (coupling[kept] >= 0.5)
     return density, kept
