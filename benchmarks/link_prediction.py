@@ -64,9 +64,8 @@ def time_scoring(name: str, graph: Graph) -> None:
     predictor = LinkPredictor(directed=graph.directed, random_state=0).fit(pairs, y)
     fitted = time.perf_counter()
     predictor.predict_proba(million)
-    print(
-        f"\n{name}: fit {fitted - start:.1f} s, a million pairs {time.perf_counter() - fitted:.1f} s"
-    )
+    scoring = time.perf_counter() - fitted
+    print(f"\n{name}: fit {fitted - start:.1f} s, a million pairs {scoring:.1f} s")
 
 
 def main() -> None:

@@ -22,10 +22,12 @@ from skgranular._couplings.model import BlockModel, build_model
 from skgranular._couplings.new_nodes import row_log_likelihoods
 from skgranular._graph import as_adjacency, graph_entries
 from skgranular._names import as_names, as_pairs, require_rows
+from skgranular._public import public
 from skgranular._random import make_rng
 from skgranular._validation import check_parameter
 
 
+@public
 class Rule(NamedTuple):
     """An association rule: `source` links to `target` with probability `coupling`.
 
@@ -41,6 +43,7 @@ class Rule(NamedTuple):
     coupling: float
 
 
+@public
 class GranularBlocking(ClusterMixin, BaseEstimator):
     """Group the nodes that link alike into blocks, and choose how many.
 

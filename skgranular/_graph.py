@@ -22,8 +22,10 @@ from skgranular._matrix import (
     with_data,
 )
 from skgranular._names import as_names, as_pairs, find_rows, first_repeat, number_names
+from skgranular._public import public
 
 
+@public
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Graph:
     """A network with its node names: binary, sparse and without self-links.

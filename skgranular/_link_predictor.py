@@ -19,6 +19,7 @@ from skgranular._graph import is_graph_object
 from skgranular._link_features import Neighbours, block_feature, local_features, neighbours_of
 from skgranular._link_training import adjacency_of, train
 from skgranular._names import as_names, as_pairs, find_rows, number_names
+from skgranular._public import public
 from skgranular._random import make_rng
 from skgranular._validation import check_parameter
 from skgranular._wrapping import AroundBlocking
@@ -26,6 +27,7 @@ from skgranular._wrapping import AroundBlocking
 _SELF_PAIR = -50.0  # The log-odds of a self-link, which no graph here has.
 
 
+@public
 class LinkPredictor(ClassifierMixin, AroundBlocking):
     """Predict links from several block models and from each pair's neighbourhood.
 

@@ -103,15 +103,12 @@ def _fit_member(
 
 
 def _regress(examples: np.ndarray, is_link: np.ndarray, density: float) -> tuple[np.ndarray, float]:
-    """Return the weights and intercept of the log-odds when links and non-links are equally many."""
+    """Return the weights and intercept of the log-odds, at a base rate of one half."""
     if min(is_link.sum(), (~is_link).sum()) < 3:  # Too few to learn from; trust the blocks.
         return np.eye(examples.shape[1])[0], -float(np.log(density))
     centres, scales = examples.mean(axis=0), examples.std(axis=0) + 1e-6
     weights = np.where(is_link, 1.0, is_link.sum() / (~is_link).sum())
-    regression = LogisticRegression(C=P["C"], solver="newton-cholesky")
+    regression = LogisticRegression(C=0.3, solver="newton-cholesky")
     regression.fit((examples - centres) / scales, is_link, sample_weight=weights)
     slopes = regression.coef_[0] / scales
     return slopes, float(regression.intercept_[0] - (slopes * centres).sum())
-
-
-P = dict(C=0.3)

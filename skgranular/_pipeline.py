@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from skgranular import _report
 from skgranular._blocking import GranularBlocking, model_of, with_graph_input
 from skgranular._couplings.counts import pool
+from skgranular._public import public
 from skgranular._structure.custom_patterns import match_template, read_templates
 from skgranular._structure.hierarchy import nest_by_couplings, nest_by_refitting
 from skgranular._structure.patterns import named_patterns
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@public
 class MultiplexPipeline(TransformerMixin, AroundBlocking):
     """Find a graph's blocks, nest them into layers, and name the patterns that they form.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from skgranular._couplings.counts import block_coupling
+from skgranular._public import public
 from skgranular._structure.patterns import Match
 from skgranular._structure.reduction import reduce_couplings
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Layer:
     """One partition of the nodes, with the couplings between its K blocks.
@@ -111,6 +113,7 @@ class Layer:
         return graph
 
 
+@public
 @dataclass(frozen=True)
 class Pattern:
     """Some blocks of one layer that form a named pattern.

@@ -1,0 +1,11 @@
+"""Pictures of a fitted estimator. Drawing needs matplotlib, from the extra ``plot``.
+
+Each display is made by its ``from_estimator``, and then has ``ax_`` and ``figure_``.
+"""
+
+from skgranular.plot._block_graph import BlockGraphDisplay
+from skgranular.plot._cost_path import CostPathDisplay
+from skgranular.plot._hierarchy import HierarchyDisplay
+from skgranular.plot._matrix import MatrixDisplay
+
+__all__ = ["BlockGraphDisplay", "CostPathDisplay", "HierarchyDisplay", "MatrixDisplay"]

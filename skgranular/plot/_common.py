@@ -1,0 +1,84 @@
+"""What the displays share: their data, their axes, and the blocks' order and colours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from skgranular._blocking import GranularBlocking, model_of
+from skgranular._pipeline import MultiplexPipeline, findings_of
+from skgranular._report import Findings, parents_of
+from skgranular._structure.patterns import named_patterns
+from skgranular._structure.results import Layer, make_layer, make_patterns
+
+# Paul Tol's "muted" scheme, whose colours stay apart under the common colour blindnesses.
+PALETTE = (
+    "#88CCEE",
+    "#CC6677",
+    "#DDCC77",
+    "#117733",
+    "#332288",
+    "#44AA99",
+    "#882255",
+    "#999933",
+    "#AA4499",
+)
+DARK = {"#117733", "#332288", "#882255", "#AA4499"}
+INK = "#222222"
+FONT_SIZE = 8
+
+
+def read_estimator(estimator: Any) -> Findings:
+    """Return a fitted pipeline's results, or a fitted blocking's as one layer."""
+    if isinstance(estimator, MultiplexPipeline):
+        return findings_of(estimator)
+    if not isinstance(estimator, GranularBlocking):
+        raise ValueError(
+            f"Expected a fitted MultiplexPipeline or GranularBlocking, got {estimator!r}."
+        )
+    model = model_of(estimator)
+    layer = make_layer(model.labels, model.links, estimator.directed_, "density")
+    matches = named_patterns(layer.reduced, layer.sizes, layer.directed)
+    return Findings(estimator, [layer], make_patterns(matches, layer, 0))
+
+
+def axes_or_new(ax: Any, size: tuple[float, float]) -> Any:
+    """Return `ax`, or the axes of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError:
+        raise ImportError(
+            "Plots need matplotlib. Install the extra skgranular[plot]: in a checkout, "
+            'pip install ".[plot]"'
+        ) from None
+    return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def nested_order(layers: Sequence[Layer]) -> np.ndarray:
+    """Return the first layer's blocks in an order that keeps every coarser block together."""
+    return np.lexsort([parents_of(layers[0], layer) for layer in layers])
+
+
+def block_colors(layers: Sequence[Layer], position: int) -> list[str]:
+    """Return a layer's colours. A coarser block takes its largest part's that is still free."""
+    finest = [PALETTE[block % len(PALETTE)] for block in range(layers[0].n_blocks)]
+    ancestors = parents_of(layers[0], layers[position])
+    colors: list[str] = []
+    for block in range(layers[position].n_blocks):
+        own = [finest[part] for part in np.flatnonzero(ancestors == block)]
+        colors.append(next((color for color in own if color not in colors), own[0]))
+    return colors
+
+
+def spans(
+    layers: Sequence[Layer], position: int, widths: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return where a layer's blocks start and how wide they are, from the first layer's widths."""
+    order = nested_order(layers)
+    ancestors = parents_of(layers[0], layers[position])[order]
+    starts = np.cumsum(widths[order]) - widths[order]
+    return starts[np.unique(ancestors, return_index=True)[1]], np.bincount(ancestors, widths[order])
