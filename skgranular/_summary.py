@@ -94,9 +94,8 @@ def _sentence(
             return f"{subject} is an authority: it is linked to by {roles['sources']}."
         case "outlier":
             centres = {*pattern.roles.get("hubs", ()), *pattern.roles.get("authorities", ())}
-            return (
-                f"{subject} is an outlier: it hangs on {_blocks(sorted(centres))}, not on itself."
-            )
+            ties = _blocks(sorted(centres))
+            return f"{subject} is an outlier: it is tied to {ties}, with few links inside."
         case "bow_tie" if directed:
             return f"{subject} is the core of a bow tie from {roles['in']} to {roles['out']}."
         case "bow_tie":

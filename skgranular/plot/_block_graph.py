@@ -22,6 +22,7 @@ from skgranular.plot._common import (
 _MARKERS = dict(zip(KINDS, "o*^xDsp", strict=True))
 _CUSTOM_MARKERS = "Pvh<>"
 _MOST_ARROWS = 400
+_MANY = 40  # From this many blocks on, each kind of mark has a ring, and labels are numbers.
 
 
 class BlockGraphDisplay:
@@ -71,14 +72,14 @@ class BlockGraphDisplay:
             raise ValueError(f"layer must be below the {n_layers} layer(s) found, got {layer}.")
         position = layer % n_layers
         shown = findings.layers[position]
-        display.ax_ = ax = axes_or_new(ax, (7.5, 7) if shown.n_blocks < 40 else (10, 9.3))
+        display.ax_ = ax = axes_or_new(ax, (7.5, 7.4) if shown.n_blocks < _MANY else (10, 10))
         display.figure_, display.colors_ = ax.figure, block_colors(findings.layers, position)
 
         directions, radii = _place_on_ring(findings, position)
         circles = _draw_circles(ax, directions, radii, display.colors_)
         left_out = _draw_couplings(ax, shown, directions, circles)
         _mark_and_name(ax, findings, position, directions, radii)
-        reach = 1.12 + radii.max()
+        reach = 1.15 + radii.max()
         ax.set(xlim=(-reach - 0.3, reach + 0.3), ylim=(-reach - 0.12, reach + 0.12), aspect="equal")
         ax.set_axis_off()
         note = f"\n({left_out:,} weaker couplings not drawn)" * bool(left_out)
@@ -125,8 +126,7 @@ def _draw_couplings(ax: Any, layer: Layer, centres: np.ndarray, circles: list[An
         arrow = FancyArrowPatch(
             centres[r],
             centres[s],
-            patchA=circles[r],
-            patchB=circles[s],
+            patchB=circles[s] if layer.directed else None,
             arrowstyle="-|>" if layer.directed else "-",
             connectionstyle=f"arc3,rad={bend + 0.09 * (layer.directed and between[s, r])}",
             mutation_scale=7 if crowded else 13,
@@ -152,11 +152,12 @@ def _mark_and_name(
         if pattern.layer == position:
             blocks = pattern.roles["core"] if pattern.kind == "bow_tie" else pattern.blocks
             marked.setdefault(pattern.kind, set()).update(blocks)
-    step, size = (0.065, 30) if layer.n_blocks < 40 else (0.032, 11)
-    reach, handles = 1 + radii, {}
+    step, size = (0.065, 30) if layer.n_blocks < _MANY else (0.036, 13)
+    many, handles = layer.n_blocks >= _MANY, {}
+    reach = 1 + (np.maximum(radii, np.quantile(radii, 0.95)) if many else radii)
     for rank, (kind, members) in enumerate(marked.items()):
         if blocks := tuple(members):
-            reach[list(blocks)] += step
+            reach[slice(None) if many else list(blocks)] += step
             marker = _MARKERS.get(kind, _CUSTOM_MARKERS[rank % len(_CUSTOM_MARKERS)])
             name = "bow tie's core" if kind == "bow_tie" else short_name(kind)
             points = (directions * reach[:, None])[list(blocks)].T
@@ -164,9 +165,15 @@ def _mark_and_name(
             handles[name] = ax.scatter(*points, area, INK, marker=marker, lw=0.9 * (marker == "x"))
     if handles:
         legend = ax.legend(
-            handles.values(), handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4,
-            frameon=False, fontsize=FONT_SIZE + 1,
-        )  # fmt: skip
+            handles.values(),
+            handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=5 if len(handles) == 5 else 4,
+            markerscale=(30 / size) ** 0.5,
+            frameon=False,
+            fontsize=FONT_SIZE + 1,
+        )
         for text in legend.get_texts():
             text.set_parse_math(False)
 
@@ -176,7 +183,7 @@ def _mark_and_name(
         text = f"block {block} ({size:,})\n{short_name(names[block][0], 18)}{', ...' * (size > 1)}"
         labels.add(
             *(directions[block] * (reach[block] + 0.8 * step)),
-            text if layer.n_blocks < 40 else str(block),
+            text if layer.n_blocks < _MANY else str(block),
             ha="center" if abs(x) < 0.25 else "left" if x > 0 else "right",
             va="center" if abs(y) < 0.25 else "bottom" if y > 0 else "top",
         )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from skgranular.plot._common import INK, axes_or_new, read_estimator
 
 
@@ -17,6 +19,7 @@ class CostPathDisplay:
     ----------
     ax_, figure_ : matplotlib Axes and Figure
     line_ : matplotlib Line2D
+        The points.
 
     Examples
     --------
@@ -51,7 +54,13 @@ class CostPathDisplay:
         from matplotlib.ticker import MaxNLocator
 
         path, chosen = blocking.cost_path_, blocking.n_blocks_
-        (display.line_,) = ax.plot(list(path), list(path.values()), ".-", color="0.5", linewidth=1)
+        counts, costs = np.array(list(path)), np.array(list(path.values()))
+        (display.line_,) = ax.plot(counts, costs, ".", color="0.55")
+        # The line skips rough fits: it joins the points that beat all those farther out.
+        low = costs <= np.maximum(
+            np.minimum.accumulate(costs), np.minimum.accumulate(costs[::-1])[::-1]
+        )
+        ax.plot(counts[low], costs[low], color="0.3", linewidth=1)
         mark = {"markersize": 11, "fillstyle": "none", "markeredgewidth": 1.5, "color": INK}
         ax.plot(chosen, blocking.cost_, "o", label=f"chosen: K = {chosen}", **mark)
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))

@@ -7,6 +7,8 @@ from matplotlib.transforms import Bbox
 
 from skgranular.plot._common import FONT_SIZE, INK
 
+_GAP = 4  # points, so that two numbers never read as one
+
 
 class Labels(Artist):
     """Shows each label only if it is clear of those added before it.
@@ -36,7 +38,11 @@ class Labels(Artist):
         for label, within in self._labels:
             label.set_visible(True)
             box = label.get_window_extent(renderer)
-            fits = not box.padded(1).count_overlaps(shown)
+            fits = (
+                not box.expanded(1, 1.05)
+                .padded(renderer.points_to_pixels(_GAP), 0)
+                .count_overlaps(shown)
+            )
             if within is not None:
                 room = within.transformed(self._ax.transData)
                 fits = fits and box.width <= abs(room.width) and box.height <= abs(room.height)

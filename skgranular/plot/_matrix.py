@@ -9,7 +9,6 @@ import numpy as np
 from skgranular._blocking import model_of
 from skgranular._report import Findings
 from skgranular.plot._common import (
-    INK,
     axes_or_new,
     block_colors,
     nested_order,
@@ -17,6 +16,7 @@ from skgranular.plot._common import (
     spans,
 )
 
+_COARSER = "#D55E00"  # the outline of a layer above the first; unlike any block or link
 _MOST_BINS = 300
 _MOST_GRID_BLOCKS = 15
 
@@ -70,7 +70,8 @@ class MatrixDisplay:
         _draw_links(ax, model.indptr, model.indices, display.order_)
         _draw_blocks(ax, findings, display.colors_)
         ax.set(xticks=[], yticks=[], xlabel="to" if findings.blocking.directed_ else "")
-        ax.set_title("Links, sorted by block")
+        coarser = "\n(orange: the layers above)" * (len(findings.layers) > 1)
+        ax.set_title(f"Links, sorted by block{coarser}")
         ax.spines[:].set_visible(False)
         return display
 
@@ -115,7 +116,7 @@ def _draw_blocks(ax: Any, findings: Findings, colors: list[str]) -> None:
             if not position
             else 0.4 + 1.2 * position / (len(layers) - 1)
         )
-        style = {"edgecolors": INK if position else colors, "linewidths": weight}
+        style = {"edgecolors": _COARSER if position else colors, "linewidths": weight}
         ax.add_collection(PatchCollection(squares, facecolors="none", zorder=3, **style))
         if layer.n_blocks <= _MOST_GRID_BLOCKS:
             for draw in (ax.hlines, ax.vlines):

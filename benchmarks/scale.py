@@ -1,0 +1,137 @@
+"""Measure a million nodes, the growth of "map", two jobs, and the first compilation.
+
+Usage: python benchmarks/scale.py [PART ...] [--network FILE]
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from harness import is_installed, print_header, print_row, run
+from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.model_selection import GridSearchCV, KFold
+from synthetic import planted
+
+from skgranular import GranularBlocking, MultiplexPipeline, datasets, read_graph
+from skgranular._inference import em
+
+
+def seconds_of(call: Callable[[], object], repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def million() -> None:
+    methods = ["two jobs", "layers", *["leiden"] * is_installed("leiden")]
+    print_header("Nodes", "Links", "Method", "K", "AMI", "Seconds", "Peak MiB")
+    for n in (100_000, 1_000_000):
+        adjacency, groups = planted(n, 50, 20, 0.3, heavy=True)
+        for method in methods:
+            labels, seconds, peak = run(method, adjacency)
+            ami = adjusted_mutual_info_score(groups, labels)
+            size = f"{n:,}", f"{adjacency.nnz // 2:,}"
+            print_row(
+                *size, method, labels.max() + 1, f"{ami:.3f}", f"{seconds:.1f}", f"{peak:.0f}"
+            )
+
+
+def map_growth() -> None:
+    warnings.simplefilter("ignore")
+    GranularBlocking(2, criterion="map").fit(datasets.load_karate())
+    print_header(
+        "Nodes",
+        "K",
+        "EM step (ms)",
+        "ns per link and block",
+        "Fit (s)",
+        "Peak bytes per node and block",
+    )
+    for n, n_blocks in ((10_000, 10), (10_000, 40), (100_000, 10), (100_000, 40)):
+        adjacency, groups = planted(n, n_blocks, 20, 0.3)
+        links, memberships = em.Links(adjacency, None), em.one_hot(groups)
+        step = seconds_of(lambda a=links, m=memberships: em.e_step(a, em.m_step(a, m)), 5)
+        model = GranularBlocking(n_blocks, criterion="map", random_state=0)
+        fit = seconds_of(lambda m=model, a=adjacency: m.fit(a))
+        tracemalloc.start()
+        model.fit(adjacency)
+        peak = tracemalloc.get_traced_memory()[1] / (n * n_blocks)
+        tracemalloc.stop()
+        each = 2e9 * step / (adjacency.nnz * n_blocks)
+        print_row(
+            f"{n:,}", n_blocks, f"{1e3 * step:.0f}", f"{each:.1f}", f"{fit:.1f}", f"{peak:.0f}"
+        )
+
+
+def jobs() -> None:
+    large, small = planted(30_000, 20, 20, 0.3, heavy=True)[0], datasets.load_lesmis()
+    medium = planted(3_000, 6, 20, 0.3)[0]
+    warnings.simplefilter("ignore")
+
+    def search(n_jobs: int) -> None:
+        grid, folds = {"n_blocks": [4, 6, 8]}, KFold(4, shuffle=True, random_state=0)
+        GridSearchCV(GranularBlocking(n_init=8, n_jobs=n_jobs), grid, cv=folds, n_jobs=2).fit(
+            medium
+        )
+
+    fits = {
+        "30,000 nodes, 8 restarts": lambda j: GranularBlocking(
+            n_init=8, n_jobs=j, random_state=0
+        ).fit(large),
+        '3,000 nodes, "map", K up to 20': lambda j: GranularBlocking(
+            criterion="map", max_blocks=20, n_init=3, n_jobs=j, random_state=0
+        ).fit(medium),
+        "Les Misérables": lambda j: GranularBlocking(n_jobs=j, random_state=0).fit(small),
+        "inside GridSearchCV(n_jobs=2)": search,
+    }
+    print_header("Search", "n_jobs=1 (s)", "n_jobs=2 (s)", "Speed-up")
+    for name, fit in fits.items():
+        one, two = (seconds_of(lambda f=fit, j=n_jobs: f(j), 2) for n_jobs in (1, 2))
+        print_row(name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
+
+
+def compilation() -> None:
+    print_header("Command", "First run (s)", "Later runs (s)")
+    for flags in ([], ["--criterion", "map"]):
+        with tempfile.TemporaryDirectory() as cache:
+            command = [sys.executable, "-m", "skgranular", "--example", "lesmis", *flags]
+            options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
+            runs = [
+                seconds_of(lambda c=command, o=options: subprocess.run(c, check=True, **o))
+                for _ in range(2)
+            ]
+        print_row(" ".join(command[2:]), *(f"{seconds:.1f}" for seconds in runs))
+
+
+def overhead(path: Path) -> None:
+    graph = read_graph(path)
+    blocks = seconds_of(lambda: GranularBlocking(random_state=0).fit(graph), 3)
+    layers = seconds_of(lambda: MultiplexPipeline(random_state=0).fit(graph), 3)
+    print(f"{path.stem}: blocks {blocks:.2f} s, with layers and patterns {layers:.2f} s")
+
+
+def main() -> None:
+    parts = {"million": million, "map": map_growth, "jobs": jobs, "compile": compilation}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    parser.add_argument("--network", type=Path, help="also time the layers and patterns of this")
+    options = parser.parse_args()
+    for name in options.parts or parts:
+        parts[name]()
+        print()
+    if options.network:
+        overhead(options.network)
+
+
+if __name__ == "__main__":
+    main()
