@@ -63,9 +63,7 @@ def main() -> None:
         if peer:
             speed_ups[family].append(peer.seconds / runs["corrected"].seconds)
             excesses.append(costs["corrected"] / costs["graph-tool"] - 1)
-    print(
-        f"\nThe default takes {min(auto_ratios):.1f} to {max(auto_ratios):.1f} times as long as corrected."
-    )
+    print(f"\nDefault over corrected, in time: {min(auto_ratios):.1f} to {max(auto_ratios):.1f}.")
     for family, ratios in speed_ups.items():
         print(f"Speed-up, {family}: geometric mean {gmean(ratios):.0f}, least {min(ratios):.0f}.")
     if excesses:

@@ -16,6 +16,7 @@ from skgranular._inference.spectral import spectral_scores
 from skgranular._inference.splits import degree_scores, split_labels
 
 SMALL_WORK = 5_000  # A graph this small gets the most thorough search; it is quick anyway.
+DEAR_SWEEP = 2 * 10**9  # Work times blocks at which one sweep takes seconds.
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
 
 
@@ -81,7 +82,10 @@ class Chain:
         self.shrink(partition, warm=False)
 
     def grow(self, partition: Partition) -> Partition:
-        """Double the blocks until that has twice failed to pay, or has passed the most allowed."""
+        """Double the blocks until that has twice failed to pay, or has passed the most allowed.
+
+        The second try is given up where sweeps have become dear.
+        """
         low, high = self.settings.min_blocks, self.settings.max_blocks
         lowest, failures = math.inf if low > 1 else self.record(partition), 0
         while partition.n_blocks < low or (failures < 2 and partition.n_blocks < 2 * high):
@@ -89,7 +93,8 @@ class Chain:
             partition = self.relax(self.split(partition, 0.0), cooling(0, 0, 6))
             cost = self.record(partition)
             lowest, failures = (cost, 0) if cost < lowest else (lowest, failures + 1)
-            if partition.n_blocks == before:
+            dear = self.network.work * partition.n_blocks > DEAR_SWEEP
+            if partition.n_blocks == before or (failures and dear and partition.n_blocks >= low):
                 break
         return partition
 

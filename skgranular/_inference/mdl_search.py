@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._inference.degree_slices import only_slices
+from skgranular._inference.degree_slices import only_slices, rejoin_slices
 from skgranular._inference.description_length import Model, description_length, make_model
 from skgranular._inference.mdl_chain import SMALL_WORK, Chain, cooling
 from skgranular._inference.network import Network, build_network, contract
@@ -35,7 +35,26 @@ def search_mdl(
         for solution in results:
             monitor.report(solution.n_blocks, solution.cost)
             solutions.append(solution)
-    return best_of(solutions)
+    best = best_of(solutions)
+    if best.degree_corrected and groups is None:
+        _rejoin(best, Chain(network, model, settings, settings.rng(n_init), Monitor()))
+    return best
+
+
+def _rejoin(solution: Solution, chain: Chain) -> None:
+    """Undo the cuts by degree that together gain no more than `tol`."""
+    settings, found = chain.settings, count_partition(chain.network, solution.labels)
+    most_cost = solution.cost + settings.tol * abs(solution.cost)
+    joined = rejoin_slices(chain.model, found, most_cost, settings.min_blocks)
+    if joined is not found:
+        chain.negligible *= 0.01
+        solution.cost = chain.record(chain.relax(joined, cooling(0, 0, 6)))
+        solution.labels = joined.labels
+        # What was cheaper only by slicing is no longer a candidate.
+        dearer = {
+            n_blocks: cost for n_blocks, cost in solution.path.items() if cost > solution.cost
+        }
+        solution.path = dict(sorted((dearer | {joined.n_blocks: solution.cost}).items()))
 
 
 def _restart(
