@@ -4,11 +4,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba's int() keeps a narrow or unsigned type as it is; this widens it.
+int64 = cast(Callable[[Any], int], np.int64)
+
 # Without the GIL, threads can run restarts side by side.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -21,5 +25,5 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile into each kernel that calls it; Python cannot call it."""
-    compile_ = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    compile_ = numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
     return cast(Function, compile_(function))

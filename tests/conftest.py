@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from skgranular import MultiplexPipeline, datasets, read_graph
+
+os.environ["MPLBACKEND"] = "agg"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -19,3 +23,21 @@ def data_dir():
             pytest.fail(f"The public networks are required but {folder} is missing.")
         pytest.skip("The public networks are absent; set SKGRANULAR_DATA to their folder.")
     return folder
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Write text or bytes to a file, and read it as a graph."""
+
+    def write_and_read(content, name="graph.txt", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_graph(path, **options)
+
+    return write_and_read
+
+
+@pytest.fixture(scope="session")
+def lesmis():
+    """The default pipeline, fitted on Les Misérables."""
+    return MultiplexPipeline(random_state=0).fit(datasets.load_lesmis())

@@ -26,7 +26,7 @@ def link_rates(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> n
     wanted = (1 - _BACKGROUND) * links + _BACKGROUND * background
     rates = np.zeros(len(sources))
     order, bounds = members_by(model.labels[sources])
-    for block in np.flatnonzero(np.diff(bounds)):
+    for block in np.flatnonzero(np.diff(bounds)).tolist():
         pairs = order[bounds[block] : bounds[block + 1]]
         rates[pairs] = _block_rates(model, block, wanted[block], sources[pairs], targets[pairs])[0]
     rates[sources == targets] = 0

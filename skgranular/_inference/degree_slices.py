@@ -5,6 +5,8 @@ heavy tails. Either model can win that overcharge back by cutting each block int
 degree, though the bands are no structure: the degrees run on smoothly across them.
 """
 
+import math
+
 import numpy as np
 from scipy.special import gammaln, xlogy
 
@@ -18,16 +20,24 @@ DEGREE_RATIO = 2.5  # between the mean degrees of a slice and of the rest of its
 ALIKE = 0.05  # The most nats a link that two slices' profiles differ by.
 
 
-def only_slices(network: Network, corrected: Partition, plain: Partition, lead: float) -> bool:
+def only_slices(
+    network: Network, model: Model, corrected: Partition, plain: Partition, lead: float
+) -> bool:
     """Whether `plain` merely subdivides `corrected`, with a `lead` that degrees alone explain."""
     if plain.n_blocks <= corrected.n_blocks or (network.sizes > 1).any():
         return False
-    cells = plain.labels.astype(np.int64) * corrected.n_blocks + corrected.labels
+    whole = rejoin_slices(model, corrected, math.inf, 1)
+    cells = plain.labels.astype(np.int64) * whole.n_blocks + whole.labels
     # Weighed by links, because nodes with few could be in any block.
     ends = network.degrees.sum(axis=1)
-    overlap = np.bincount(cells, ends, plain.n_blocks * corrected.n_blocks)
-    nested = overlap.reshape(plain.n_blocks, -1).max(axis=1).sum()
-    return nested >= NESTED_SHARE * ends.sum() and lead < histogram_saving(network, corrected)
+    overlap = np.bincount(cells, ends, plain.n_blocks * whole.n_blocks)
+    if overlap.reshape(plain.n_blocks, -1).max(axis=1).sum() < NESTED_SHARE * ends.sum():
+        return False
+    # A few tiers may be a core and its periphery. Many trace out a continuum, in which
+    # the bands also gain by fitting how the largest hubs saturate.
+    if plain.n_blocks >= max(6, 2.5 * whole.n_blocks):
+        return lead < 2.5 * histogram_saving(network, whole)
+    return lead < histogram_saving(network, corrected)
 
 
 def histogram_saving(network: Network, partition: Partition) -> float:

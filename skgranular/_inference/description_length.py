@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 from skgranular._inference.network import Network
 from skgranular._inference.partition import Partition
 from skgranular._inference.tables import LOG_FACTORIALS, log_factorial
@@ -81,5 +81,5 @@ def _count_costs(
         if n_sides == 1:
             cost -= LN2 * links[r, r]
         for s in range(r if n_sides == 1 else 0, n_blocks):
-            cost -= log_factorial(table, np.int64(links[r, s]))  # type: ignore[arg-type]
+            cost -= log_factorial(table, int64(links[r, s]))
     return cost

@@ -59,8 +59,9 @@ def _fit_once(
     charge = settings.granularity * em.penalty(n_blocks, nodes.n_units / units.n_units)
 
     def fit_from(labels: np.ndarray) -> Solution:
-        approximate = settings.approximate and groups is not None
-        representatives = _draw_representatives(groups, rng) if approximate else None
+        representatives = None
+        if settings.approximate and groups is not None:
+            representatives = _draw_representatives(groups, rng)
         fit = em.run_em(
             links,
             em.one_hot(labels),

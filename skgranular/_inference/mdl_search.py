@@ -76,7 +76,7 @@ def _plain_rival(corrected: Chain) -> Chain | None:
 
     def only_sliced() -> bool:
         lead = corrected.best_cost - plain.best_cost
-        return only_slices(network, corrected.best, plain.best, lead)
+        return only_slices(network, corrected.model, corrected.best, plain.best, lead)
 
     plain.adopt(corrected.best)
     if network.work < SMALL_WORK:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 from skgranular._inference.description_length import LN2, Model, block_count_cost, side_cost
 from skgranular._inference.network import compact
 from skgranular._inference.partition import Partition, join_blocks
@@ -54,13 +54,13 @@ def _add_own_costs(
             cost = (
                 granularity * _pooling_cost(table, sizes[r], sizes[s]) - costs[r, r] - costs[s, s]
             )
-            inner = np.int64(links[r, r])
-            cost += _pooling_cost(table, inner, np.int64(links[s, s]))
+            inner = int64(links[r, r])
+            cost += _pooling_cost(table, inner, int64(links[s, s]))
             inner += links[s, s]
             for side in range(n_sides):
                 degree = degrees[r, side] + degrees[s, side]
                 cost += side_cost(table, degree_corrected, sizes[r] + sizes[s], degree)
-                between = np.int64(links[side * n_blocks + r, s])
+                between = int64(links[side * n_blocks + r, s])
                 cost += _pooling_cost(table, inner, between) - LN2 * (2 - n_sides) * between
                 inner += between
             costs[r, s], costs[s, r] = cost, np.inf

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 from skgranular._inference.description_length import LN2, Model, side_cost
 from skgranular._inference.network import Network, weight_at
 from skgranular._inference.partition import Partition
@@ -104,7 +104,7 @@ def _sweep(
         unit = (random >> 8) % n_units
         for _ in range(n_units):
             unit = unit + 1 if unit + 1 < n_units else 0
-            own, size, loops = np.int64(labels[unit]), unit_sizes[unit], unit_loops[unit]
+            own, size, loops = int64(labels[unit]), unit_sizes[unit], unit_loops[unit]
             if not awake[unit] or sizes[own] == size:
                 continue
 
@@ -125,7 +125,7 @@ def _sweep(
             shortfall = log_factorial(table, loops) + log_factorial(table, size)
             for k in range(n_touched):
                 count = tally[touched[k]]
-                _add_row(estimates, slopes, np.int64(touched[k]), count)
+                _add_row(estimates, slopes, int64(touched[k]), count)
                 shortfall += log_factorial(table, count)
             # The estimate misses at most `shortfall` of a gain, and nearly always far less.
             ends = unit_degrees[unit, 0] + unit_degrees[unit, n_sides - 1]
@@ -242,10 +242,10 @@ def _joining_cost(
     """The exact cost of putting the unit into `block`, once it has been taken out of `own`."""
     n_blocks, n_sides = degrees.shape
     last = (n_sides - 1) * n_blocks
-    home = np.int64(block == own)
+    home = int64(block == own)
     inner, cost = loops, 0.0
     for k in range(n_touched):
-        row = np.int64(touched[np.uint64(k)])
+        row = int64(touched[np.uint64(k)])
         count = tally[np.uint64(row)]
         offset = n_blocks if row >= n_blocks else 0
         if row - offset == block:
@@ -285,7 +285,7 @@ def _shift_links(
     last = len(links) - n_blocks
     links[block, block] = links[last + block, block] = links[block, block] + sign * loops
     for k in range(n_touched):
-        row = np.int64(touched[k])
+        row = int64(touched[k])
         offset = n_blocks if row >= n_blocks else 0
         mirror, other = last - offset + block, row - offset
         count = links[row, block] + sign * tally[row]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 
 
 class Network(NamedTuple):
@@ -57,7 +57,7 @@ def build_network(adjacency: sp.csr_array, directed: bool) -> Network:
 
 @inlined
 def weight_at(weights: np.ndarray, entry: int) -> int:
-    return np.int64(weights[np.uint64(entry)]) if len(weights) else 1  # type: ignore[return-value]
+    return int64(weights[np.uint64(entry)]) if len(weights) else 1
 
 
 def compact(labels: np.ndarray) -> np.ndarray:

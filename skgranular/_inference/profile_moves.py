@@ -6,7 +6,7 @@ here is priced with the profiles fitted again, so a node can leave.
 
 import numpy as np
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 from skgranular._inference.network import Network
 from skgranular._inference.tables import GUMBEL, advance
 
@@ -71,7 +71,7 @@ def _sweep(
     for temperature in temperatures:
         moved = False
         for node in range(n_nodes):
-            own = np.int64(labels[node])
+            own = int64(labels[node])
             if sizes[own] == 1:
                 continue
             for block in range(n_blocks):
@@ -105,7 +105,7 @@ def _sweep(
         if temperature == 0 and not moved:
             break
 
-    total = x_log_x[n_nodes]
+    total = float(x_log_x[n_nodes])
     for block in range(n_blocks):
         size = sizes[block]
         total -= x_log_x[size]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._compiled import inlined, kernel
+from skgranular._compiled import inlined, int64, kernel
 from skgranular._inference.network import Network, members_by, weight_at
 
 
@@ -108,7 +108,7 @@ def _gather_rows(
 
     n_columns, kept, begin, length = 0, 0, 0, 0.0
     for i in range(n_members):
-        stop, square = np.int64(starts[i + 1]), 0.0
+        stop, square = int64(starts[i + 1]), 0.0
         for entry in range(begin, stop):
             column = columns[entry]
             if slots[column] == 1:

@@ -1,7 +1,6 @@
 """The first rows of a delimited file, and the delimiter that they show."""
 
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from skgranular._readers.cells import SPACES, split_rows
@@ -99,9 +98,9 @@ def _is_spaced(spaced: Head, rival: Head) -> bool:
     if len(widths) != 1 or min(widths) < 2:
         return False
     if rival.delimiter == "\t":
-        usual = Counter(len(row.cells) for row in rival.rows).most_common(1)
+        by_tabs = {len(row.cells) for row in rival.rows}
         numeric = all(is_number(cell) for row in spaced.rows for cell in row.cells)
-        return numeric or (bool(usual) and usual[0][0] == min(widths) and _regularity(rival) < 1)
+        return numeric or by_tabs == widths | {1}
     marked = [
         (i, c) for row in spaced.rows for i, c in enumerate(row.cells) if rival.delimiter in c
     ]

@@ -21,10 +21,9 @@ class NameTable:
     def number(self, rows: Rows, columns: list[int]) -> np.ndarray:
         """Return the (n_rows, n_columns) numbers of the names, adding the new ones."""
         self._text = rows.text
-        cells = np.empty((len(rows.lines), len(columns), 3), dtype=np.int64)
+        cells = np.empty((len(rows.lines) * len(columns), 3), dtype=np.int64)
         for place, column in enumerate(columns):
-            cells[:, place, 1], cells[:, place, 2] = rows.spans[column]
-        cells = cells.reshape(-1, 3)
+            cells[place :: len(columns), 1:] = rows.spans[column].T
         if (broken := _make_keys(self._text, cells)) >= 0:
             line = rows.lines[broken // len(columns)]
             raise ValueError(f"line {line} has a quoted name that runs on into the next line.")

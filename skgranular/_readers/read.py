@@ -160,5 +160,5 @@ def _list_file(path: Path, format: str | None, request: Request) -> tuple[str, L
         raise ValueError(f"it looks like JSON. The formats are {', '.join(FORMATS)}.")
     head = read_head(data)
     if is_table(head, request):
-        return "adjacency", read_table(head, request)
+        return "adjacency", read_table(head, request, guessed=True)
     return "edgelist", read_edge_list(head, request)

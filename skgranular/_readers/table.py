@@ -36,7 +36,9 @@ class Shape:
             _agree(top, side) if cornerless else (not is_number(top[0]) and _agree(top[1:], side))
         )
         self.has_side = self.same_labels or cornerless or not all(map(_is_value, side))
-        numbered = _counts_up(top) and len(below) == len(top) > 2 and head.complete
+        numbered = _counts_up(top) and (
+            len(below) == len(top) > 2 if head.complete else len(top) > 4
+        )
         has_top = self.same_labels or numbered or not all(map(_is_value, top[self.has_side :]))
         has_top |= self.has_side and not top[0]
         self.top: Row | None = None
@@ -94,7 +96,8 @@ def is_table(head: Head, request: Request) -> bool:
         return bool(np.isin(numbers, (0, 1)).all())
     if shape.blank_corner and n_columns > 1:
         return True
-    if n_columns > 4 or (n_columns == 4 and square) or (unlike_names and min(numbers.shape) > 2):
+    unlike_list = unlike_names and len(values) > 2 and shape.width > 2
+    if n_columns > 4 or (n_columns == 4 and square) or unlike_list:
         if shape.top is not None and not shape.has_side and not unlike_names and not square:
             return False
         raise ValueError(
@@ -104,8 +107,11 @@ def is_table(head: Head, request: Request) -> bool:
     return False
 
 
-def read_table(head: Head, request: Request) -> Listing:
-    """Return the entries of a table. If its axes are different nodes, it is two-mode."""
+def read_table(head: Head, request: Request, guessed: bool = False) -> Listing:
+    """Return the entries of a table. If its axes are different nodes, it is two-mode.
+
+    A table whose format was `guessed` must show that by its labels, or else be square.
+    """
     if not head.rows:
         raise ValueError("it holds no table.")
     shape = Shape(head, request.header)
@@ -145,6 +151,11 @@ def read_table(head: Head, request: Request) -> Listing:
         np.arange(len(lines)), np.hstack(ends), np.concatenate(weights), is_matrix=True
     )
     listing.place_of = on_lines(np.array(lines)[listing.ends[0]])
+    if guessed and len(lines) != n_columns and not (labels and shape.top):
+        raise ValueError(
+            f"its table ends on line {lines[-1]} with {len(lines)} rows, but has {n_columns} "
+            "columns. Name the format 'adjacency' if it is two-mode."
+        )
     return _name_nodes(listing, labels, lines, shape.top, n_columns, request)
 
 
@@ -156,15 +167,17 @@ def _name_nodes(
     n_columns: int,
     request: Request,
 ) -> Listing:
-    columns = [] if top is None else top.cells
-    for labels, places in ((side, lines), (columns, [top.line if top else 0] * n_columns)):
-        for label in first_repeat(as_names(labels)) or [label for label in labels if not label]:
+    top_line, columns = top or (0, [])
+    if side and columns == [f"V{i + 1}" for i in range(len(side))]:  # R's names for unnamed ones
+        columns = []
+    for labels, places in ((side, lines), (columns, [top_line] * n_columns)):
+        for label in map(str, first_repeat(as_names(labels)) or [x for x in labels if not x]):
             line = places[len(labels) - 1 - labels[::-1].index(label)]
             raise ValueError(f"line {line} has the label {label!r}, which is empty or repeated.")
     if side and columns and not set(side).isdisjoint(columns):
         order = find_rows(as_names(side), as_names(columns))
         if strays := sorted(set(side) ^ set(columns)):
-            line = lines[side.index(strays[0])] if strays[0] in side else top and top.line
+            line = lines[side.index(strays[0])] if strays[0] in side else top_line
             raise ValueError(
                 f"line {line} has the label {strays[0]!r}, which is on only one axis of the table."
             )
@@ -172,7 +185,8 @@ def _name_nodes(
     elif len(lines) == n_columns and not (side and columns):
         listing.names = as_names(side or columns or range(n_columns))
     else:
-        request.notes.append("Its rows and columns are different nodes, so it is two-mode.")
+        remarks = request.doubts if len(lines) == n_columns else request.notes
+        remarks.append("Its rows and columns are different nodes, so it was read as two-mode.")
         return two_mode(
             listing, side or range(len(lines)), columns or range(len(lines), len(lines) + n_columns)
         )

@@ -64,8 +64,7 @@ def _matches(template: Template, reduced: np.ndarray) -> Iterator[Match]:
     kind, roles, arcs = template
     try:
         for blocks in _embeddings(arcs, reduced, _symmetries(arcs), {}):
-            parts = {role: (block,) for role, block in zip(roles, blocks, strict=True)}
-            yield Match(kind, tuple(sorted(blocks)), parts)
+            yield Match(kind, tuple(sorted(blocks)), dict(zip(roles, zip(blocks), strict=True)))
     except _OutOfSteps:
         message = f"Matching of {kind!r} stopped at the cap of {MOST_STEPS:,} steps in a layer."
         warnings.warn(message, stacklevel=2)

@@ -25,10 +25,10 @@ def named_patterns(reduced: np.ndarray, sizes: np.ndarray, directed: bool) -> li
     arcs = reduced & ~np.eye(len(sizes), dtype=bool)
     hubs = _centres(arcs, looped, sizes)
     authorities = _centres(arcs.T, looped, sizes) & directed
-    matches = [_around("community", block) for block in np.flatnonzero(looped & (sizes > 1))]
-    matches += [_around("hub", block, targets=arcs[block]) for block in np.flatnonzero(hubs)]
-    matches += [_around("authority", b, sources=arcs[:, b]) for b in np.flatnonzero(authorities)]
-    for block in np.flatnonzero(~(looped | hubs | authorities)):
+    matches = [_around("community", block) for block in _listed(looped & (sizes > 1))]
+    matches += [_around("hub", block, targets=arcs[block]) for block in _listed(hubs)]
+    matches += [_around("authority", b, sources=arcs[:, b]) for b in _listed(authorities)]
+    for block in _listed(~(looped | hubs | authorities)):
         partners = {"hubs": arcs[:, block] & hubs, "authorities": arcs[block] & authorities}
         if any(mask.any() for mask in partners.values()):
             matches.append(_around("outlier", block, **partners))
@@ -50,7 +50,7 @@ def _listed(mask: np.ndarray) -> tuple[int, ...]:
 
 def _around(kind: str, block: int, **partners: np.ndarray) -> Match:
     roles = {role: _listed(mask) for role, mask in partners.items() if mask.any()}
-    return Match(kind, (int(block),), {kind: (int(block),), **roles})
+    return Match(kind, (block,), {kind: (block,), **roles})
 
 
 def _of_roles(kind: str, roles: dict[str, tuple[int, ...]]) -> Match:

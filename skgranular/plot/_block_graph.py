@@ -182,7 +182,8 @@ def _mark_and_name(
         x, y = directions[block]
         text = f"block {block} ({size:,})\n{short_name(names[block][0], 18)}{', ...' * (size > 1)}"
         labels.add(
-            *(directions[block] * (reach[block] + 0.8 * step)),
+            x * (reach[block] + 0.8 * step),
+            y * (reach[block] + 0.8 * step),
             text if layer.n_blocks < _MANY else str(block),
             ha="center" if abs(x) < 0.25 else "left" if x > 0 else "right",
             va="center" if abs(y) < 0.25 else "bottom" if y > 0 else "top",

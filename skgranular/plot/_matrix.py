@@ -116,7 +116,10 @@ def _draw_blocks(ax: Any, findings: Findings, colors: list[str]) -> None:
             if not position
             else 0.4 + 1.2 * position / (len(layers) - 1)
         )
-        style = {"edgecolors": _COARSER if position else colors, "linewidths": weight}
+        style: dict[str, Any] = {
+            "edgecolors": _COARSER if position else colors,
+            "linewidths": weight,
+        }
         ax.add_collection(PatchCollection(squares, facecolors="none", zorder=3, **style))
         if layer.n_blocks <= _MOST_GRID_BLOCKS:
             for draw in (ax.hlines, ax.vlines):

@@ -1,0 +1,59 @@
+"""Store fitted estimators and their answers, for later releases to open.
+
+Usage: python tests/stored/write.py FOLDER. Run it once for each new format; never rewrite an
+older folder.
+"""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+from skgranular import GranularBlocking, LinkPredictor, MultiplexPipeline, datasets, sample_pairs
+
+
+def fit_all():
+    graph = datasets.load_lesmis()
+    pairs, y = sample_pairs(graph, random_state=0)
+    chain = {"pair": nx.DiGraph([(0, 1), (1, 0), (0, 0)])}
+    return {
+        "pipeline": MultiplexPipeline(custom_patterns=chain, random_state=0).fit(graph),
+        "corrected": GranularBlocking(degree_corrected=True, directed=True, random_state=0).fit(
+            graph
+        ),
+        "map": GranularBlocking(3, criterion="map", random_state=0).fit(graph),
+        "predictor": LinkPredictor(n_estimators=2, directed=True, random_state=0).fit(
+            graph.node_names[pairs], y
+        ),
+        "graph": graph,
+    }
+
+
+def answers(stored):
+    """Return everything that the stored objects can be asked, as JSON."""
+    graph, pipeline = stored["graph"], stored["pipeline"]
+    rows = np.vstack([np.arange(77) % 9 == 0, graph.adjacency[[10, 48]].toarray()])
+    pairs = [("Valjean", "Marius"), ("Fantine", "Gavroche"), ("Myriel", "Napoleon")]
+    found = {
+        "transform": pipeline.transform(rows),
+        "nodes": np.concatenate([pattern.nodes for pattern in pipeline.patterns_[:3]]),
+        "log_odds": stored["predictor"].decision_function([*pairs, ("new", "Valjean")]),
+    }
+    for name in ("corrected", "map"):
+        model = stored[name]
+        found[f"{name} labels"] = model.predict(graph)
+        found[f"{name} scores"] = model.score_samples(rows, incoming=rows)
+        found[f"{name} memberships"] = model.predict_proba(rows)
+        found[f"{name} links"] = model.link_proba(pairs)
+    return {name: values.tolist() for name, values in found.items()}
+
+
+if __name__ == "__main__":
+    folder, fitted = Path(sys.argv[1]), fit_all()
+    folder.mkdir()
+    (folder / "estimators.pickle").write_bytes(pickle.dumps(fitted, protocol=4))
+    (folder / "answers.json").write_text(json.dumps(answers(fitted)) + "\n")
+    (folder / "result.json").write_text(json.dumps(fitted["pipeline"].to_dict()) + "\n")

@@ -1,0 +1,80 @@
+"""A fitted pipeline's text, tables and features."""
+
+import io
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from planting import communities
+
+from skgranular import GranularBlocking, MultiplexPipeline, datasets
+
+
+def test_the_summary_names_members_and_patterns(lesmis):
+    text = lesmis.summary()
+    assert text.startswith("77 nodes and 254 links, undirected, in 8 blocks")
+    assert "Valjean, Javert\n" in text
+    assert "(Valjean, ...) is a hub: it links with blocks" in text
+    assert text.count("\n  - ") == len(lesmis.patterns_)
+
+
+def test_the_summary_says_what_it_left_out():
+    model = MultiplexPipeline(random_state=0).fit(communities(40, 20, 0.9, 0.001)[0])
+    text = model.summary()
+    assert len(text.splitlines()) < 50
+    assert "Not shown: 24 smaller blocks, with 480 nodes." in text
+    assert "Not shown: 24 communities." in text
+    assert "Not shown" not in model.summary(top=40)
+    strengths = [pattern.strength for pattern in model.patterns_]
+    assert strengths == sorted(strengths, reverse=True)
+    assert 0.9 < sum(strengths) < 1
+
+
+def test_the_frame(lesmis):
+    frame = lesmis.to_frame().set_index("name")
+    assert frame.loc["Valjean", "layer0_roles"] == "community, hub, bow_tie_wing"
+    for position, layer in enumerate(lesmis.hierarchy_):
+        np.testing.assert_array_equal(frame[f"layer{position}"], layer.labels)
+
+
+def test_the_dict_is_json_whatever_the_names():
+    graph = nx.relabel_nodes(nx.barbell_graph(6, 0), {0: (1, "a"), 1: frozenset([2]), 2: 0.5})
+    result = MultiplexPipeline(random_state=0).fit(graph).to_dict()
+    assert json.loads(json.dumps(result, allow_nan=False)) == result
+    assert result["format_version"] == 1
+    assert result["node_names"][:4] == [[1, "a"], "frozenset({2})", 0.5, 3]
+    assert result["layers"][0]["labels"] == [0] * 6 + [1] * 6
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_layer_goes_through_graphml(directed):
+    model = MultiplexPipeline(GranularBlocking(directed=directed), random_state=0)
+    layer, stream = model.fit(datasets.load_lesmis()).hierarchy_[0], io.BytesIO()
+    nx.write_graphml(layer.to_networkx(), stream)
+    graph = nx.parse_graphml(stream.getvalue(), node_type=int)
+    assert graph.is_directed() == directed
+    assert [size for _, size in graph.nodes(data="size")] == layer.sizes.tolist()
+    np.testing.assert_allclose(nx.to_numpy_array(graph), layer.coupling * layer.reduced)
+    with pytest.raises(ValueError, match="block must be"):
+        layer.members(layer.n_blocks)
+
+
+def test_features_are_memberships_and_roles():
+    graph = datasets.load_lesmis()
+    model = MultiplexPipeline(random_state=0).set_output(transform="pandas")
+    features = model.fit_transform(graph)
+    assert features.equals(model.transform(graph.adjacency))
+    assert list(features) == list(model.get_feature_names_out())
+    for position, layer in enumerate(model.hierarchy_):
+        one_hot = features.filter(like=f"layer{position}_block")
+        np.testing.assert_array_equal(one_hot, np.eye(layer.n_blocks)[layer.labels])
+    in_hubs = [p.nodes for p in model.patterns_ if (p.kind, p.layer) == ("hub", 0)]
+    assert set(np.flatnonzero(features["layer0_hub"])) == set(np.concatenate(in_hubs))
+
+
+def test_the_pipelines_seed_overrides_a_clone():
+    blocking = GranularBlocking(random_state=1, n_jobs=1)
+    fitted = MultiplexPipeline(blocking, random_state=2).fit(datasets.load_karate()).blocking_
+    assert (fitted.random_state, fitted.n_jobs, blocking.random_state) == (2, 1, 1)
+    assert not hasattr(blocking, "labels_")
