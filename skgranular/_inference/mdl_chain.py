@@ -114,10 +114,11 @@ class Chain:
                 return
             lowest = cost
 
-    def refine(self, rival_cost: float = math.inf) -> None:
+    def refine(self, rival: "Chain | None" = None) -> None:
         """Split and merge the best partition until `patience` rounds in a row gain nothing.
 
-        A chain that trails `rival_cost` gives up once its gains cannot close the gap.
+        A chain with a `rival` gives up once its gains cannot close the gap. It also takes
+        fewer rounds than the rival did, so that both together take under twice as long.
         """
         if self.settings.max_blocks == 1 or self.settings.min_blocks == self.network.n_units:
             return
@@ -132,9 +133,11 @@ class Chain:
             self.n_rounds += 1
             gain = before - self.best_cost
             idle = 0 if gain > self.negligible + 1e-9 else idle + 1
-            if self.best_cost - rival_cost > 2 * gain + 50:
+            if rival and self.best_cost - rival.best_cost > 2 * gain + 50:
                 return
-            if idle >= self.settings.patience:
+            if idle >= self.settings.patience or (
+                rival and self.n_rounds >= max(2, 0.6 * rival.n_rounds)
+            ):
                 break
         else:
             self.converged = False

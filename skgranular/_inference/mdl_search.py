@@ -88,7 +88,7 @@ def _plain_rival(corrected: Chain) -> Chain | None:
         plain.record(plain.relax(plain.best.copy(), cooling(0, 0, 2)))
         if only_sliced():
             return None
-        plain.refine(corrected.best_cost)
+        plain.refine(corrected)
     return None if only_sliced() else plain
 
 
