@@ -177,6 +177,8 @@ def test_two_mode_tables(read):
         (("0 1 " * 150 + "\n") * 299, "ends on line 299"),
         ("a,b\n\0\0\0\0\0\0\n", "line 2 holds a zero byte"),
         ("PK\x03\x04", "workbook"),
+        ("é,ü\n".encode() + "é,a\n".encode("cp1252"), "line 2 is not UTF-8, though most"),
+        ("target,weight\na,1\nb,2\n", "only one end"),
         ('{"nodes": [], "links": []}', "JSON"),
         (gzip.compress(b"a,b\n" * 100)[:-9], "cut short"),
     ],
@@ -192,6 +194,9 @@ def test_a_broken_file_names_its_cause_and_line(read, text, cause):
         ("source,target\n#a,b\nb,c\n", "line 2, begin with #"),
         ("person,friend\na,b\nb,c\nc,a\n", "header=True"),
         ("source,target,weight\na,b,\nb,c,1\n", "line 2, have no weight"),
+        ("source,target\nОмск,Уфа\n".encode("cp1251"), "line 2 looks garbled"),
+        ("source,target\nPer\xfa,a\nPeru\u0301,b\n", "spelled in two ways"),
+        ("source,target\n1,2.0\n2,3.0\n", "such as '2' and '2.0'"),
         ("Exported,today\nsource,target\na,b\n", "skipped as a title"),
     ],
 )

@@ -51,6 +51,12 @@ def numbered_ends(cells: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def lacks_an_end(cells: list[str]) -> bool:
+    """Whether two columns are named as one end of a link, and as its weight or time."""
+    names = set(map(plain, cells))
+    return bool(names & {"source", "target"} and names & {"weight", "date", "time", "timestamp"})
+
+
 def weight_column(cells: list[str]) -> int | None:
     """Return the column that a header names as the weight."""
     return _find(cells, _WEIGHTS)

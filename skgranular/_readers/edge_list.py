@@ -1,6 +1,7 @@
 """Read a list of links, one in each row."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -48,6 +49,8 @@ def read_edge_list(head: Head, request: Request) -> Listing:
         )
     if texts[0] and not layout.has_header and request.header is None:
         _doubt_first_row(listing.ends, layout, request)
+    for text in filter(None, texts):
+        _doubt_look_alikes(text, request)
     declared = _declared_sizes(head) if kind else (0, 0)
     names = [
         np.array(text, dtype=object) if text else _renumber(listing.ends[mode], size)
@@ -162,6 +165,21 @@ def _doubt_first_row(ends: np.ndarray, layout: Layout, request: Request) -> None
         request.doubts.append(
             f"Line {layout.first_line} was read as a link, but its names occur nowhere else. If "
             "it is a header, say so with header=True."
+        )
+
+
+def _doubt_look_alikes(names: list[str], request: Request) -> None:
+    """Warn of two names that differ only in how a program spelled an accent, space or integer."""
+    respelled = {}
+    for name in [name for name in names if not name.isascii() or name.endswith(".0")]:
+        usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
+        usual = usual[:-2] if usual.endswith(".0") and usual[:-2].isdigit() else usual
+        if usual != name:
+            respelled[usual] = name
+    if respelled and (twins := sorted(respelled.keys() & names)):
+        request.doubts.append(
+            f"{len(twins):,} name(s) are spelled in two ways, such as {twins[0]!a} and "
+            f"{respelled[twins[0]]!a}, and were kept as two nodes."
         )
 
 

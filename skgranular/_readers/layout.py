@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from skgranular._readers.cells import SPACES
 from skgranular._readers.column_names import (
+    lacks_an_end,
     may_be_weight,
     named_ends,
     numbered_ends,
@@ -51,6 +52,8 @@ def find_layout(head: Head, request: Request) -> Layout:
         named = [c for c, name in enumerate(header) if name and plain(name) not in ("id", "index")]
         named = [column for column in named if column != weight_column(header)]
         ends = (named[0], named[1]) if len(named) > 1 else (margin, margin + 1)
+        if lacks_an_end([name for column, name in enumerate(header) if column in ends]):
+            raise ValueError(f"its header names only one end of a link: {header}.")
         request.notes.append(f"Its links' ends are columns {ends[0] + 1} and {ends[1] + 1}.")
     if all(
         len(row.cells) == len(header) + 1 and row.cells[0] == str(i + 1)

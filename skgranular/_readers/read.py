@@ -148,7 +148,7 @@ def _list_file(path: Path, format: str | None, request: Request) -> tuple[str, L
         return "npz", read_npz(data, request)
     declared = _XML_ENCODING.match(data)
     encoding = request.encoding or (declared[1].decode() if declared else None)
-    data = as_utf8(data, encoding, request.notes)
+    data = as_utf8(data, encoding, request)
     if not data or data.isspace():
         raise ValueError("it is empty.")
     if format is None:

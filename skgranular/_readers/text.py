@@ -3,9 +3,11 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 
 from skgranular._readers.limits import check_unpacked
+from skgranular._readers.listing import Request
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +22,8 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "packed with xz; unpack it, or pack it with gzip",
     b"BZh91AY": "packed with bzip2; unpack it, or pack it with gzip",
 }
+# Western text has an accent here and there; other scripts, misread as it, are all accents.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 
 
 def unpacked(data: bytes) -> bytes:
@@ -38,7 +42,7 @@ def unpacked(data: bytes) -> bytes:
     return b"".join(parts)
 
 
-def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:
     """Return text as UTF-8, without a byte-order mark, and with "\\n" ending each line."""
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
@@ -47,9 +51,8 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if encoding is None and not data.isascii():
         try:
             data.decode()
-        except UnicodeDecodeError:
-            encoding = "cp1252"
-            notes.append("It is not UTF-8, so it was read as Windows-1252.")
+        except UnicodeDecodeError as error:
+            encoding = _legacy_encoding(data, error.start, request)
     if encoding is not None:
         try:
             data = data.decode(encoding).lstrip("\ufeff").encode()
@@ -70,6 +73,25 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
 def line_at(data: bytes, position: int) -> int:
     """Return the number of the line that holds a byte."""
     return data.count(b"\n", 0, position) + 1
+
+
+def _legacy_encoding(data: bytes, first_stray: int, request: Request) -> str:
+    """Return the code page to assume for text that is not UTF-8, and say so."""
+    decoded = data.decode(errors="ignore")
+    n_strays = len(data) - len(decoded.encode())
+    if len(decoded) - len(decoded.encode("ascii", "ignore")) > n_strays:
+        raise ValueError(
+            f"line {line_at(data, first_stray)} is not UTF-8, though most of the text is. "
+            "Name the file's encoding, or save it again in one."
+        )
+    if odd := _NOT_WESTERN.search(data):
+        request.doubts.append(
+            f"It was read as Windows-1252, in which line {line_at(data, odd.start())} looks "
+            "garbled. Name the file's encoding."
+        )
+    else:
+        request.notes.append("It is not UTF-8, so it was read as Windows-1252.")
+    return "cp1252"
 
 
 def _only_crlf(data: bytes) -> bool:
