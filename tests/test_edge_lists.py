@@ -194,7 +194,7 @@ def test_a_broken_file_names_its_cause_and_line(read, text, cause):
         ("source,target\n#a,b\nb,c\n", "line 2, begin with #"),
         ("person,friend\na,b\nb,c\nc,a\n", "header=True"),
         ("source,target,weight\na,b,\nb,c,1\n", "line 2, have no weight"),
-        ("source,target\nОмск,Уфа\n".encode("cp1251"), "line 2 looks garbled"),
+        (b"source,target\n" + "Омск,Уфа\n".encode("cp1251"), "line 2 looks garbled"),
         ("source,target\nPer\xfa,a\nPeru\u0301,b\n", "spelled in two ways"),
         ("source,target\n1,2.0\n2,3.0\n", "such as '2' and '2.0'"),
         ("Exported,today\nsource,target\na,b\n", "skipped as a title"),
