@@ -1,9 +1,10 @@
-"""Measure a million nodes, the growth of "map", two jobs, and the first compilation.
+"""Measure a million nodes, the growth of "map", two jobs, compilation, patterns and drawing.
 
 Usage: python benchmarks/scale.py [PART ...] [--network FILE]
 """
 
 import argparse
+import io
 import os
 import subprocess
 import sys
@@ -14,12 +15,14 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 from harness import is_installed, print_header, print_row, run
 from sklearn.metrics import adjusted_mutual_info_score
 from sklearn.model_selection import GridSearchCV, KFold
 from synthetic import planted
 
-from skgranular import GranularBlocking, MultiplexPipeline, datasets, read_graph
+from skgranular import GranularBlocking, MultiplexPipeline, datasets, plot, read_graph
 from skgranular._inference import em
 
 
@@ -113,6 +116,34 @@ def compilation() -> None:
         print_row(" ".join(command[2:]), *(f"{seconds:.1f}" for seconds in runs))
 
 
+def patterns() -> None:
+    warnings.simplefilter("ignore")
+    shapes = {
+        "feed-forward": nx.DiGraph([(0, 1), (1, 2), (0, 2)]),
+        "three-cycle": nx.cycle_graph(3, nx.DiGraph),
+        "six-cycle": nx.cycle_graph(6, nx.DiGraph),
+    }
+    print_header("Coupled pairs of 200 blocks", "Pattern", "Matches", "Fit with matching (s)")
+    for share in (0.03, 0.3):
+        coupled = np.random.default_rng(0).random((200, 200)) < share
+        np.fill_diagonal(coupled, False)
+        adjacency, groups = datasets.make_blocks([10] * 200, 0.9 * coupled, random_state=0)
+        for kind, shape in shapes.items():
+            model = MultiplexPipeline(GranularBlocking(200), custom_patterns={kind: shape})
+            fit = seconds_of(lambda m=model, a=adjacency, g=groups: m.fit(a, blocks=g), 2)
+            matches = sum(p.kind == kind and p.layer == 0 for p in model.patterns_)
+            print_row(f"{share:.0%}", kind, f"{matches:,}", f"{fit:.1f}")
+
+
+def drawing() -> None:
+    adjacency, groups = planted(1_000_000, 50, 20, 0.3, heavy=True)
+    model = MultiplexPipeline(GranularBlocking(50)).fit(adjacency, blocks=groups)
+    seconds = seconds_of(
+        lambda: plot.MatrixDisplay.from_estimator(model).figure_.savefig(io.BytesIO())
+    )
+    print(f"The matrix of 1,000,000 nodes, drawn and saved: {seconds:.1f} s")
+
+
 def overhead(path: Path) -> None:
     graph = read_graph(path)
     blocks = seconds_of(lambda: GranularBlocking(random_state=0).fit(graph), 3)
@@ -121,7 +152,14 @@ def overhead(path: Path) -> None:
 
 
 def main() -> None:
-    parts = {"million": million, "map": map_growth, "jobs": jobs, "compile": compilation}
+    parts = {
+        "million": million,
+        "map": map_growth,
+        "jobs": jobs,
+        "compile": compilation,
+        "patterns": patterns,
+        "drawing": drawing,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--network", type=Path, help="also time the layers and patterns of this")

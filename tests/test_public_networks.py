@@ -4,9 +4,19 @@ import functools
 
 import numpy as np
 import pytest
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.model_selection import GridSearchCV, KFold, StratifiedKFold, cross_val_score
+from sklearn.pipeline import make_pipeline
 
-from skgranular import GranularBlocking, MultiplexPipeline, datasets, read_graph
+from skgranular import (
+    GranularBlocking,
+    LinkPredictor,
+    MultiplexPipeline,
+    datasets,
+    read_graph,
+    sample_pairs,
+)
 
 
 @functools.cache
@@ -140,6 +150,23 @@ def test_the_political_books_have_two_wings(fits, data_dir):
         sum(t.n_blocks == 2 and adjusted_mutual_info_score(wings, t.labels) >= 0.5 for t in tops)
         >= 9
     )
+
+
+def test_the_three_workflows_on_world_trade(data_dir):
+    graph = read_graph(data_dir / "world_trade.paj")
+    folds = KFold(5, shuffle=True, random_state=0)
+    search = GridSearchCV(GranularBlocking(random_state=0), {"n_blocks": range(1, 9)}, cv=folds)
+    assert search.fit(graph.adjacency).best_params_["n_blocks"] > 2
+
+    positions = graph.node_data["World_system"]
+    pipeline = make_pipeline(MultiplexPipeline(random_state=0), LogisticRegression())
+    commonest = np.bincount(positions).max() / len(positions)
+    assert cross_val_score(pipeline, graph.adjacency, positions).mean() > commonest
+
+    pairs, y = sample_pairs(graph, random_state=0)
+    predictor = LinkPredictor(directed=True, random_state=0)
+    splits = StratifiedKFold(5, shuffle=True, random_state=0)
+    assert cross_val_score(predictor, pairs, y, cv=splits, scoring="roc_auc").mean() > 0.9
 
 
 def test_the_summary_of_a_large_network_is_short(fits):
