@@ -148,7 +148,7 @@ def test_graphml_defaults_nesting_and_mixed_edges(read):
         (
             "g.npz",
             written(np.savez, format="csr", shape=[2, 2], data=[1], indices=[7], indptr=[0, 1, 1]),
-            "indices",
+            "ind(ex|ices)",  # in SciPy's words, which vary by release
         ),
         ("g.gexf", "<gexf/>", "not read"),
     ],

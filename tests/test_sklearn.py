@@ -36,10 +36,14 @@ def expected_failures(estimator):
     }
 
 
-@parametrize_with_checks(
+CHECKS = parametrize_with_checks(
     [GranularBlocking(n_init=1), GranularBlocking(criterion="map", n_init=1), MultiplexPipeline()],
     expected_failed_checks=expected_failures,
 )
+
+
+# scikit-learn 1.7 yields its checks from a generator, which pytest is ceasing to accept.
+@pytest.mark.parametrize(CHECKS.args[0], list(CHECKS.args[1]), **CHECKS.kwargs)
 def test_common_checks(estimator, check):
     check(estimator)
 
