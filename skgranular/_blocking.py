@@ -79,7 +79,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         Most rounds of splits and merges ("mdl") or steps of EM ("map") in a restart.
     tol : float, default=1e-3
         The gain that counts as none: a share of the cost for a round ("mdl"), or nats per node
-        for a step ("map").
+        for a step ("map"). Under "mdl" it is also the margin of a near tie, which goes to the
+        likelier blocks; 0 returns the shortest description found under the chosen model.
     patience : int, default=2
         Rounds without gain ("mdl"), or values of K past the best ("map"), that end the search.
     n_jobs : int, default=None

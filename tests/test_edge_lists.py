@@ -180,7 +180,7 @@ def test_two_mode_tables(read):
         ("é,ü\n".encode() + "é,a\n".encode("cp1252"), "line 2 is not UTF-8, though most"),
         ("target,weight\na,1\nb,2\n", "only one end"),
         ('{"nodes": [], "links": []}', "JSON"),
-        (gzip.compress(b"a,b\n" * 100)[:-9], "cut short"),
+        (gzip.compress(b"a,b\n" * 100, mtime=0)[:-9], "cut short"),
     ],
 )
 def test_a_broken_file_names_its_cause_and_line(read, text, cause):

@@ -32,8 +32,8 @@ def hierarchies(sizes, coupling, directed):
         ([3, 2, 2], 30, STEEP),
         ([3, 2, 2], 300, STEEP / 10),
         ([2, 2, 2], 40, STEEP),
-        ([2, 3, 3], 40, STEEP),
-        ([4, 4], 45, STEEP[[0, 1, 3]]),
+        ([2, 3, 3], 30, STEEP),
+        ([4, 4], 30, STEEP[[0, 1, 3]]),
         ([2, 2], 40, STEEP[[0, 1, 3]]),
     ],
 )

@@ -15,7 +15,7 @@ from skgranular._inference.merges import merge_costs
 from skgranular._inference.network import Network, compact
 from skgranular._inference.partition import Partition, join_blocks
 
-NESTED_SHARE = 0.97
+NESTED_SHARE = 0.95  # Not 1, because the plain model may pool the largest hubs of several blocks.
 DEGREE_RATIO = 2.5  # between the mean degrees of a slice and of the rest of its block
 ALIKE = 0.05  # The most nats a link that two slices' profiles differ by.
 

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._inference.degree_slices import only_slices, rejoin_slices
+from skgranular._inference.dense_splits import split_dense_blocks
 from skgranular._inference.description_length import Model, description_length, make_model
 from skgranular._inference.mdl_chain import SMALL_WORK, Chain, cooling
 from skgranular._inference.network import Network, build_network, contract
@@ -36,25 +37,30 @@ def search_mdl(
             monitor.report(solution.n_blocks, solution.cost)
             solutions.append(solution)
     best = best_of(solutions)
-    if best.degree_corrected and groups is None:
-        _rejoin(best, Chain(network, model, settings, settings.rng(n_init), Monitor()))
+    if groups is None:
+        model = model._replace(degree_corrected=best.degree_corrected)
+        chain = Chain(network, model, settings, settings.rng(n_init), Monitor())
+        _settle_near_ties(best, chain)
     return best
 
 
-def _rejoin(solution: Solution, chain: Chain) -> None:
-    """Undo the cuts by degree that together gain no more than `tol`."""
+def _settle_near_ties(solution: Solution, chain: Chain) -> None:
+    """Undo each model's known bias, where that gives up no more than the search's tolerance."""
     settings, found = chain.settings, count_partition(chain.network, solution.labels)
-    most_cost = solution.cost + settings.tol * abs(solution.cost)
-    joined = rejoin_slices(chain.model, found, most_cost, settings.min_blocks)
-    if joined is not found:
-        chain.negligible *= 0.01
-        solution.cost = chain.record(chain.relax(joined, cooling(0, 0, 6)))
-        solution.labels = joined.labels
-        # What was cheaper only by slicing is no longer a candidate.
+    slack = settings.tol * abs(solution.cost)
+    chain.negligible *= 0.01
+    if solution.degree_corrected:
+        settled = rejoin_slices(chain.model, found, solution.cost + slack, settings.min_blocks)
+    else:
+        settled = split_dense_blocks(chain, found, solution.cost + 2 * slack)
+    if settled is not found:
+        solution.cost = chain.record(chain.relax(settled, cooling(0, 0, 6)))
+        solution.labels = settled.labels
+        # What was cheaper only by that bias is no longer a candidate.
         dearer = {
             n_blocks: cost for n_blocks, cost in solution.path.items() if cost > solution.cost
         }
-        solution.path = dict(sorted((dearer | {joined.n_blocks: solution.cost}).items()))
+        solution.path = dict(sorted((dearer | {settled.n_blocks: solution.cost}).items()))
 
 
 def _restart(
