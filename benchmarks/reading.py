@@ -34,6 +34,10 @@ def main() -> None:
     kinds = {
         "integers": lambda: ends,
         "integers, weights": lambda: ends.assign(weight=rng.integers(1, 1000, n_lines) / 100),
+        "12-digit integers": lambda: pd.DataFrame(
+            rng.integers(10**11, 10**12, n_lines // 10)[ends], columns=ends.columns
+        ),
+        "integers, a node for each line": lambda: 10 * ends + rng.integers(10, size=ends.shape),
         "text names": lambda: "user" + ends.astype(str),
     }
     print("| Columns | read_graph (s) | read_csv (s) | Ratio | Peak bytes per line |")
