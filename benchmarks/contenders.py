@@ -1,4 +1,4 @@
-"""Time one fit after a warm-up. `harness.run` starts this file as a process.
+"""Time a fit after a warm-up. `harness.run` starts this file as a process.
 
 Usage: contenders.py NAME GRAPH.npz RESULT.npz SEED
 """
@@ -51,9 +51,13 @@ def main() -> None:
     name, graph_path, result_path, seed = sys.argv[1:]
     prepare(name, nx.to_scipy_sparse_array(nx.les_miserables_graph(), weight=None), 0)()
     fit = prepare(name, sp.load_npz(graph_path), int(seed))
-    start = time.perf_counter()
-    labels = fit()
-    np.savez(result_path, labels=labels, seconds=time.perf_counter() - start, peak_mib=peak_mib())
+    results, times = [], []
+    # One short run is at the mercy of the machine's noise.
+    while not times or (len(times) < 5 and times[0] < 3):
+        start = time.perf_counter()
+        results.append(fit())
+        times.append(time.perf_counter() - start)
+    np.savez(result_path, labels=results[0], seconds=np.median(times), peak_mib=peak_mib())
 
 
 if __name__ == "__main__":
