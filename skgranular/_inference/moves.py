@@ -15,6 +15,7 @@ from skgranular._inference.description_length import LN2, Model, side_cost
 from skgranular._inference.network import Network, weight_at
 from skgranular._inference.partition import Partition
 from skgranular._inference.tables import GUMBEL, LOG_FACTORIALS, advance, log_factorial
+from skgranular._prefetch import LOOK_AHEAD, prefetch
 
 WORK_PER_CALL = 2 * 10**7  # Python, and so Ctrl-C, gets a turn after this much work.
 
@@ -112,6 +113,7 @@ def _sweep(
             for side in range(n_sides):
                 row = unit * n_sides + side
                 for entry in range(indptr[row], indptr[row + 1]):
+                    prefetch(labels, indices[np.uint64(min(entry + LOOK_AHEAD, len(indices) - 1))])
                     channel = np.uint64(side * n_blocks + labels[indices[np.uint64(entry)]])
                     touched[np.uint64(n_touched)] = channel
                     n_touched += tally[channel] == 0

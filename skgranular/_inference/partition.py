@@ -6,6 +6,7 @@ import numpy as np
 
 from skgranular._compiled import kernel
 from skgranular._inference.network import Network, sum_by, weight_at
+from skgranular._prefetch import LOOK_AHEAD, prefetch
 
 
 class Partition(NamedTuple):
@@ -56,6 +57,7 @@ def _count(network: Network, partition: Partition) -> None:
         counts = links[last + block]
         counts[block] += loops[unit] * 2 // n_sides
         for entry in range(indptr[unit * n_sides], indptr[unit * n_sides + 1]):
+            prefetch(labels, indices[np.uint64(min(entry + LOOK_AHEAD, len(indices) - 1))])
             counts[labels[indices[np.uint64(entry)]]] += weight_at(weights, entry)
     for r in range(n_blocks):
         if n_sides == 1:
