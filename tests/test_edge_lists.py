@@ -16,7 +16,7 @@ from planting import both_ways, named_links, small_random
 
 from skgranular import Graph, read_graph
 from skgranular._graph import any_entries
-from skgranular._readers import pair_sort, plain_rows
+from skgranular._readers import entry_sums, pair_sort, plain_rows
 from skgranular._readers.listing import Request
 from skgranular._readers.read import read_file
 
@@ -272,6 +272,7 @@ def test_the_shortcuts_for_long_files_change_nothing(
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plain_rows, "LEAST_BYTES", 0)
         patch.setattr(pair_sort, "LEAST_ROWS", 0)
+        patch.setattr(entry_sums, "LEAST_ENTRIES", 0)
         quick = read_file(path, None, directed, Request(header=False))
     assert quick.set_aside == usual.set_aside
     assert quick.graph.directed == usual.graph.directed

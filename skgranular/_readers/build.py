@@ -8,6 +8,7 @@ import scipy.sparse as sp
 from skgranular._graph import Graph, graph_of_links, has_mixed_reciprocity
 from skgranular._matrix import select_links, symmetrize
 from skgranular._readers import pair_sort
+from skgranular._readers.entry_sums import sum_entries
 from skgranular._readers.listing import Listing, as_text
 from skgranular._readers.threads import side_by_side
 
@@ -74,8 +75,7 @@ def _links_by_summing(
     directed = stated if directed is None else directed
 
     def summed(chosen: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sp.csr_array:
-        entries = slice(None) if chosen.all() else chosen
-        return sp.csr_array((weights[entries], (rows[entries], columns[entries])), shape=(n, n))
+        return sum_entries(chosen, rows, columns, weights, n)
 
     if directed:
         parts = summed(keep & ~two_way, sources, targets), summed(two_way, sources, targets)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from skgranular._compiled import kernel
+from skgranular._prefetch import LOOK_AHEAD, prefetch
 from skgranular._readers.cells import Rows
 
 
@@ -102,11 +103,9 @@ def _look_up(
     numbers: np.ndarray,
 ) -> int:
     mask = len(slots) - 1
-    # A first pass with no branches lets the processor fetch many slots at once.
     for cell in range(len(cells)):
-        slot = ((cells[cell, 0] * 0x1E3779B97F4A7C15) >> 31) & mask
-        numbers[cell] = slots[np.uint64(slot), 1]
-    for cell in range(len(cells)):
+        soon = cells[min(cell + LOOK_AHEAD, len(cells) - 1), 0]
+        prefetch(slots, 2 * (((soon * 0x1E3779B97F4A7C15) >> 31) & mask))
         key, start, end = cells[cell, 0], cells[cell, 1], cells[cell, 2]
         slot = ((key * 0x1E3779B97F4A7C15) >> 31) & mask
         while slots[np.uint64(slot), 1] >= 0:

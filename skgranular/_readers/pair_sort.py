@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._compiled import kernel
+from skgranular._prefetch import LOOK_AHEAD, prefetch
 from skgranular._readers.threads import side_by_side
 
 LEAST_ROWS = 2**18  # Below this, compiling the shortcut would take longer than it saves.
@@ -61,7 +62,8 @@ def _pack(sources: np.ndarray, targets: np.ndarray, keys: np.ndarray) -> int:
 @kernel
 def _count(keys: np.ndarray, degrees: np.ndarray) -> None:
     previous = -1
-    for key in keys:
+    for position, key in enumerate(keys):
+        prefetch(degrees, keys[min(position + LOOK_AHEAD, len(keys) - 1)] & 0xFFFFFFFE)
         low, high = np.uint64(key >> 32), np.uint64(key >> 1 & 0x7FFFFFFF)
         new_arc, new_pair = key != previous, key >> 1 != previous >> 1
         degrees[low, 0] += new_arc & ~key & 1
@@ -77,7 +79,11 @@ def _fill(
 ) -> int:
     """Fill `indices`. List each repeat's entry and count so far, and return how many."""
     previous, run, n_repeats = -1, 0, 0
-    for key in keys:
+    for position, key in enumerate(keys):
+        soon = keys[min(position + LOOK_AHEAD, len(keys) - 1)] >> 1 & 0x7FFFFFFF
+        later = keys[min(position + 2 * LOOK_AHEAD, len(keys) - 1)] >> 1 & 0x7FFFFFFF
+        prefetch(indices, cursors[np.uint64(soon)])
+        prefetch(cursors, later)
         low, high = key >> 32, key >> 1 & 0x7FFFFFFF
         run = run + 1 if key == previous else 1
         is_new = run == 1 if directed else key >> 1 != previous >> 1
