@@ -25,5 +25,5 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile into each kernel that calls it; Python cannot call it."""
-    compile_ = numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
-    return cast(Function, compile_(function))
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))

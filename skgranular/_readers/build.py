@@ -29,7 +29,7 @@ def build_graph(
     unweighted = listing.weights is None or bool((listing.weights == 1).all())
     simple = unweighted and binarize is None and not isinstance(listing.one_way, np.ndarray)
     sortable = simple and not listing.is_matrix and listing.ends.shape[1] >= pair_sort.LEAST_ROWS
-    (links, directed, set_aside), names = side_by_side(
+    built, names = side_by_side(
         lambda: (
             _links_by_sorting(listing, directed)
             if sortable
@@ -37,6 +37,7 @@ def build_graph(
         ),
         lambda: as_text(listing.names) if listing.names_are_text else listing.names,
     )
+    links, directed, set_aside = built
     return graph_of_links(links, names, directed, listing.node_data), set_aside
 
 
