@@ -284,3 +284,13 @@ def test_the_shortcuts_for_long_files_change_nothing(
         assert named_links(quick.graph) == named_links(
             Graph.from_edges(ends.astype(str), directed=directed)
         )
+
+
+@pytest.mark.parametrize("n", [2, 1024, 1025, 2048, 2049, 2**21 + 1, 2**22 + 1])
+def test_pairs_are_sorted_however_many_bits_their_ends_take(n):
+    rng = np.random.default_rng(n)
+    ends = rng.choice([0, n - 1, *rng.integers(n, size=60)], size=(2, 3000))
+    ends = ends[:, ends[0] != ends[1]]
+    found = pair_sort.pairs_to_matrix(pair_sort.sort_pairs(ends, n), directed=True).tocoo()
+    links, counts = np.unique(ends, axis=1, return_counts=True)
+    np.testing.assert_array_equal([found.row, found.col, found.data], [*links, counts])

@@ -13,6 +13,7 @@ from skgranular._prefetch import LOOK_AHEAD, prefetch
 from skgranular._readers.threads import side_by_side
 
 LEAST_ROWS = 2**18  # Below this, compiling the shortcut would take longer than it saves.
+DIGIT_BITS = 11  # Few enough that the place where each digit is written stays in the cache.
 
 
 class SortedPairs(NamedTuple):
@@ -27,8 +28,7 @@ class SortedPairs(NamedTuple):
 def sort_pairs(ends: np.ndarray, n: int) -> SortedPairs:
     """Sort the (2, m) row numbers, leaving out self-links."""
     keys = np.empty(ends.shape[1], dtype=np.int64)
-    keys = keys[: _pack(ends[0], ends[1], keys)]
-    keys.sort()
+    keys = _sort_keys(keys[: _pack(ends[0], ends[1], keys)], n)
     degrees = np.zeros((n, 2), dtype=np.int32)
     _count(keys, degrees)
     return SortedPairs(keys, degrees, int(degrees[:, 0].sum()), int(degrees[:, 1].sum()) // 2)
@@ -47,6 +47,28 @@ def pairs_to_matrix(pairs: SortedPairs, directed: bool) -> sp.csr_array:
     )
     np.maximum.at(counts, repeats[0, :n_repeats], repeats[1, :n_repeats].astype(np.float64))
     return sp.csr_array((counts, indices, indptr), shape=(len(degrees),) * 2)
+
+
+def _sort_keys(keys: np.ndarray, n: int) -> np.ndarray:
+    """Sort by the digits in use. NumPy's AVX-512 sort takes four times as long on AMD's Zen 4."""
+    bits, spare = n.bit_length(), np.empty_like(keys)
+    for shift in (*range(0, bits + 1, DIGIT_BITS), *range(32, 32 + bits, DIGIT_BITS)):
+        _place_by_digit(keys, shift, np.zeros(2**DIGIT_BITS, dtype=np.int64), spare)
+        keys, spare = spare, keys
+    return keys
+
+
+@kernel
+def _place_by_digit(keys: np.ndarray, shift: int, cursors: np.ndarray, placed: np.ndarray) -> None:
+    mask, start = len(cursors) - 1, 0
+    for key in keys:
+        cursors[np.uint64(key >> shift & mask)] += 1
+    for value in range(len(cursors)):
+        cursors[value], start = start, start + cursors[value]
+    for key in keys:
+        digit = np.uint64(key >> shift & mask)
+        placed[np.uint64(cursors[digit])] = key
+        cursors[digit] += 1
 
 
 @kernel
