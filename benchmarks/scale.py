@@ -23,7 +23,7 @@ from sklearn.model_selection import GridSearchCV, KFold
 from synthetic import planted
 
 from skgranular import GranularBlocking, MultiplexPipeline, datasets, plot, read_graph
-from skgranular._inference import em
+from skgranular._inference.map import em
 
 
 def seconds_of(call: Callable[[], object], repeats: int = 1) -> float:

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from skgranular import datasets, plot
-    from skgranular._blocking import GranularBlocking, Rule
-    from skgranular._graph import Graph
-    from skgranular._link_predictor import LinkPredictor
-    from skgranular._pairs import sample_pairs
-    from skgranular._pipeline import MultiplexPipeline
+    from skgranular._blocking.estimator import GranularBlocking, Rule
+    from skgranular._graph.graph import Graph
+    from skgranular._links.pairs import sample_pairs
+    from skgranular._links.predictor import LinkPredictor
+    from skgranular._multiplex.pipeline import MultiplexPipeline
+    from skgranular._multiplex.results import Layer, Pattern
     from skgranular._readers.read import read_graph
-    from skgranular._structure.results import Layer, Pattern
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "GranularBlocking",
@@ -31,15 +31,15 @@ __all__ = [
 
 # Names load on first use, because importing scikit-learn takes a second and imports pandas.
 _HOMES = {
-    "GranularBlocking": "_blocking",
-    "Graph": "_graph",
-    "Layer": "_structure.results",
-    "LinkPredictor": "_link_predictor",
-    "MultiplexPipeline": "_pipeline",
-    "Pattern": "_structure.results",
-    "Rule": "_blocking",
+    "GranularBlocking": "_blocking.estimator",
+    "Graph": "_graph.graph",
+    "Layer": "_multiplex.results",
+    "LinkPredictor": "_links.predictor",
+    "MultiplexPipeline": "_multiplex.pipeline",
+    "Pattern": "_multiplex.results",
+    "Rule": "_blocking.estimator",
     "read_graph": "_readers.read",
-    "sample_pairs": "_pairs",
+    "sample_pairs": "_links.pairs",
 }
 
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from skgranular._cli import main
+from skgranular._command.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

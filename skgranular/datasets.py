@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph import Graph
-from skgranular._random import make_rng
-from skgranular._sampling import draw_links
+from skgranular._base.seeds import make_rng
+from skgranular._blocking.sampling import draw_links
+from skgranular._graph.graph import Graph
 
 __all__ = ["load_karate", "load_lesmis", "load_southern_women", "make_blocks"]
 
@@ -130,3 +130,7 @@ def make_blocks(
         rates = -np.log1p(-coupling)
     directed = bool(directed) or not symmetric
     return draw_links(labels, rates, weights, weights, directed, make_rng(random_state)), labels
+
+
+def __dir__() -> list[str]:
+    return __all__

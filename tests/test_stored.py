@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import joblib
-import numpy as np
 import pytest
+from stored.check import check
 from stored.write import answers, fit_all
 
 HERE = Path(__file__).parent
@@ -22,16 +22,7 @@ def fitted():
 
 @pytest.mark.parametrize("folder", ["format_1"])
 def test_each_released_format_gives_its_answers(folder):
-    folder = HERE / "stored" / folder
-    stored = pickle.loads((folder / "estimators.pickle").read_bytes())
-    found = answers(stored)
-    for name, expected in json.loads((folder / "answers.json").read_text()).items():
-        np.testing.assert_allclose(found[name], expected, rtol=1e-6, atol=1e-12, err_msg=name)
-    assert (
-        json.loads((folder / "result.json").read_text()).items()
-        <= stored["pipeline"].to_dict().items()
-    )
-    assert "Valjean" in stored["pipeline"].summary()
+    check(HERE / "stored" / folder)
 
 
 def test_another_process_gives_the_same_answers(fitted, tmp_path):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._compiled import inlined, int64, kernel
+from skgranular._base.compiled import inlined, int64, kernel
 
 
 class Network(NamedTuple):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from skgranular._compiled import inlined
+from skgranular._base.compiled import inlined
 
 LOG_FACTORIALS = gammaln(np.arange(1.0, 2**16 + 1))
 # Evenly spaced Gumbel quantiles: the least of (cost - temperature * noise) is a Gibbs draw.

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph import Graph, graph_of_links, has_mixed_reciprocity
-from skgranular._matrix import select_links, symmetrize
-from skgranular._readers import pair_sort
-from skgranular._readers.entry_sums import sum_entries
+from skgranular._graph.graph import Graph, graph_of_links, has_mixed_reciprocity
+from skgranular._graph.matrix import select_links, symmetrize
 from skgranular._readers.listing import Listing, as_text
-from skgranular._readers.threads import side_by_side
+from skgranular._readers.shortcuts import pair_sort
+from skgranular._readers.shortcuts.entry_sums import sum_entries
+from skgranular._readers.shortcuts.threads import side_by_side
 
 
 class SetAside(NamedTuple):

@@ -5,15 +5,15 @@ import unicodedata
 
 import numpy as np
 
-from skgranular._readers.cells import SPACES, Rows, split_rows
-from skgranular._readers.head import Head
-from skgranular._readers.layout import DIRECTIONS, Layout, find_layout
 from skgranular._readers.limits import check_declared_nodes
 from skgranular._readers.listing import Listing, Request, as_text, on_lines, two_mode
-from skgranular._readers.name_table import NameTable, number_integers
-from skgranular._readers.numbers import NumberReader
-from skgranular._readers.plain_rows import read_plain_rows
-from skgranular._readers.threads import side_by_side
+from skgranular._readers.shortcuts.name_table import NameTable, number_integers
+from skgranular._readers.shortcuts.plain_rows import read_plain_rows
+from skgranular._readers.shortcuts.threads import side_by_side
+from skgranular._readers.text.cells import SPACES, Rows, split_rows
+from skgranular._readers.text.head import Head
+from skgranular._readers.text.layout import DIRECTIONS, Layout, find_layout
+from skgranular._readers.text.numbers import NumberReader
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 _KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d+)\s+(\d+)\s*")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._graph import two_mode_nodes
-from skgranular._names import as_names
+from skgranular._graph.graph import two_mode_nodes
+from skgranular._graph.names import as_names
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from skgranular._readers.limits import check_declared_nodes, check_unpacked
 from skgranular._readers.listing import Listing, Request, two_mode
-from skgranular._readers.text import line_at
+from skgranular._readers.text.decoding import line_at
 
 _SIZE_LINE = re.compile(rb"^[ \t]*([^%\s].*)$", re.MULTILINE)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from skgranular._readers.limits import check_declared_nodes
 from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
-from skgranular._readers.numbers import parse_number
+from skgranular._readers.text.numbers import parse_number
 
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|(\S*))')
 _DRAWING_OPTIONS = {

@@ -8,18 +8,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from skgranular._graph import Graph
+from skgranular._base.validation import check_parameter
+from skgranular._graph.graph import Graph
 from skgranular._readers.build import SetAside, build_graph
 from skgranular._readers.edge_list import read_edge_list
 from skgranular._readers.gml import read_gml
 from skgranular._readers.graphml import read_graphml
-from skgranular._readers.head import read_head
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.matrices import read_matrix_market, read_npz
 from skgranular._readers.pajek import read_pajek
 from skgranular._readers.table import is_table, read_table
-from skgranular._readers.text import as_utf8, unpacked
-from skgranular._validation import check_parameter
+from skgranular._readers.text.decoding import as_utf8, unpacked
+from skgranular._readers.text.head import read_head
 
 _READERS: dict[str, Callable[[bytes, Request], Listing]] = {
     "edgelist": lambda data, request: read_edge_list(read_head(data), request),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skgranular._readers.listing import Listing, attribute_columns, distinct_names, on_lines
-from skgranular._readers.numbers import parse_number
+from skgranular._readers.text.numbers import parse_number
 
 
 class Node(NamedTuple):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from skgranular._names import as_names, find_rows, first_repeat
-from skgranular._readers.cells import split_rows
-from skgranular._readers.column_names import named_ends
+from skgranular._graph.names import as_names, find_rows, first_repeat
 from skgranular._readers.edge_list import stated_kind
-from skgranular._readers.head import Head, Row, is_number
-from skgranular._readers.layout import count_titles, note_titles
 from skgranular._readers.listing import Listing, Request, on_lines, two_mode
-from skgranular._readers.numbers import NumberReader, parse_number
+from skgranular._readers.text.cells import split_rows
+from skgranular._readers.text.column_names import named_ends
+from skgranular._readers.text.head import Head, Row, is_number
+from skgranular._readers.text.layout import count_titles, note_titles
+from skgranular._readers.text.numbers import NumberReader, parse_number
 
 
 class Shape:

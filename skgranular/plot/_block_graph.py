@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._report import Findings, best_connected, parents_of, short_name
-from skgranular._structure.patterns import KINDS
-from skgranular._structure.results import Layer
-from skgranular._validation import check_parameter
+from skgranular._base.validation import check_parameter
+from skgranular._multiplex.patterns import KINDS
+from skgranular._multiplex.report import Findings, best_connected, parents_of, short_name
+from skgranular._multiplex.results import Layer
 from skgranular.plot._common import (
     FONT_SIZE,
     INK,

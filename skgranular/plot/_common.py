@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._blocking import GranularBlocking, model_of
-from skgranular._pipeline import MultiplexPipeline, findings_of
-from skgranular._report import Findings, parents_of
-from skgranular._structure.patterns import named_patterns
-from skgranular._structure.results import Layer, make_layer, make_patterns
+from skgranular._blocking.estimator import GranularBlocking, model_of
+from skgranular._multiplex.patterns import named_patterns
+from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
+from skgranular._multiplex.report import Findings, parents_of
+from skgranular._multiplex.results import Layer, make_layer, make_patterns
 
 # Paul Tol's "muted" scheme, whose colours stay apart under the common colour blindnesses.
 PALETTE = (

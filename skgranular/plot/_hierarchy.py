@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._report import best_connected, counted, short_name
+from skgranular._multiplex.report import best_connected, counted, short_name
 from skgranular.plot._common import DARK, INK, axes_or_new, block_colors, read_estimator, spans
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._blocking import model_of
-from skgranular._report import Findings
+from skgranular._blocking.estimator import model_of
+from skgranular._multiplex.report import Findings
 from skgranular.plot._common import (
     axes_or_new,
     block_colors,
@@ -82,7 +82,7 @@ def _draw_links(ax: Any, indptr: np.ndarray, indices: np.ndarray, order: np.ndar
     n = len(order)
     n_bins = min(n, _MOST_BINS)
     bins = np.empty(n, dtype=np.int32)
-    bins[order] = np.arange(n) * n_bins // n
+    bins[order] = np.arange(n, dtype=np.int64) * n_bins // n
     counts = np.bincount(np.repeat(bins * n_bins, np.diff(indptr)) + bins[indices], None, n_bins**2)
     shares = counts.reshape(n_bins, n_bins) / np.outer(*[np.bincount(bins)] * 2)
     style: dict[str, Any] = {"cmap": "Greys", "vmin": 0, "vmax": 1.15}

@@ -1,0 +1,1 @@
+"""What every part needs: compilation, seeds, parameter checks, joblib and progress."""

@@ -1,0 +1,61 @@
+"""How kernels are compiled, and why a cached one is never stale.
+
+numba checks only a kernel's own file, though it compiles in the helpers and constants of others,
+and it unpickles a cache's index before that check. So a kernel's cache files are named after a
+digest of every module that it could draw on, and those of other sources are never opened.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba's int() keeps a narrow or unsigned type as it is; this widens it.
+int64 = cast(Callable[[Any], int], np.int64)
+
+# Without the GIL, threads can run restarts side by side.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(rb"^ *from skgranular\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache the result on disk wherever that can be written."""
+    try:
+        function.__qualname__ += "_" + source_digest(Path(function.__code__.co_filename))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except (OSError, RuntimeError):  # no source to read, or no writable cache folder
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile into each kernel that calls it; Python cannot call it."""
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def source_digest(module: Path) -> str:
+    """Return a digest of a module and of all that it imports from the package, however deeply."""
+    found = [module]
+    for path in found:
+        found += [other for other in _read(path)[1] if other not in found]
+    return hashlib.sha256(b"".join(_read(path)[0] for path in found)).hexdigest()[:12]
+
+
+@cache
+def _read(module: Path) -> tuple[bytes, list[Path]]:
+    """Return a module's digest, and the package's modules that it imports."""
+    source, imported = module.read_bytes(), set()
+    for origin, names in _IMPORT.findall(source):
+        place = _PACKAGE.joinpath(*origin.decode().split("."))
+        imported |= {place.with_suffix(".py"), place / "__init__.py"}
+        imported |= {place / f"{name}.py" for name in re.findall(r"\w+", names.decode())}
+    return hashlib.sha256(source).digest(), sorted(filter(Path.is_file, imported))

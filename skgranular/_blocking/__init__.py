@@ -1,0 +1,1 @@
+"""`GranularBlocking`, and what follows from a partition: couplings, new nodes, link rates."""

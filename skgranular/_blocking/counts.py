@@ -1,0 +1,49 @@
+"""Links and possible links between blocks, and the couplings that are their ratio."""
+
+import numpy as np
+import scipy.sparse as sp
+
+
+def largest_first(labels: np.ndarray, sizes: np.ndarray | None = None) -> np.ndarray:
+    """Renumber labels without gaps by falling size, and equal sizes by first appearance."""
+    _, first, labels = np.unique(labels, return_index=True, return_inverse=True)
+    order = np.lexsort((first, -np.bincount(labels, sizes)))
+    return np.argsort(order)[labels]
+
+
+def count_links(indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Return the (K, K) entries of the adjacency matrix in each pair of blocks."""
+    n_blocks = int(labels.max()) + 1
+    cells = np.repeat(labels.astype(np.int64) * n_blocks, np.diff(indptr))
+    cells += labels[indices]
+    return np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, n_blocks)
+
+
+def pool(counts: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Add up the rows and the columns of a square matrix by group."""
+    n_groups = int(groups.max()) + 1
+    cells = (groups.astype(np.int64)[:, None] * n_groups + groups).ravel()
+    return np.bincount(cells, counts.ravel(), n_groups**2).reshape(n_groups, n_groups)
+
+
+def possible_links(sizes: np.ndarray) -> np.ndarray:
+    """Return the (K, K) ordered pairs of distinct nodes."""
+    return np.outer(sizes, sizes.astype(np.result_type(sizes, np.int64))) - np.diag(sizes)
+
+
+def block_coupling(links: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Return Φ. A one-node block has no pair inside it, and gets 0 there."""
+    return links / np.maximum(possible_links(sizes), 1)
+
+
+def links_by_block(adjacency: sp.sparray, labels: np.ndarray) -> np.ndarray:
+    """Return the (n_rows, K) links from each row into each block of the columns."""
+    n = len(labels)
+    return (adjacency @ sp.csr_array((np.ones(n), labels, np.arange(n + 1)))).toarray()
+
+
+def neighbours(indptr: np.ndarray, indices: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Return the given rows' entries, one row after another."""
+    lengths = indptr[rows + 1] - indptr[rows]
+    offsets = indptr[rows] - (np.cumsum(lengths) - lengths)
+    return indices[np.repeat(offsets, lengths) + np.arange(lengths.sum())]

@@ -1,0 +1,397 @@
+"""The estimator that groups nodes into blocks."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import logsumexp, softmax
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from skgranular._base.public import public
+from skgranular._base.seeds import make_rng
+from skgranular._base.validation import check_parameter
+from skgranular._blocking import fitting
+from skgranular._blocking.counts import block_coupling, links_by_block
+from skgranular._blocking.link_rates import draw_graph, link_rates
+from skgranular._blocking.model import BlockModel, build_model
+from skgranular._blocking.new_nodes import row_log_likelihoods
+from skgranular._blocking.rows import FittedGraph, NewRows, read_new_rows, row_fingerprints
+from skgranular._graph.graph import as_adjacency, graph_entries
+from skgranular._graph.names import as_names, as_pairs, require_rows
+
+
+@public
+class Rule(NamedTuple):
+    """An association rule: `source` links to `target` with probability `coupling`.
+
+    Examples
+    --------
+    >>> from skgranular import Rule
+    >>> Rule("ann", "bo", 0.5).target
+    'bo'
+    """
+
+    source: Hashable
+    target: Hashable
+    coupling: float
+
+
+@public
+class GranularBlocking(ClusterMixin, BaseEstimator):
+    """Group the nodes that link alike into blocks, and choose how many.
+
+    Parameters
+    ----------
+    n_blocks : int or "auto", default="auto"
+        An integer gives exactly that many non-empty blocks.
+    min_blocks : int, default=1
+    max_blocks : int, default=None
+        The range that ``n_blocks="auto"`` chooses from.
+    criterion : {"mdl", "map"}, default="mdl"
+        "mdl" finds the shortest description of the links. "map" is Yang and Liu's mixture and
+        penalty, which find blocks in noise on graphs of more than a few hundred nodes.
+    degree_corrected : bool or "auto", default="auto"
+        For "mdl": whether a block's nodes may differ in degree. "auto" keeps the shorter
+        description, unless the plain model wins only by cutting blocks into bands of degree.
+    granularity : float, default=1.0
+        Multiplies the cost of the model; larger gives fewer blocks.
+    approximate : bool, default=False
+        For "map" with `blocks`: judge each inseparable group by one of its nodes.
+    smoothing : float or "auto", default="auto"
+        In predictions, a node's coupling with a block is its own block's times
+        ``(links + smoothing) / (expected links + smoothing)``. "auto" estimates it.
+    directed : bool or "auto", default="auto"
+        "auto" is directed unless the matrix is symmetric. False symmetrises it.
+    binarize : float, default=None
+        Count only entries above this as links. By default every positive entry is one.
+    init : {"spectral", "random"}, default="spectral"
+        How each restart begins.
+    n_init : int or "auto", default="auto"
+        Restarts. "auto" is up to 6 on small graphs and 1 on large ones.
+    max_iter : int, default=100
+        Most rounds of splits and merges ("mdl") or steps of EM ("map") in a restart.
+    tol : float, default=1e-3
+        The gain that counts as none: a share of the cost for a round ("mdl"), or nats per node
+        for a step ("map"). Under "mdl" it is also the margin of a near tie, which goes to the
+        likelier blocks; 0 returns the shortest description found under the chosen model.
+    patience : int, default=2
+        Rounds without gain ("mdl"), or values of K past the best ("map"), that end the search.
+    n_jobs : int, default=None
+        Restarts and values of K to run at once, through joblib. It never changes the result.
+    random_state : int, RandomState or Generator, default=None
+    verbose : int, default=0
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+        From 0 without gaps, largest block first.
+    n_blocks_ : int
+    coupling_, feedback_coupling_ : ndarray of shape (K, K)
+        Φ and Ψ: links over possible links, from and into the row's block.
+    node_coupling_, node_feedback_coupling_ : ndarray of shape (K, n)
+        Θ and Δ: the share of a block's nodes that link to, and are linked from, each node.
+    weights_ : ndarray of shape (K,)
+        Ω: each block's share of the nodes.
+    cost_ : float
+        The criterion, in nats.
+    cost_path_ : dict of int to float
+        The best cost at each K that the search passed.
+    directed_, degree_corrected_, converged_ : bool
+    node_names_ : ndarray of shape (n,)
+        The row numbers, if the graph had no names.
+    n_iter_, n_features_in_ : int
+
+    Examples
+    --------
+    >>> from skgranular import GranularBlocking
+    >>> from skgranular.datasets import make_blocks
+    >>> adjacency, _ = make_blocks([60, 40], [[0.02, 0.4], [0.4, 0.02]], random_state=0)
+    >>> model = GranularBlocking(random_state=0).fit(adjacency)
+    >>> model.n_blocks_, model.coupling_.round(1).tolist()
+    (2, [[0.0, 0.4], [0.4, 0.0]])
+    >>> model.predict([[1] * 20 + [0] * 80]).tolist()
+    [1]
+    """
+
+    def __init__(
+        self,
+        n_blocks: int | str = "auto",
+        *,
+        min_blocks: int = 1,
+        max_blocks: int | None = None,
+        criterion: str = "mdl",
+        degree_corrected: bool | str = "auto",
+        granularity: float = 1.0,
+        approximate: bool = False,
+        smoothing: float | str = "auto",
+        directed: bool | str = "auto",
+        binarize: float | None = None,
+        init: str = "spectral",
+        n_init: int | str = "auto",
+        max_iter: int = 100,
+        tol: float = 1e-3,
+        patience: int = 2,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_blocks = n_blocks
+        self.min_blocks = min_blocks
+        self.max_blocks = max_blocks
+        self.criterion = criterion
+        self.degree_corrected = degree_corrected
+        self.granularity = granularity
+        self.approximate = approximate
+        self.smoothing = smoothing
+        self.directed = directed
+        self.binarize = binarize
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.patience = patience
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def __sklearn_tags__(self) -> Tags:
+        return with_graph_input(super().__sklearn_tags__(), self.binarize)
+
+    def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> GranularBlocking:
+        """Find the blocks of a graph.
+
+        Parameters
+        ----------
+        X : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
+            ``X[i, j]`` is a link from `i` to `j`.
+        y : ignored
+        blocks : array-like of shape (n,), or mapping from node name, default=None
+            A label per node. Nodes that share one stay together.
+
+        Returns
+        -------
+        self
+        """
+        parameters = self.get_params()
+        fitting.check_parameters(parameters)
+        entries = graph_entries(X)
+        direction = fitting.unless_auto(self.directed, bool)
+        adjacency, directed = as_adjacency(entries, self.binarize, direction)
+        n = adjacency.shape[0]
+        names = np.arange(n) if entries.row_names is None else entries.row_names.copy()
+        groups = None if blocks is None else fitting.read_groups(blocks, names)
+        fingerprints = row_fingerprints(entries.matrix)
+        del entries
+
+        solution = fitting.find_blocks(adjacency, directed, groups, parameters)
+        if self.criterion == "map":
+            fitting.warn_if_noise(adjacency, directed, solution.labels)
+        if not solution.converged:
+            message = f"The search was still gaining after max_iter={self.max_iter}; raise it."
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+
+        smoothing = fitting.unless_auto(self.smoothing, float)
+        model = build_model(adjacency, solution.labels, solution.degree_corrected, smoothing)
+        self._model_fields, self._fingerprints = model._asdict(), fingerprints
+        self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
+        self.coupling_ = block_coupling(model.links, model.sizes)
+        self.feedback_coupling_ = self.coupling_.T.copy()
+        self.weights_ = model.sizes / n
+        self.cost_, self.cost_path_ = solution.cost, solution.path
+        self.directed_, self.degree_corrected_ = directed, solution.degree_corrected
+        self.node_names_, self.n_features_in_ = names, n
+        self.n_iter_, self.converged_ = solution.n_iter, solution.converged
+        return self
+
+    @property
+    def node_coupling_(self) -> np.ndarray:
+        """Θ, of shape (K, n), built on each access."""
+        model = model_of(self)
+        return (links_by_block(model.adjacency().T, model.labels) / model.sizes).T
+
+    @property
+    def node_feedback_coupling_(self) -> np.ndarray:
+        """Δ, of shape (K, n), built on each access."""
+        model = model_of(self)
+        return (links_by_block(model.adjacency(), model.labels) / model.sizes).T
+
+    def predict(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+        """Return the likeliest block of each new node. The training graph gets `labels_`.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (m, n)
+            Each new node's links to the fitted nodes.
+        incoming : array, sparse matrix or DataFrame of shape (m, n), default=None
+            Its links from them. Without it, a directed model takes those as unobserved.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+        """
+        rows = self._read(X, incoming)
+        if (rows.nodes >= 0).all():
+            return self.labels_[rows.nodes]
+        return self._placed(rows).argmax(axis=1)
+
+    def predict_proba(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+        """Return each new node's probability of belonging to each block.
+
+        Parameters
+        ----------
+        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+            As for `predict`.
+
+        Returns
+        -------
+        ndarray of shape (m, K)
+            The largest in a row is at the block that `predict` gives.
+        """
+        return softmax(self._placed(self._read(X, incoming)), axis=1)
+
+    def score_samples(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+        """Return the log-likelihood of each new node's links. It is always finite.
+
+        Parameters
+        ----------
+        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+            As for `predict`.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+        """
+        return logsumexp(self._log_joint(self._read(X, incoming)), axis=1)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Return the mean of `score_samples`, by which a search can rank any parameters.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (m, n)
+        y : ignored
+
+        Returns
+        -------
+        float
+        """
+        return float(self.score_samples(X).mean())
+
+    def _read(self, X: Any, incoming: Any) -> NewRows:
+        adjacency = model_of(self).adjacency()
+        fitted = FittedGraph(
+            adjacency, self.node_names_, self._fingerprints, self.directed_, self.binarize
+        )
+        return read_new_rows(X, incoming, fitted)
+
+    def _log_joint(self, rows: NewRows) -> np.ndarray:
+        model = model_of(self)
+        joint = np.log(self.weights_) + row_log_likelihoods(model, rows.outgoing)
+        if rows.incoming is not None:
+            joint += row_log_likelihoods(model.reversed(), rows.incoming)
+        return joint
+
+    def _placed(self, rows: NewRows) -> np.ndarray:
+        """Return `_log_joint`, with each fitted node's own block just ahead of any rival."""
+        joint, own = self._log_joint(rows), self.labels_[rows.nodes]
+        # The search placed those nodes by exact costs, which the mixture only approximates.
+        overruled = np.flatnonzero((rows.nodes >= 0) & (own != joint.argmax(axis=1)))
+        joint[overruled, own[overruled]] = joint[overruled].max(axis=1) + 1e-3
+        return joint
+
+    def link_proba(self, pairs: Any) -> np.ndarray:
+        """Return the probability of a link for each pair of fitted nodes.
+
+        Parameters
+        ----------
+        pairs : list, array or DataFrame of shape (n_pairs, 2)
+            Source and target, by name if the graph had names and else by row number.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs,)
+            Over all pairs these add up to about the number of links. A self-pair gets 0.
+        """
+        model = model_of(self)
+        rows = require_rows(self.node_names_, as_pairs(pairs))
+        sources, targets = (rows if self.directed_ else np.sort(rows, axis=1)).T
+        return -np.expm1(-link_rates(model, sources, targets))
+
+    def block_rules(self, min_coupling: float = 0.0) -> list[Rule]:
+        """Return the association rules between blocks, strongest first.
+
+        Parameters
+        ----------
+        min_coupling : float, default=0.0
+            Leave out weaker rules. The default keeps all K x K.
+
+        Returns
+        -------
+        list of Rule
+        """
+        check_is_fitted(self)
+        check_parameter("min_coupling", min_coupling, number_from=-math.inf)
+        couplings = self.coupling_.ravel()
+        order = np.argsort(-couplings, kind="stable")[: (couplings >= min_coupling).sum()]
+        columns = (*np.divmod(order, self.n_blocks_), couplings[order])
+        return list(map(Rule, *(column.tolist() for column in columns)))
+
+    def node_rules(self, node: Hashable, top: int | None = 10) -> list[Rule]:
+        """Return the nodes that members of this node's block link to most, from its row of Θ.
+
+        Parameters
+        ----------
+        node : hashable
+            A name if the graph had names, and else a row number.
+        top : int or None, default=10
+            Most rules to return. The node itself and couplings of 0 are left out.
+
+        Returns
+        -------
+        list of Rule
+        """
+        model = model_of(self)
+        check_parameter("top", top, None, integer_from=0)
+        (row,) = require_rows(self.node_names_, as_names([node]))
+        members = np.flatnonzero(model.labels == model.labels[row])
+        couplings = model.links_from(members) / len(members)
+        couplings[row] = 0
+        order = np.argsort(-couplings, kind="stable")[: np.count_nonzero(couplings)][:top]
+        targets = zip(self.node_names_[order].tolist(), couplings[order].tolist(), strict=True)
+        return [Rule(node, target, coupling) for target, coupling in targets]
+
+    def sample(self, random_state: Any = None) -> sp.csr_array:
+        """Draw a graph on the fitted nodes, with the fitted blocks and couplings.
+
+        Parameters
+        ----------
+        random_state : int, RandomState or Generator, default=None
+
+        Returns
+        -------
+        scipy.sparse.csr_array of shape (n, n)
+        """
+        model, rng = model_of(self), make_rng(random_state)
+        return draw_graph(model, self.directed_, self.degree_corrected_, rng)
+
+
+def model_of(blocking: GranularBlocking) -> BlockModel:
+    """Return a fitted estimator's model."""
+    check_is_fitted(blocking)
+    return BlockModel(**blocking._model_fields)
+
+
+def with_graph_input(tags: Tags, binarize: Any) -> Tags:
+    """Mark an estimator as one that takes an adjacency matrix."""
+    tags.input_tags.pairwise = tags.input_tags.sparse = True
+    tags.input_tags.positive_only = binarize is None
+    return tags

@@ -1,0 +1,121 @@
+"""From `GranularBlocking`'s parameters and `blocks` to a search, and back to labels."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._base.parallel import Monitor
+from skgranular._base.seeds import draw_seed
+from skgranular._base.validation import check_n_jobs, check_parameter
+from skgranular._blocking.counts import largest_first
+from skgranular._graph.matrix import is_unlabelled
+from skgranular._graph.names import as_names, is_missing, number_names
+from skgranular._inference.map.search import search_map
+from skgranular._inference.mdl.search import search_mdl, shortest_description
+from skgranular._inference.search import Settings, Solution
+
+
+def check_parameters(given: Mapping[str, Any]) -> None:
+    """Raise a ValueError that names the first bad parameter of a `GranularBlocking`."""
+
+    def check(name: str, *options: str | bool | None, **bounds: float) -> None:
+        check_parameter(name, given[name], *options, **bounds)
+
+    check("n_blocks", "auto", integer_from=1)
+    check("min_blocks", integer_from=1)
+    check("max_blocks", None, integer_from=1)
+    check("criterion", "mdl", "map")
+    check("degree_corrected", "auto", True, False)
+    check("granularity", number_above=0)
+    check("approximate", True, False)
+    check("smoothing", "auto", number_from=0)
+    check("directed", "auto", True, False)
+    check("binarize", None, number_from=-math.inf)
+    check("init", "spectral", "random")
+    check("n_init", "auto", integer_from=1)
+    check("max_iter", integer_from=1)
+    check("tol", number_from=0)
+    check("patience", integer_from=1)
+    check("verbose", True, False, integer_from=0)
+    check_n_jobs(given["n_jobs"])
+    if given["min_blocks"] > (given["max_blocks"] or math.inf):
+        raise ValueError(
+            f"min_blocks={given['min_blocks']} is more than max_blocks={given['max_blocks']}."
+        )
+
+
+def unless_auto(value: Any, convert: type) -> Any:
+    """Return None for "auto", and any other value converted."""
+    return None if isinstance(value, str) else convert(value)
+
+
+def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
+    """Number the inseparable groups, given in the nodes' order or by their names."""
+    is_series = hasattr(blocks, "to_dict") and np.ndim(blocks) == 1
+    if isinstance(blocks, Mapping) or (
+        is_series and not is_unlabelled(names) and not is_unlabelled(as_names(blocks.index))
+    ):
+        try:
+            blocks = list(map(dict(blocks.items()).__getitem__, names.tolist()))
+        except KeyError as error:
+            raise ValueError(f"blocks has no label for the node {error.args[0]!r}.") from None
+    if isinstance(blocks, str) or not hasattr(blocks, "__len__") or getattr(blocks, "ndim", 1) != 1:
+        raise ValueError(f"blocks must hold one label per node, in shape ({len(names)},).")
+    labels = as_names(blocks)
+    if len(labels) != len(names):
+        raise ValueError(f"blocks has {len(labels)} labels, but the graph has {len(names)} nodes.")
+    if labels.dtype == object and any(map(is_missing, labels)):
+        raise ValueError("blocks has a missing label; give a node that is free one of its own.")
+    return number_names(labels)[1].astype(np.uint32)
+
+
+def find_blocks(
+    adjacency: sp.csr_array,
+    directed: bool,
+    groups: np.ndarray | None,
+    given: Mapping[str, Any],
+    parent: Monitor | None = None,
+) -> Solution:
+    """Search as checked parameters say. The solution has a label per node, largest block first."""
+    n_units = adjacency.shape[0] if groups is None else int(groups.max()) + 1
+    exact = unless_auto(given["n_blocks"], int)
+    fewest = exact or int(given["min_blocks"])
+    if fewest > n_units:
+        raise ValueError(
+            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_units} "
+            f"{'nodes of the graph' if groups is None else 'inseparable groups in blocks'}."
+        )
+    settings = Settings(
+        min_blocks=fewest,
+        max_blocks=exact or min(int(given["max_blocks"] or n_units), n_units),
+        degree_corrected=unless_auto(given["degree_corrected"], bool),
+        granularity=float(given["granularity"]),
+        approximate=bool(given["approximate"]),
+        init=given["init"],
+        n_init=unless_auto(given["n_init"], int),
+        max_iter=int(given["max_iter"]),
+        tol=float(given["tol"]),
+        patience=int(given["patience"]),
+        seed=draw_seed(given["random_state"]),
+    )
+    search = search_map if given["criterion"] == "map" else search_mdl
+    with Monitor(given["verbose"], parent) as monitor:
+        solution = search(adjacency, directed, groups, settings, monitor, given["n_jobs"])
+    solution.labels = largest_first(solution.labels if groups is None else solution.labels[groups])
+    return solution
+
+
+def warn_if_noise(adjacency: sp.csr_array, directed: bool, labels: np.ndarray) -> None:
+    """Warn when one block describes the graph more briefly than the paper's partition."""
+    found, single = shortest_description(adjacency, directed, [labels, np.zeros_like(labels)])
+    if single < found:
+        warnings.warn(
+            f"criterion='map' gave {labels.max() + 1} blocks, but one block describes this graph "
+            f"better ({single:,.0f} against {found:,.0f} nats), so they may be noise. "
+            "Use criterion='mdl'.",
+            stacklevel=3,
+        )

@@ -1,0 +1,132 @@
+"""Read the rows that `predict` is given, and recognise the fitted nodes among them.
+
+A fitted node must get its label back however its row arrives: with the whole training graph,
+alone, or in another order.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._graph.graph import any_entries, read_links
+from skgranular._graph.matrix import (
+    Entries,
+    align_columns,
+    is_unlabelled,
+    row_of_entries,
+    same_links,
+    select_links,
+    with_data,
+)
+from skgranular._graph.names import find_rows
+
+
+class FittedGraph(NamedTuple):
+    """The training graph, and how it was read."""
+
+    adjacency: sp.csr_array
+    names: np.ndarray
+    fingerprints: np.ndarray
+    directed: bool
+    binarize: float | None
+
+
+class NewRows(NamedTuple):
+    """Binary rows of links between some nodes and the fitted ones."""
+
+    outgoing: sp.csr_array
+    incoming: sp.csr_array | None  # None when unobserved, or when the graph is undirected
+    nodes: np.ndarray  # the fitted node that each row is, or -1
+
+
+def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
+    """Return a number for each row that is equal for equal rows. Fitted estimators store these."""
+    mixed = np.arange(1, matrix.shape[1] + 1, dtype=np.uint64)
+    for _ in range(3):
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return matrix @ (1 + mixed / 2.0**64)
+
+
+def read_new_rows(X: Any, incoming: Any, fitted: FittedGraph) -> NewRows:
+    """Check and read the arguments of a prediction."""
+    entries = _aligned_entries(X, fitted.names, "X")
+    twins = _twins(fitted.fingerprints, row_fingerprints(entries.matrix))
+    nodes = _as_training_graph(entries, twins, fitted)
+    reverse = None if incoming is None else _incoming_entries(incoming, entries, fitted.names)
+    if nodes is not None and reverse is not None:
+        turned = reverse[np.argsort(nodes)].T.tocsr()
+        nodes = nodes if _has_training_links(turned, fitted) else None
+    if nodes is not None:
+        outgoing = fitted.adjacency if is_unlabelled(nodes) else fitted.adjacency[nodes]
+        observed = fitted.directed and reverse is not None
+        return NewRows(outgoing, fitted.adjacency.T.tocsr()[nodes] if observed else None, nodes)
+
+    outgoing = with_data(select_links(entries.matrix, fitted.binarize, drop_diagonal=False))
+    if reverse is None:
+        self_links = outgoing.indices == twins[row_of_entries(outgoing)]
+        outgoing = select_links(with_data(outgoing, 1.0 - self_links), None, drop_diagonal=False)
+        return NewRows(outgoing, None, twins)
+    reverse = with_data(select_links(reverse, fitted.binarize, drop_diagonal=False))
+    strangers = np.full(len(twins), -1)
+    if fitted.directed:
+        return NewRows(outgoing, reverse, strangers)
+    return NewRows(outgoing.maximum(reverse), None, strangers)
+
+
+def _aligned_entries(X: Any, names: np.ndarray, argument: str) -> Entries:
+    """Return the entries of `X` with one column for each fitted node, in the order of `names`."""
+    entries = any_entries(X)
+    matrix, rows, columns = entries
+    if matrix.shape[1] != len(names):
+        raise ValueError(
+            f"{argument} has {matrix.shape[1]} features, but GranularBlocking is expecting "
+            f"{len(names)} features as input: a row holds a node's links to every fitted node."
+        )
+    if columns is None:
+        return entries
+    if (aligned := align_columns(entries, names)) is not None:
+        return Entries(aligned, rows, names)
+    if is_unlabelled(names) or is_unlabelled(columns):
+        return Entries(matrix, rows, names)
+    missing = names[find_rows(columns, names) < 0][:1].tolist()[0]
+    raise ValueError(f"{argument} has no column for the fitted node {missing!r}.")
+
+
+def _incoming_entries(incoming: Any, outgoing: Entries, names: np.ndarray) -> sp.csr_array:
+    matrix, row_names, _ = _aligned_entries(incoming, names, "incoming")
+    if matrix.shape != outgoing.matrix.shape:
+        raise ValueError(f"incoming has shape {matrix.shape}, but X has {outgoing.matrix.shape}.")
+    if row_names is None or outgoing.row_names is None:
+        return matrix
+    order = find_rows(row_names, outgoing.row_names)
+    return matrix[order] if is_unlabelled(np.sort(order)) else matrix
+
+
+def _twins(known: np.ndarray, asked: np.ndarray) -> np.ndarray:
+    """Return the one fitted node that has each asked fingerprint, or -1."""
+    order = np.argsort(known)
+    first, after = (np.searchsorted(known[order], asked, side=side) for side in ("left", "right"))
+    return np.where(after - first == 1, order[after - 1], -1)
+
+
+def _as_training_graph(
+    entries: Entries, twins: np.ndarray, fitted: FittedGraph
+) -> np.ndarray | None:
+    """Return the fitted node that each row is, if together they are the training graph."""
+    matrix, row_names, _ = entries
+    if matrix.shape != fitted.adjacency.shape:
+        return None
+    by_name = twins if row_names is None else find_rows(fitted.names, row_names)
+    for nodes in (by_name, twins, np.arange(len(twins))):
+        if is_unlabelled(np.sort(nodes)):
+            in_order = matrix if is_unlabelled(nodes) else matrix[np.argsort(nodes)]
+            if _has_training_links(in_order, fitted):
+                return nodes
+    return None
+
+
+def _has_training_links(matrix: sp.csr_array, fitted: FittedGraph) -> bool:
+    links, _ = read_links(Entries(matrix), fitted.binarize, fitted.directed)
+    return same_links(links, fitted.adjacency)

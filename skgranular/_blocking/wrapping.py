@@ -1,0 +1,42 @@
+"""What the estimators that wrap a `GranularBlocking` have in common."""
+
+from typing import Any
+
+from sklearn.base import BaseEstimator, clone
+
+from skgranular._blocking.estimator import GranularBlocking
+from skgranular._blocking.fitting import check_parameters
+
+
+class AroundBlocking(BaseEstimator):
+    """An estimator with the parameters `blocking`, `n_jobs` and `random_state`."""
+
+    blocking: GranularBlocking | None
+    n_jobs: int | None
+    random_state: Any
+
+    def set_params(self, **params: Any) -> Any:
+        """Set parameters; ``blocking__<name>`` also works while `blocking` is None.
+
+        Parameters
+        ----------
+        **params : dict
+
+        Returns
+        -------
+        self
+        """
+        nested = any(name.startswith("blocking__") for name in params)
+        if nested and params.get("blocking", self.blocking) is None:
+            params["blocking"] = GranularBlocking()
+        return super().set_params(**params)
+
+    def _new_blocking(self) -> GranularBlocking:
+        """Return a checked clone of `blocking`, with this estimator's jobs and seed if set."""
+        if not isinstance(self.blocking, GranularBlocking | None):
+            raise ValueError(f"blocking must be a GranularBlocking or None, got {self.blocking!r}.")
+        blocking = GranularBlocking() if self.blocking is None else clone(self.blocking)
+        own = {"n_jobs": self.n_jobs, "random_state": self.random_state}
+        blocking.set_params(**{name: value for name, value in own.items() if value is not None})
+        check_parameters(blocking.get_params())
+        return blocking

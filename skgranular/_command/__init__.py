@@ -1,0 +1,1 @@
+"""The command `skgranular`, and the files that it writes."""

@@ -1,0 +1,266 @@
+"""The command `skgranular`."""
+
+import argparse
+import json
+import os
+import re
+import sys
+import tempfile
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn, TextIO
+
+from numba.core import event
+
+from skgranular import __version__, datasets
+from skgranular._blocking.estimator import GranularBlocking
+from skgranular._command.output import FILE_NAMES, write_files
+from skgranular._graph.graph import Graph
+from skgranular._multiplex.pipeline import MultiplexPipeline
+from skgranular._multiplex.report import counted
+from skgranular._readers.listing import Request
+from skgranular._readers.read import FORMATS, Reading, read_file
+
+_EXAMPLES = {
+    "lesmis": datasets.load_lesmis,
+    "karate": datasets.load_karate,
+    "southern_women": datasets.load_southern_women,
+}
+_FORMAT_NAMES = dict(
+    zip(
+        FORMATS,
+        (
+            "an edge list",
+            "an adjacency table",
+            "Pajek",
+            "GML",
+            "GraphML",
+            "Matrix Market",
+            "a SciPy matrix",
+        ),
+        strict=True,
+    )
+)
+# The library's messages name its parameters; the command's users know its flags.
+_FLAGS = {
+    "n_blocks=": "--blocks ",
+    "header=True": "--header",
+    "binarize to t": "--binarize to t",
+    "binarize=t": "--binarize t",
+    "criterion='map'": "--criterion map",
+    "criterion='mdl'": "--criterion mdl",
+    "Name the format": "Give --format",
+    "Name the file's encoding": "Give its --encoding",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skgranular: error: {message} (see --help)\n")
+
+
+def _whole_number(least: int) -> Any:
+    def convert(text: str) -> int:
+        if (
+            not re.fullmatch(r"-?[0-9]+", text)
+            or int(text) < least
+            or (least < 0 and not int(text))
+        ):
+            allowed = f"from {least} up" if least >= 0 else "other than 0"
+            raise argparse.ArgumentTypeError(f"must be a whole number {allowed}, got {text!r}")
+        return int(text)
+
+    return convert
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="skgranular",
+        description="Find the blocks, layers and patterns of a network, and say what they are.",
+    )
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="the network; it may be gzipped"
+    )
+    source.add_argument("--example", choices=_EXAMPLES, help="use a bundled network")
+    parser.add_argument("--version", action="version", version=f"skgranular {__version__}")
+
+    reading = parser.add_argument_group("reading (by default, told from the file)")
+    direction = reading.add_mutually_exclusive_group()
+    direction.add_argument("--directed", action="store_const", const=True, help="links run one way")
+    direction.add_argument(
+        "--undirected",
+        action="store_const",
+        const=False,
+        dest="directed",
+        help="links run both ways",
+    )
+    reading.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
+    reading.add_argument(
+        "--binarize",
+        "--weight-threshold",
+        type=float,
+        metavar="T",
+        help="weight threshold: count only weights above T as links",
+    )
+    reading.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a table's first row names its columns",
+    )
+    reading.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
+
+    fitting = parser.add_argument_group("fitting")
+    fitting.add_argument(
+        "--criterion",
+        choices=("mdl", "map"),
+        default="mdl",
+        help="the shortest description (default), or the paper's mixture",
+    )
+    fitting.add_argument(
+        "--blocks",
+        "--n-blocks",
+        type=_whole_number(1),
+        metavar="K",
+        help="number of blocks (default: choose it)",
+    )
+    fitting.add_argument(
+        "--seed", type=_whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
+    )
+    fitting.add_argument(
+        "--jobs",
+        "--n-jobs",
+        type=_whole_number(-1),
+        metavar="N",
+        help="jobs to run at once; -1 uses every core",
+    )
+
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+    output.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="write nodes.csv, result.json and, with matplotlib, the figures",
+    )
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings(), event.install_listener("numba:compile", _CompileNotice()):
+            warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            _run(options)
+    except BrokenPipeError:  # as in `skgranular FILE | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _complain("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+    except ValueError as error:
+        _complain("error", error)
+    except MemoryError:
+        _complain("error", "there is not enough memory for this network and number of blocks.")
+    except KeyboardInterrupt:
+        print("skgranular: interrupted", file=sys.stderr)
+        return 130
+    else:
+        return 0
+    return 1
+
+
+def _run(options: argparse.Namespace) -> None:
+    remarks = sys.stderr if options.json else sys.stdout
+    graph = _load(options, remarks)
+    if options.out is not None:
+        _prepare_folder(options.out, options.file)
+    blocking = GranularBlocking(
+        options.blocks or "auto",
+        criterion=options.criterion,
+        directed=graph.directed,
+        # The reader has dropped the light links; this only says that their weights were meant.
+        binarize=None if options.binarize is None else 0,
+        verbose=sys.stderr.isatty(),
+    )
+    model = MultiplexPipeline(blocking, n_jobs=options.jobs, random_state=options.seed).fit(graph)
+    written = [] if options.out is None else write_files(model, options.out)
+    print(json.dumps(model.to_dict()) if options.json else "\n" + model.summary(), flush=True)
+    if written:
+        print(f"\nWrote {', '.join(written)} in {options.out}.", file=remarks)
+        if len(written) < len(FILE_NAMES):
+            print("The figures need matplotlib: install skgranular[plot].", file=remarks)
+
+
+def _load(options: argparse.Namespace, remarks: TextIO) -> Graph:
+    if options.file is not None:
+        request = Request(options.binarize, options.header, options.encoding)
+        reading = read_file(options.file, options.format, options.directed, request)
+        print(_describe(options.file.name, reading, options), file=remarks, flush=True)
+        return reading.graph
+    if any(value is not None for value in (options.format, options.header, options.encoding)):
+        raise ValueError("--format, --header and --encoding apply to a FILE, not to --example.")
+    graph = Graph(
+        _EXAMPLES[options.example](), directed=options.directed, binarize=options.binarize
+    )
+    print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)
+    return graph
+
+
+def _size(graph: Graph) -> str:
+    direction = "directed" if graph.directed else "undirected"
+    return f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_links, 'link')}, {direction}"
+
+
+def _describe(name: str, reading: Reading, options: argparse.Namespace) -> str:
+    graph, format, (self_links, repeats, too_light, weighted), notes = reading
+    light = "weight 0" if options.binarize is None else f"weight {options.binarize:g} or less"
+    counts = {
+        counted(self_links, "self-link"): self_links,
+        counted(repeats, "repeat")
+        + " of a link"
+        + " or its reverse" * (not graph.directed): repeats,
+        f"{counted(too_light, 'link')} of {light}": too_light,
+        "the weights (see --binarize)": weighted and options.binarize is None,
+    }
+    lines = [f"Read {name} as {_FORMAT_NAMES[format]}: {_size(graph)}."]
+    if set_aside := [what for what, count in counts.items() if count]:
+        lines.append(f"Set aside: {'; '.join(set_aside)}.")
+    return "\n".join(lines + notes)
+
+
+def _prepare_folder(folder: Path, source: Path | None) -> None:
+    """Fail before the fit, not after it, if the results could not be written."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"--out {folder} is a file, not a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
+    if source is not None and source.resolve() in [
+        (folder / name).resolve() for name in FILE_NAMES
+    ]:
+        raise ValueError(f"--out {folder} would overwrite the input {source.name}.")
+
+
+def _complain(level: str, message: object) -> None:
+    text = " ".join(str(message).splitlines())
+    for parameter, flag in _FLAGS.items():
+        text = text.replace(parameter, flag)
+    print(f"skgranular: {level}: {text}", file=sys.stderr, flush=True)
+
+
+class _CompileNotice(event.Listener):
+    """Says why the command waits, the first time that numba finds nothing in its cache."""
+
+    said = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.said:
+            self.said = True
+            message = "Compiling for this machine, which takes some seconds. Later runs reuse it."
+            print(message, file=sys.stderr, flush=True)
+
+    def on_end(self, _: event.Event) -> None:
+        return

@@ -1,0 +1,1 @@
+"""`Graph`, node names, and the one conversion of any input."""

@@ -1,0 +1,297 @@
+"""The `Graph` class, and the one function that turns any input into one."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._base.public import public
+from skgranular._graph.matrix import (
+    Entries,
+    is_symmetric,
+    is_unlabelled,
+    matrix_entries,
+    select_links,
+    square_entries,
+    symmetrize,
+    with_data,
+)
+from skgranular._graph.names import as_names, as_pairs, find_rows, first_repeat, number_names
+
+
+@public
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Graph:
+    """A network with its node names: binary, sparse and without self-links.
+
+    Parameters
+    ----------
+    adjacency : array-like, sparse matrix, DataFrame or networkx graph of shape (n, n)
+        Entry ``[i, j]`` is a link from `i` to `j` when it is positive. It is copied.
+    node_names : sequence of shape (n,), default=None
+        Distinct hashable names. By default the input's own, or else the row numbers.
+    directed : bool, default=None
+        By default, directed unless the matrix is symmetric. False symmetrises it.
+    node_data : mapping of str to array-like of shape (n,), default=None
+        Values that describe the nodes.
+    binarize : float, default=None
+        Count only entries above this as links.
+
+    Attributes
+    ----------
+    adjacency : scipy.sparse.csr_array of shape (n, n)
+        One for each link. An undirected link stands in both of its places.
+    node_names : ndarray of shape (n,)
+    directed : bool
+    node_data : dict of str to ndarray of shape (n,)
+    n_nodes, n_links : int
+        An undirected link counts once.
+
+    Notes
+    -----
+    A graph remembers its links' weights for one purpose: an estimator's `binarize`.
+
+    Examples
+    --------
+    >>> from skgranular import Graph
+    >>> Graph([[0, 1], [0, 0]], node_names=["ann", "bo"])
+    Graph(2 nodes, 1 link, directed)
+    """
+
+    adjacency: sp.csr_array
+    node_names: np.ndarray
+    directed: bool
+    node_data: dict[str, np.ndarray]
+
+    def __init__(
+        self,
+        adjacency: Any,
+        node_names: Iterable[Hashable] | None = None,
+        directed: bool | None = None,
+        node_data: Mapping[str, Any] | None = None,
+        *,
+        binarize: float | None = None,
+    ) -> None:
+        if directed is not None and not isinstance(directed, bool | np.bool_):
+            raise ValueError(f"directed must be True, False or None, got {directed!r}.")
+        entries = graph_entries(adjacency)
+        links, directed = read_links(entries, binarize, directed)
+        names = entries.row_names if node_names is None else as_names(node_names)
+        names = np.arange(links.shape[0]) if names is None else names
+        data = {key: np.array(values) for key, values in (node_data or {}).items()}
+        for key, values in [("node_names", names), *data.items()]:
+            if values.shape[:1] != links.shape[:1]:
+                raise ValueError(
+                    f"{key} has shape {values.shape}, but the graph has {links.shape[0]} nodes."
+                )
+        if repeat := first_repeat(names):
+            raise ValueError(f"Node names must be distinct, but {repeat[0]!r} names two nodes.")
+        vars(self).update(vars(graph_of_links(links, names, directed, data)))
+
+    @property
+    def n_nodes(self) -> int:
+        """Number of nodes."""
+        return int(self.adjacency.shape[0])
+
+    @property
+    def n_links(self) -> int:
+        """Number of links; an undirected link counts once."""
+        return int(self.adjacency.nnz) // (1 if self.directed else 2)
+
+    def __repr__(self) -> str:
+        nodes = f"{self.n_nodes:,} node{'s' * (self.n_nodes != 1)}"
+        links = f"{self.n_links:,} link{'s' * (self.n_links != 1)}"
+        return f"Graph({nodes}, {links}, {'directed' if self.directed else 'undirected'})"
+
+    @classmethod
+    def from_edges(
+        cls, pairs: Any, *, directed: bool | None = None, nodes: Iterable[Hashable] | None = None
+    ) -> Graph:
+        """Build a graph from its links.
+
+        Parameters
+        ----------
+        pairs : list, array or DataFrame of shape (n_pairs, 2)
+            A source and a target in each row, as hashable names.
+        directed : bool, default=None
+            By default, directed when some links have a reverse and some do not.
+        nodes : sequence of shape (n,), default=None
+            Every node, isolated ones too, in the order of the rows. By default the names in
+            `pairs`: integers sorted, other names in order of first appearance.
+
+        Returns
+        -------
+        Graph
+
+        Examples
+        --------
+        >>> from skgranular import Graph
+        >>> Graph.from_edges([("ann", "bo"), ("bo", "cy")], nodes=["ann", "bo", "cy", "di"])
+        Graph(4 nodes, 2 links, undirected)
+        """
+        ends = as_pairs(pairs)
+        if nodes is None:
+            names, rows = number_names(ends)
+        else:
+            names = as_names(nodes)
+            rows = find_rows(names, ends)
+            if (rows < 0).any():
+                stray = ends[rows < 0][:1].tolist()[0]
+                raise ValueError(f"The node {stray!r} is in pairs but not in nodes.")
+        if len(names) == 0:
+            raise ValueError("A graph needs at least one node, but pairs and nodes are empty.")
+        shape = (len(names), len(names))
+        counts = sp.csr_array((np.ones(len(rows)), (rows[:, 0], rows[:, 1])), shape=shape)
+        if directed is None:
+            directed = has_mixed_reciprocity(select_links(counts, None, drop_diagonal=True))
+        return cls(counts, names, directed)
+
+    @classmethod
+    def from_biadjacency(
+        cls,
+        matrix: Any,
+        *,
+        row_names: Iterable[Hashable] | None = None,
+        column_names: Iterable[Hashable] | None = None,
+        directed: bool = False,
+        binarize: float | None = None,
+    ) -> Graph:
+        """Build a graph from a two-mode matrix, such as people by events.
+
+        Parameters
+        ----------
+        matrix : array-like, sparse matrix or DataFrame of shape (n_rows, n_columns)
+            A positive entry links a row's node to a column's node.
+        row_names, column_names : sequence, default=None
+            By default a DataFrame's labels, or else the node's number in the graph. If a name
+            is on both axes, all become ``("row", name)`` and ``("column", name)``.
+        directed : bool, default=False
+            Whether links run from rows to columns only.
+        binarize : float, default=None
+            Count only entries above this as links.
+
+        Returns
+        -------
+        Graph
+            The rows' nodes, then the columns'; ``node_data["mode"]`` is 0 and 1 for them.
+
+        Examples
+        --------
+        >>> from skgranular import Graph
+        >>> Graph.from_biadjacency([[1, 0, 1], [0, 1, 1]])
+        Graph(5 nodes, 4 links, undirected)
+        """
+        entries = matrix_entries(matrix)
+        n_rows, n_columns = entries.matrix.shape
+        rows = _axis_names("row_names", row_names, entries.row_names, 0, n_rows)
+        columns = _axis_names("column_names", column_names, entries.column_names, n_rows, n_columns)
+        names, mode = two_mode_nodes(rows, columns)
+        links = select_links(entries.matrix, binarize, drop_diagonal=False).tocoo()
+        n = n_rows + n_columns
+        weights = links.data if (links.data > 0).all() else np.ones(links.nnz)
+        square = sp.coo_array((weights, (links.row, links.col + n_rows)), shape=(n, n))
+        return cls(square, names, directed, {"mode": mode})
+
+
+def graph_of_links(
+    links: sp.csr_array, names: np.ndarray, directed: bool, node_data: dict[str, np.ndarray]
+) -> Graph:
+    """Wrap what `read_links` would return, without checking or copying it again."""
+    graph, weighted = object.__new__(Graph), bool((links.data != 1).any())
+    vars(graph).update(
+        adjacency=with_data(links) if weighted else links,
+        node_names=names,
+        directed=bool(directed),
+        node_data=node_data,
+        _weights=links.data if weighted else None,
+    )
+    return graph
+
+
+def two_mode_nodes(rows: list[Hashable], columns: list[Hashable]) -> tuple[np.ndarray, np.ndarray]:
+    """Return distinct names for the rows' nodes and then the columns', and the mode of each."""
+    if not set(rows).isdisjoint(columns):
+        rows = [("row", name) for name in rows]
+        columns = [("column", name) for name in columns]
+    return as_names([*rows, *columns]), np.repeat([0, 1], [len(rows), len(columns)])
+
+
+def _axis_names(
+    argument: str, given: Iterable[Hashable] | None, own: np.ndarray | None, first: int, count: int
+) -> list[Hashable]:
+    if given is None:
+        unnamed = own is None or is_unlabelled(own)
+        return list(range(first, first + count)) if unnamed else np.asarray(own).tolist()
+    names = as_names(given).tolist()
+    if len(names) != count:
+        raise ValueError(f"{argument} has {len(names)} names, but the matrix needs {count}.")
+    return names
+
+
+def has_mixed_reciprocity(links: sp.csr_array) -> bool:
+    """Whether some links have a reverse and some do not: the sign of a directed edge list."""
+    pattern = with_data(links, np.ones(links.nnz, dtype=bool))
+    return bool(0 < pattern.multiply(pattern.T).nnz < links.nnz)
+
+
+def is_graph_object(X: Any) -> bool:
+    """Whether `X` is a `Graph` or a networkx graph, without importing networkx to ask."""
+    networkx = sys.modules.get("networkx")
+    return isinstance(X, Graph) or (networkx is not None and isinstance(X, networkx.Graph))
+
+
+def any_entries(X: Any) -> Entries:
+    """Return the entries of any kind of graph or matrix, square or not."""
+    if isinstance(X, Graph):
+        weights = vars(X)["_weights"]
+        matrix = X.adjacency if weights is None else with_data(X.adjacency, weights)
+        return Entries(matrix, X.node_names, X.node_names)
+    if not is_graph_object(X):
+        return matrix_entries(X)
+    import networkx as nx
+
+    if len(X) == 0:
+        raise ValueError("A graph needs at least one node, but this networkx graph has none.")
+    try:
+        matrix = nx.to_scipy_sparse_array(X, dtype=np.float64, format="coo")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"The edge attribute 'weight' must be a number: {error}") from None
+    names = as_names(X)
+    return Entries(matrix_entries(matrix).matrix, names, names)
+
+
+def graph_entries(X: Any) -> Entries:
+    """Return the square, aligned entries of anything that counts as a graph."""
+    entries = any_entries(X)
+    return entries if is_graph_object(X) else square_entries(entries)
+
+
+def read_links(
+    entries: Entries, binarize: float | None, directed: bool | None
+) -> tuple[sp.csr_array, bool]:
+    """Return the links among square entries, with their weights, and whether they are directed."""
+    links = select_links(entries.matrix, binarize, drop_diagonal=True)
+    if directed or is_symmetric(links):
+        return links, bool(directed)
+    return (links, True) if directed is None else (symmetrize(links), False)
+
+
+def as_adjacency(
+    entries: Entries, binarize: float | None, directed: bool | None
+) -> tuple[sp.csr_array, bool]:
+    """Return the binary CSR form that all inference works on, and whether it is directed."""
+    links, directed = read_links(entries, binarize, directed)
+    n = links.shape[0]
+    if binarize is None and 2 * links.nnz > n * (n - 1) and np.ptp(links.data) > 0:
+        warnings.warn(
+            "The matrix is weighted and more than half full, and every positive entry counts as "
+            "a link. Set binarize=t to keep only the entries above t.",
+            stacklevel=3,
+        )
+    return (links if (links.data == 1).all() else with_data(links)), directed

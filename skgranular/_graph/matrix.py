@@ -1,0 +1,182 @@
+"""From matrices as users hold them to one sparse form, and from entries to links."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.utils import check_array
+
+from skgranular._graph.names import as_names, find_rows, first_repeat
+
+
+class Entries(NamedTuple):
+    """A matrix before it is read as links: float64 CSR, sorted, with no repeat or stored zero."""
+
+    matrix: sp.csr_array
+    row_names: np.ndarray | None = None
+    column_names: np.ndarray | None = None
+
+
+def matrix_entries(X: Any) -> Entries:
+    """Copy the finite entries, and any labels, of an array, sparse matrix or DataFrame."""
+    if isinstance(X, str | bytes) or hasattr(X, "__fspath__"):
+        raise ValueError(f"Expected a graph, got the path {X!r}. Call read_graph(path) first.")
+    labels = (None, None) if not _is_frame(X) else (as_names(X.index), as_names(X.columns))
+    if _is_frame(X) and hasattr(X, "sparse") and X.size and _has_zero_fill(X):
+        X = X.sparse.to_coo()
+    if sp.issparse(X):
+        return Entries(_from_sparse(X), *labels)
+    try:
+        dense = check_array(
+            np.asarray(X) if isinstance(X, np.matrix) else X, dtype="numeric", input_name="X"
+        )
+        if dense.dtype.kind not in "biu" and dense.dtype not in (np.float32, np.float64):
+            dense = check_array(dense, dtype=np.float64, input_name="X")
+    except ValueError as error:
+        if "string" not in str(error):
+            raise
+        raise ValueError(
+            f"X holds text, so it is not an adjacency matrix ({error}). "
+            "For an edge list, call Graph.from_edges(pairs)."
+        ) from None
+    return Entries(_from_sparse(sp.csr_array(dense)), *labels)
+
+
+def _is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and hasattr(X, "index")
+
+
+def _has_zero_fill(frame: Any) -> bool:
+    return all(dtype.fill_value == 0 for dtype in frame.dtypes)
+
+
+def _from_sparse(X: Any) -> sp.csr_array:
+    if X.ndim != 2 or 0 in X.shape:
+        raise ValueError(f"Expected a 2D matrix with at least one node, got shape {X.shape}.")
+    if X.dtype.kind == "c":
+        raise ValueError("Complex data not supported: a link's weight is a real number.")
+    # Widen before repeats are added up, or small integer types overflow.
+    if X.format == "csr":
+        parts = (X.data.astype(np.float64), X.indices.copy(), X.indptr.copy())
+        matrix = sp.csr_array(parts, shape=X.shape)
+    else:
+        coo = X.tocoo()
+        matrix = sp.csr_array((coo.data.astype(np.float64), (coo.row, coo.col)), shape=X.shape)
+    if not np.isfinite(matrix.data).all():
+        raise ValueError("Input X contains NaN or infinity; every entry must be finite.")
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def square_entries(entries: Entries) -> Entries:
+    """Check that rows and columns are the same nodes, and put the columns in the rows' order."""
+    matrix, rows, columns = entries
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(
+            f"An adjacency matrix must be square, got shape {matrix.shape}. For an edge list, "
+            "call Graph.from_edges(pairs); for a two-mode matrix, Graph.from_biadjacency(matrix)."
+        )
+    if rows is None or columns is None:
+        return entries
+    if repeat := first_repeat(rows) or first_repeat(columns):
+        raise ValueError(f"Node names must be distinct, but {repeat[0]!r} labels two nodes.")
+    aligned = align_columns(entries, rows)
+    if aligned is not None:
+        return Entries(aligned, rows, rows)
+    if is_unlabelled(rows) or is_unlabelled(columns):
+        names = columns if is_unlabelled(rows) else rows
+        return Entries(matrix, names, names)
+    stray = columns[find_rows(rows, columns) < 0][:1].tolist()[0]
+    raise ValueError(
+        f"The column {stray!r} is not in the index, so rows and columns are not the same nodes. "
+        "For a two-mode matrix, call Graph.from_biadjacency(matrix)."
+    )
+
+
+def is_unlabelled(names: np.ndarray) -> bool:
+    """Whether the names are only the row numbers."""
+    return names.dtype.kind in "iu" and np.array_equal(names, np.arange(len(names)))
+
+
+def align_columns(entries: Entries, names: np.ndarray) -> sp.csr_array | None:
+    """Return the matrix with its columns in the order of `names`; None if they are other nodes."""
+    assert entries.column_names is not None
+    order = find_rows(entries.column_names, names)
+    if (order < 0).all():
+        # pandas.read_csv gives an index of numbers under a header of the same numbers as text.
+        order = find_rows(as_names(map(str, entries.column_names)), as_names(map(str, names)))
+    if (order < 0).any() or len(np.unique(order)) != entries.matrix.shape[1]:
+        return None
+    return entries.matrix if is_unlabelled(order) else entries.matrix[:, order].sorted_indices()
+
+
+def select_links(
+    matrix: sp.csr_array, binarize: float | None, *, drop_diagonal: bool
+) -> sp.csr_array:
+    """Return the entries that count as links, with their weights. May share `matrix`'s arrays."""
+    if binarize is None and (matrix.data < 0).any():
+        raise ValueError(
+            f"Negative values in data, such as {matrix.data.min():g}. "
+            "Set binarize=t to count every entry above t as a link."
+        )
+    keep = matrix.data > (binarize or 0)
+    if drop_diagonal and matrix.diagonal().any():
+        keep &= matrix.indices != row_of_entries(matrix)
+    indices, indptr, data = matrix.indices, matrix.indptr, matrix.data
+    if not keep.all():
+        indptr = np.concatenate([[0], np.cumsum(keep)])[indptr]
+        indices, data = indices[keep], data[keep]
+    if binarize is not None and binarize < 0:
+        _require_no_zeros(matrix, binarize, drop_diagonal)
+    index_type = np.int32 if max(len(data), *matrix.shape) < 2**31 else np.int64
+    parts = (data, indices.astype(index_type, copy=False), indptr.astype(index_type, copy=False))
+    return sp.csr_array(parts, shape=matrix.shape)
+
+
+def _require_no_zeros(matrix: sp.csr_array, binarize: float, drop_diagonal: bool) -> None:
+    zeros = matrix.shape[0] * matrix.shape[1] - matrix.nnz
+    if zeros > (np.count_nonzero(matrix.diagonal() == 0) if drop_diagonal else 0):
+        raise ValueError(
+            f"binarize={binarize:g} is below zero, so every zero entry would be a link. "
+            "Use binarize >= 0, or pass the matrix X > t."
+        )
+
+
+def row_of_entries(matrix: sp.csr_array) -> np.ndarray:
+    """Return the row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
+
+
+def with_data(matrix: sp.csr_array, data: np.ndarray | None = None) -> sp.csr_array:
+    """Return a matrix on the same index arrays that holds `data`, or ones."""
+    values = np.ones(matrix.nnz) if data is None else data
+    return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def same_links(first: sp.csr_array, second: sp.csr_array) -> bool:
+    """Whether two sorted matrices store entries in the same places."""
+    return (
+        first.shape == second.shape
+        and np.array_equal(first.indptr, second.indptr)
+        and np.array_equal(first.indices, second.indices)
+    )
+
+
+def is_symmetric(matrix: sp.csr_array) -> bool:
+    """Whether every stored entry of a sorted square matrix has a reverse."""
+    in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
+    if not np.array_equal(in_degrees, np.diff(matrix.indptr)):
+        return False
+    return same_links(matrix, with_data(matrix, np.ones(matrix.nnz, dtype=bool)).T.tocsr())
+
+
+def symmetrize(links: sp.csr_array) -> sp.csr_array:
+    """Give every link a reverse; a pair keeps the larger of its weights."""
+    if links.nnz and links.data.min() < 0:
+        ranks = np.unique(links.data, return_inverse=True)
+        both = symmetrize(with_data(links, ranks[1] + 1.0))
+        return with_data(both, ranks[0][both.data.astype(np.intp) - 1])
+    both = links.maximum(links.T).tocsr()
+    both.sort_indices()
+    return both

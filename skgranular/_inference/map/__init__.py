@@ -1,0 +1,1 @@
+"""The paper's criterion: a mixture of profiles, fitted by EM."""

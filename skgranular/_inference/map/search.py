@@ -1,0 +1,145 @@
+"""The paper's criterion: EM from good starts at each K, until the cost has passed its well."""
+
+import dataclasses
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._inference.map import em
+from skgranular._inference.map.profile_moves import ProfileSweeper
+from skgranular._inference.mdl.chain import Chain, cooling
+from skgranular._inference.mdl.description_length import make_model
+from skgranular._inference.network import Network, build_network, contract, members_by
+from skgranular._inference.search import Settings, Solution, best_of
+
+MOST_TRIALS = 120
+HOTTEST = 3.0
+
+
+class _Graph(NamedTuple):
+    nodes: Network
+    groups: np.ndarray | None
+
+
+def search_map(
+    adjacency: sp.csr_array,
+    directed: bool,
+    groups: np.ndarray | None,
+    settings: Settings,
+    monitor: Monitor,
+    n_jobs: int | None,
+) -> Solution:
+    """Return the best partition of the nodes, or of the inseparable `groups` if there are any."""
+    graph = _Graph(build_network(adjacency, directed), groups)
+    work = graph.nodes.work
+    n_init = settings.n_init or int(np.clip(30_000 // work, 1, 4))
+    candidates = range(settings.min_blocks, settings.max_blocks + 1)
+    tasks = ((settings, n_blocks, restart) for n_blocks in candidates for restart in range(n_init))
+    best: list[Solution] = []
+    with run_tasks(_fit_once, graph, tasks, monitor, n_jobs, work * 10) as results:
+        for n_blocks in candidates:
+            best = [best_of([*best, *itertools.islice(results, n_init)])]
+            monitor.report(n_blocks, best[0].cost)
+            if n_blocks - best[0].n_blocks >= settings.patience:
+                break
+    return best[0]
+
+
+def _fit_once(
+    graph: _Graph, monitor: Monitor, settings: Settings, n_blocks: int, restart: int
+) -> Solution:
+    rng = settings.rng(n_blocks, restart)
+    nodes, groups = graph
+    links = _links_of(nodes)
+    units = nodes if groups is None else contract(nodes, groups)
+    charge = settings.granularity * em.penalty(n_blocks, nodes.n_units / units.n_units)
+
+    def fit_from(labels: np.ndarray) -> Solution:
+        representatives = None
+        if settings.approximate and groups is not None:
+            representatives = _draw_representatives(groups, rng)
+        fit = em.run_em(
+            links,
+            em.one_hot(labels),
+            groups,
+            representatives,
+            settings.max_iter,
+            settings.tol,
+            monitor.check,
+        )
+        labels = em.harden(fit.memberships)
+        cost = charge - em.log_likelihood(links, labels if groups is None else labels[groups])
+        return Solution(labels, cost, {n_blocks: cost}, False, fit.n_iter, fit.converged)
+
+    labels = _start(nodes, units, settings, n_blocks, rng, monitor)
+    if n_blocks in (1, units.n_units):
+        return fit_from(labels)
+    n_trials = min(MOST_TRIALS, 3 * 10**6 // (nodes.work * n_blocks), 4 * units.n_units)
+    if groups is None:
+        return fit_from(_improve_start(nodes, labels, n_trials, rng, monitor))
+    best = fit_from(labels)
+    for _ in range(n_trials // 4):
+        best = best_of([best, fit_from(_perturb(best.labels, rng))])
+    return best
+
+
+def _links_of(nodes: Network) -> em.Links:
+    n, n_sides = nodes.degrees.shape
+    parts = (np.ones(len(nodes.indices)), nodes.indices.view(np.int32), nodes.indptr)
+    rows = sp.csr_array(parts, shape=(n * n_sides, n))
+    return em.Links(rows, None) if n_sides == 1 else em.Links(rows[::2], rows[1::2])
+
+
+def _draw_representatives(groups: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    members, bounds = members_by(groups)
+    return members[rng.integers(bounds[:-1], bounds[1:])]
+
+
+def _start(
+    nodes: Network,
+    units: Network,
+    settings: Settings,
+    n_blocks: int,
+    rng: np.random.Generator,
+    monitor: Monitor,
+) -> np.ndarray:
+    """Return K non-empty blocks: at random, or by spectral cuts under the plain block model."""
+    if settings.init == "random" or n_blocks in (1, units.n_units):
+        return (rng.permutation(units.n_units) % n_blocks).astype(np.uint32)
+    fixed = dataclasses.replace(settings, min_blocks=n_blocks, max_blocks=n_blocks, tol=1e-3)
+    chain = Chain(units, make_model(nodes, False), fixed, rng, monitor.without_bar())
+    chain.start()
+    return chain.best.labels
+
+
+def _improve_start(
+    nodes: Network, labels: np.ndarray, n_trials: int, rng: np.random.Generator, monitor: Monitor
+) -> np.ndarray:
+    """Descend on the hard partition's likelihood, then perturb and descend `n_trials` times."""
+    sweeper, lowest = ProfileSweeper(nodes), math.inf
+    for _ in range(10):
+        monitor.check()
+        previous, lowest = lowest, sweeper.sweep(labels, cooling(0, 0, 1), rng)
+        if previous - lowest <= 1e-5 * lowest:
+            break
+    for _ in range(n_trials):
+        monitor.check()
+        trial = _perturb(labels, rng).astype(np.uint32)
+        cost = sweeper.sweep(trial, cooling(HOTTEST * rng.random(), 6, 10), rng)
+        if cost < lowest:
+            labels, lowest = trial, cost
+    return labels
+
+
+def _perturb(labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Merge one block into another, and found it again on one unit or on half of some block."""
+    freed, host = rng.permutation(labels.max() + 1)[:2]
+    trial = np.where(labels == freed, host, labels).astype(labels.dtype)
+    seed = rng.choice(np.flatnonzero(np.bincount(trial)[trial] > 1))
+    mates = rng.permutation(np.flatnonzero(trial == trial[seed]))
+    trial[mates[: 1 if rng.random() < 0.5 else len(mates) // 2]] = freed
+    return trial

@@ -1,0 +1,1 @@
+"""The default criterion: the shortest description, and the search for it."""

@@ -1,0 +1,1 @@
+"""`LinkPredictor`, with its pairs, features and training."""

@@ -1,0 +1,1 @@
+"""`MultiplexPipeline`: layers, reduction, patterns, summary and tables."""

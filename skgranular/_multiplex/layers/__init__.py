@@ -1,0 +1,1 @@
+"""Nest blocks into coarser and coarser layers."""

@@ -1,0 +1,246 @@
+"""The estimator that goes from a graph to its layers and patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.base import TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from skgranular._base.public import public
+from skgranular._base.validation import check_parameter
+from skgranular._blocking.counts import pool
+from skgranular._blocking.estimator import GranularBlocking, model_of, with_graph_input
+from skgranular._blocking.wrapping import AroundBlocking
+from skgranular._multiplex import report
+from skgranular._multiplex.custom_patterns import match_template, read_templates
+from skgranular._multiplex.layers.hierarchy import nest_by_couplings, nest_by_refitting
+from skgranular._multiplex.patterns import named_patterns
+from skgranular._multiplex.results import make_layer, make_patterns
+from skgranular._multiplex.summary import summarize
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+@public
+class MultiplexPipeline(TransformerMixin, AroundBlocking):
+    """Find a graph's blocks, nest them into layers, and name the patterns that they form.
+
+    Parameters
+    ----------
+    blocking : GranularBlocking, default=None
+        Cloned to find the first layer. None is ``GranularBlocking()``.
+    threshold : {"density", "gap"} or float, default="density"
+        Which couplings count. "density": those above the graph's density, either significantly
+        or at one half or more. "gap": the paper's rule, which drops the lowest group of
+        couplings. A number: those above it.
+    custom_patterns : dict of str to networkx.DiGraph, default=None
+        More kinds of pattern, of up to 12 blocks, matched as induced subgraphs of each layer's
+        reduced graph. A self-loop stands for self-coupling. Matching stops with a warning at
+        10,000 matches, or 3,000,000 steps, for one kind in one layer.
+    max_layers : int, default=None
+    n_jobs : int, default=None
+    random_state : int, RandomState or Generator, default=None
+        When set, these two override `blocking`'s.
+
+    Attributes
+    ----------
+    blocking_ : GranularBlocking
+    hierarchy_ : list of Layer
+        Finest first. Layer 0 is the partition of `blocking_`, and each nests in the next.
+    patterns_ : list of Pattern
+        By layer, and strongest first within one.
+    node_names_ : ndarray of shape (n,)
+    n_features_in_ : int
+
+    Examples
+    --------
+    >>> from skgranular import MultiplexPipeline
+    >>> from skgranular.datasets import make_blocks
+    >>> adjacency, _ = make_blocks([90, 10], [[0.01, 0.5], [0.5, 0.9]], random_state=0)
+    >>> model = MultiplexPipeline(random_state=0).fit(adjacency)
+    >>> sorted((pattern.kind, pattern.blocks) for pattern in model.patterns_)
+    [('community', (1,)), ('hub', (1,)), ('outlier', (0,))]
+    >>> model.transform(adjacency).shape
+    (100, 5)
+    """
+
+    def __init__(
+        self,
+        blocking: GranularBlocking | None = None,
+        *,
+        threshold: str | float = "density",
+        custom_patterns: Mapping[str, nx.DiGraph] | None = None,
+        max_layers: int | None = None,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.blocking = blocking
+        self.threshold = threshold
+        self.custom_patterns = custom_patterns
+        self.max_layers = max_layers
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Tags:
+        return with_graph_input(
+            super().__sklearn_tags__(), getattr(self.blocking, "binarize", None)
+        )
+
+    def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> MultiplexPipeline:
+        """Find the layers and patterns of a graph.
+
+        Parameters
+        ----------
+        X : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
+        y : ignored
+        blocks : array-like of shape (n,), default=None
+            As for `GranularBlocking.fit`.
+
+        Returns
+        -------
+        self
+        """
+        check_parameter("threshold", self.threshold, "density", "gap", number_from=0)
+        check_parameter("max_layers", self.max_layers, None, integer_from=1)
+        templates = read_templates(self.custom_patterns)
+        blocking = self._new_blocking().fit(X, blocks=blocks)
+        model, directed = model_of(blocking), blocking.directed_
+
+        if blocking.criterion == "map":
+            nesting = nest_by_refitting(model, directed, blocking.get_params())
+        else:
+            corrected = blocking.degree_corrected_
+            nesting = nest_by_couplings(model, directed, corrected, blocking.granularity)
+        layers = [make_layer(blocking.labels_, model.links, directed, self.threshold)]
+        for parents in islice(nesting, self.max_layers and self.max_layers - 1):
+            labels, links = parents[layers[-1].labels], pool(layers[-1].links, parents)
+            layers.append(make_layer(labels, links, directed, self.threshold))
+
+        patterns = []
+        for position, layer in enumerate(layers):
+            matches = named_patterns(layer.reduced, layer.sizes, directed)
+            for template in templates:
+                matches += match_template(template, layer.reduced)
+            patterns += make_patterns(matches, layer, position)
+
+        self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
+        self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
+        return self
+
+    def transform(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+        """Return each node's block on every layer and its roles in patterns, as 0 or 1.
+
+        Parameters
+        ----------
+        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+            The training graph, or new nodes' links as for `GranularBlocking.predict`.
+
+        Returns
+        -------
+        ndarray of shape (m, n_features_out)
+            `get_feature_names_out` names the columns.
+        """
+        _, table = self._features()
+        return table[self.blocking_.predict(X, incoming=incoming)]
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of `transform`'s columns, such as "layer0_block2" and "layer0_hub".
+
+        Parameters
+        ----------
+        input_features : array-like of shape (n,), default=None
+            Only its length is checked.
+
+        Returns
+        -------
+        ndarray of str of shape (n_features_out,)
+        """
+        names, _ = self._features()
+        if input_features is not None and len(input_features) != self.n_features_in_:
+            raise ValueError(
+                f"input_features should have length equal to the {self.n_features_in_} fitted "
+                f"nodes, got {len(input_features)}."
+            )
+        return np.array(names, dtype=object)
+
+    def _features(self) -> tuple[list[str], np.ndarray]:
+        """Return the names of the features, and their values for each block of layer 0."""
+        check_is_fitted(self)
+        memberships, roles = {}, {}
+        for position, layer in enumerate(self.hierarchy_):
+            ancestors = report.parents_of(self.hierarchy_[0], layer)
+            for block in range(layer.n_blocks):
+                memberships[f"layer{position}_block{block}"] = ancestors == block
+            for role, blocks in report.roles_by_block(self.patterns_, position).items():
+                roles[f"layer{position}_{role}"] = np.isin(ancestors, blocks)
+        features = memberships | roles
+        return list(features), np.column_stack(list(features.values())).astype(np.float64)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Return the mean log-likelihood of new nodes, as `GranularBlocking.score` does.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (m, n)
+        y : ignored
+
+        Returns
+        -------
+        float
+        """
+        check_is_fitted(self)
+        return self.blocking_.score(X)
+
+    def summary(self, top: int | None = None) -> str:
+        """Return each layer's blocks and patterns as text.
+
+        Parameters
+        ----------
+        top : int, default=None
+            Most blocks, and most patterns, to list for a layer. The default fills a screen or
+            two. The text says what it left out.
+
+        Returns
+        -------
+        str
+        """
+        check_parameter("top", top, None, integer_from=1)
+        return summarize(findings_of(self), top)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row per node. This needs pandas.
+
+        Returns
+        -------
+        DataFrame of shape (n, 1 + 2 * n_layers)
+            The columns are "name", then "layer0" and "layer0_roles", and so on.
+        """
+        findings = findings_of(self)
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas") from None
+        return pd.DataFrame(report.node_columns(findings))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the nodes, layers and patterns, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            Its "format_version" says which keys it has.
+        """
+        return report.as_dict(findings_of(self))
+
+
+def findings_of(pipeline: MultiplexPipeline) -> report.Findings:
+    """Return a fitted pipeline's results."""
+    check_is_fitted(pipeline)
+    return report.Findings(pipeline.blocking_, pipeline.hierarchy_, pipeline.patterns_)

@@ -1,0 +1,1 @@
+"""Compiled shortcuts for long lists of links."""

@@ -1,0 +1,1 @@
+"""The text layer: from bytes to rows, cells and numbers."""

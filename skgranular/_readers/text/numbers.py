@@ -1,0 +1,106 @@
+"""Weights as people write them: with a decimal point or comma, grouped digits or an exponent."""
+
+import math
+import re
+
+import numpy as np
+
+from skgranular._base.compiled import kernel
+from skgranular._readers.text.cells import Rows
+
+_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"([-+]?\d{1,3}([.,' \u00a0\u202f\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
+# How a number uses its one mark. "1,234" and "1.234" could be either a decimal or a thousand.
+_POINT, _COMMA, _POINT_OR_GROUP, _COMMA_OR_GROUP = range(1, 5)
+
+
+def parse_number(text: str) -> float | None:
+    """Return the number that `text` spells, or None."""
+    text = text.replace("\u2212", "-")
+    if _PLAIN.fullmatch(text):
+        return float(text.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(",", "."))
+    if text.endswith("%") and _PLAIN.fullmatch(text[:-1].rstrip()):
+        return float(text[:-1].replace(",", ".")) / 100
+    return _WORDS.get(text.lower())
+
+
+class NumberReader:
+    """Reads the cells of one file, and watches how they use points and commas."""
+
+    def __init__(self) -> None:
+        self._examples: dict[int, str] = {}
+
+    def read(self, rows: Rows, columns: slice) -> np.ndarray:
+        """Return the cells as (n_rows, n_columns) numbers, with NaN where one is empty."""
+        starts, ends = (rows.spans[columns, side].T.ravel() for side in (0, 1))
+        values, styles = np.empty(len(starts)), np.zeros(len(starts), dtype=np.uint8)
+        _parse(rows.text, starts, ends, values, styles)
+        width = columns.stop - columns.start
+
+        def located(cell: int) -> tuple[str, str]:
+            row, column = divmod(cell, width)
+            return f"line {rows.lines[row]}", rows.cell(row, columns.start + column)
+
+        for cell in np.flatnonzero(np.isnan(values) & (ends > starts)).tolist():
+            place, text = located(cell)
+            if (value := parse_number(text)) is None:
+                raise ValueError(f"{place} has the weight {text!r}, which is not a number.")
+            values[cell] = value
+        for style in np.flatnonzero(np.bincount(styles)).tolist():
+            if style and style not in self._examples:
+                self._examples[style] = "{} has {!r}".format(
+                    *located(int((styles == style).argmax()))
+                )
+        return values.reshape(-1, width)
+
+    def require_plain_marks(self) -> None:
+        """Raise if a mark was read as a decimal one but may group thousands."""
+        seen = self._examples
+        doubtful = seen.get(_POINT_OR_GROUP) if _COMMA in seen else seen.get(_COMMA_OR_GROUP)
+        if doubtful:
+            raise ValueError(
+                f"{doubtful}, whose mark may be a decimal one or may group thousands. To compare "
+                "weights with a threshold, save them with decimal points and without grouping."
+            )
+
+
+@kernel
+def _parse(
+    text: np.ndarray, starts: np.ndarray, ends: np.ndarray, values: np.ndarray, styles: np.ndarray
+) -> None:
+    """Parse the plain forms, and leave NaN for the others."""
+    for cell in range(len(starts)):
+        position, end = starts[cell], ends[cell]
+        sign = -1.0 if position < end and text[position] == 45 else 1.0
+        position += sign < 0
+        first, mark, digits, exponent = position, -1, 0.0, 0
+        while position < end:
+            byte = text[np.uint64(position)]
+            if 48 <= byte <= 57:
+                digits = 10 * digits + (byte - 48)
+            elif (byte == 44 or byte == 46) and mark < 0:
+                mark = position
+            else:
+                break
+            position += 1
+        decimals = position - mark - 1 if mark >= 0 else 0
+        valid = 0 < position - first - (mark >= 0) < 300
+        if position + 2 < end < position + 6 and text[position] | 32 == 101:
+            negative = text[position + 1] == 45
+            valid &= negative or text[position + 1] == 43
+            for place in range(position + 2, end):
+                valid &= 48 <= text[place] <= 57
+                exponent = 10 * exponent + (text[place] - 48)
+            exponent, position = -exponent if negative else exponent, end
+        power = exponent - decimals
+        if not valid or position < end or abs(power) > 300:
+            values[cell] = math.nan
+            continue
+        scale = 10.0 ** abs(power)
+        values[cell] = sign * (digits / scale if power < 0 else digits * scale)
+        if mark >= 0:
+            may_group = decimals == 3 and mark + 4 == end and 0 < mark - first < 4
+            styles[cell] = 1 + (text[mark] == 44) + 2 * (may_group and text[first] != 48)

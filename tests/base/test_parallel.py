@@ -1,0 +1,147 @@
+"""One seed gives one answer on every backend, and a fit can be watched and stopped."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import joblib
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from planting import communities
+
+from skgranular import GranularBlocking, LinkPredictor, sample_pairs
+from skgranular._base.parallel import Monitor, run_tasks
+
+pytestmark = pytest.mark.filterwarnings("ignore:criterion='map' gave")
+# Faint enough that restarts differ.
+ADJACENCY, _ = communities(6, 150, 0.06, 0.015)
+SEARCHES = [{"n_init": 6, "min_blocks": 8}, {"criterion": "map", "n_init": 2, "max_blocks": 5}]
+
+
+def fit(options, n_jobs=None):
+    model = GranularBlocking(random_state=0, n_jobs=n_jobs, **options).fit(ADJACENCY)
+    return model.labels_.tolist(), model.cost_path_
+
+
+@pytest.fixture
+def client(request):
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(
+            n_workers=getattr(request, "param", 2), threads_per_worker=1, **options
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing", "sequential"])
+def test_local_backends_agree_with_one_job(backend):
+    pairs, y = sample_pairs(ADJACENCY, random_state=0)
+    alone = LinkPredictor(n_estimators=3, random_state=0).fit(pairs, y)
+    with joblib.parallel_config(backend=backend):
+        together = [fit(options, 2) for options in SEARCHES]
+        predictor = LinkPredictor(n_estimators=3, n_jobs=2, random_state=0).fit(pairs, y)
+    assert together == [fit(options) for options in SEARCHES]
+    np.testing.assert_array_equal(predictor.predict_proba(pairs), alone.predict_proba(pairs))
+
+
+def test_dask_agrees_and_moves_the_graph_once(client):
+    def graphs_received(dask_worker):
+        keys = [key for transfer in dask_worker.transfer_incoming_log for key in transfer["keys"]]
+        return sum("Parcel" in str(key) for key in keys), dask_worker.state.executed_count
+
+    with joblib.parallel_config(backend="dask"):
+        together = [fit(options, -1) for options in SEARCHES]
+    assert together == [fit(options) for options in SEARCHES]
+    received, executed = zip(*client.run(graphs_received).values(), strict=True)
+    assert min(executed) > 2
+    assert 1 <= sum(received) <= len(SEARCHES)
+
+
+@pytest.mark.parametrize("client", [1], indirect=True)
+@pytest.mark.parametrize("n_jobs", [None, 1, -1])
+def test_dask_with_one_single_threaded_worker(client, n_jobs):
+    with joblib.parallel_config(backend="dask"):
+        together = fit(SEARCHES[0], n_jobs)
+    assert together == fit(SEARCHES[0])
+
+
+def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client):
+    options, pids, killed = {"n_init": 60, "min_blocks": 8}, client.run(os.getpid), []
+    finished = threading.Event()
+
+    def kill_one():
+        while not finished.wait(0.02):
+            counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
+            if sum(counts.values()) > 5:
+                (parcel,) = (held for key, held in client.who_has().items() if "Parcel" in str(key))
+                killed.append(sum(counts.values()))
+                return os.kill(pids[parcel[0]], signal.SIGKILL)
+
+    killer = threading.Thread(target=kill_one)
+    killer.start()
+    try:
+        with joblib.parallel_config(backend="dask"):
+            together = fit(options, -1)
+    finally:
+        finished.set()
+        killer.join()
+    assert killed[0] < 60
+    assert together == fit(options)
+
+
+def threads_used():
+    def name_thread(*_):
+        time.sleep(0.02)
+        return threading.get_ident()
+
+    with run_tasks(name_thread, None, [()] * 8, Monitor(), 4, 10**6) as results:
+        return len(set(results))
+
+
+def test_threads_are_not_oversubscribed_inside_another_loop():
+    assert threads_used() > 1
+    n_jobs = max(2, joblib.cpu_count())
+    assert joblib.Parallel(n_jobs, backend="threading")([joblib.delayed(threads_used)()] * 2) == [
+        1,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("criterion", ["mdl", "map"])
+def test_verbose_shows_the_blocks_and_the_best_cost(criterion, capsys):
+    GranularBlocking(criterion=criterion, max_blocks=3).fit(ADJACENCY)
+    assert capsys.readouterr() == ("", "")
+    GranularBlocking(criterion=criterion, max_blocks=3, verbose=1).fit(ADJACENCY)
+    assert "K=" in (shown := capsys.readouterr().err)
+    assert "best cost=" in shown
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_ends_a_fit_that_would_take_hours(n_jobs):
+    script = f"""
+import signal
+from skgranular import GranularBlocking, datasets
+signal.signal(signal.SIGINT, signal.default_int_handler)
+graph = datasets.make_blocks([3000] * 2, [[0.005, 0.001], [0.001, 0.005]], random_state=0)[0]
+GranularBlocking().fit(graph)
+GranularBlocking(n_init=2, max_iter=10**6, patience=10**6, n_jobs={n_jobs}, verbose=1).fit(graph)
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            next(line for line in process.stderr if "K=" in line)
+            process.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()

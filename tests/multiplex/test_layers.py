@@ -1,0 +1,116 @@
+"""Layers that were planted come back, and no others."""
+
+import itertools
+
+import numpy as np
+import pytest
+from planting import same_partition, tree_coupling, two_level
+
+from skgranular import GranularBlocking, MultiplexPipeline
+from skgranular._blocking.counts import possible_links
+from skgranular._inference.network import compact
+from skgranular._multiplex.layers.clean_grouping import _third_party_terms
+from skgranular._multiplex.layers.hierarchy import group_blocks
+from skgranular._multiplex.layers.rates import Counts, fitted
+from skgranular._multiplex.layers.trade_off import descend
+from skgranular.datasets import make_blocks
+
+STEEP = np.array([0.6, 0.2, 0.06, 0.01])
+DIRECTED = pytest.mark.parametrize("directed", [False, True])
+
+
+def hierarchies(sizes, coupling, directed):
+    for seed in range(10):
+        adjacency, planted = make_blocks(sizes, coupling, directed=directed, random_state=seed)
+        yield MultiplexPipeline(random_state=seed).fit(adjacency).hierarchy_, planted
+
+
+@DIRECTED
+@pytest.mark.parametrize(
+    ("branching", "size", "probabilities"),
+    [
+        ([3, 2, 2], 30, STEEP),
+        ([3, 2, 2], 300, STEEP / 10),
+        ([2, 2, 2], 40, STEEP),
+        ([2, 3, 3], 30, STEEP),
+        ([4, 4], 30, STEEP[[0, 1, 3]]),
+        ([2, 2], 40, STEEP[[0, 1, 3]]),
+    ],
+)
+def test_a_planted_tree_comes_back_exactly(branching, size, probabilities, directed):
+    spans, coupling = np.cumprod([1, *branching[:-1]]), tree_coupling(branching, probabilities)
+    exact = 0
+    for layers, planted in hierarchies([size] * len(coupling), coupling, directed):
+        for finer, coarser in itertools.pairwise(layers):
+            assert len(set(zip(finer.labels, coarser.labels, strict=True))) == finer.n_blocks
+            assert (np.diff(coarser.sizes) <= 0).all()
+        counts = [layer.n_blocks for layer in layers]
+        exact += counts == list(len(coupling) // spans) and same_partition(
+            layers[-1].labels, planted // spans[-1]
+        )
+    assert exact >= 9
+
+
+@DIRECTED
+@pytest.mark.parametrize(
+    ("sizes", "inside", "across"),
+    [
+        ([50] * 3, 0.4, 0.02),
+        ([40] * 8, 0.5, 0.02),
+        ([30] * 6, 0.5, 0),
+        ([300] * 8, 0.05, 0.002),
+        ([30, 60, 100, 200], 0.3, 0.01),
+    ],
+)
+def test_unrelated_communities_get_no_layer(sizes, inside, across, directed):
+    found = hierarchies(sizes, two_level(len(sizes), inside, across), directed)
+    assert sum([layer.n_blocks for layer in layers] == [len(sizes)] for layers, _ in found) >= 9
+
+
+def test_communities_left_over_are_not_grouped():
+    coupling = two_level(6, 0.6, 0.01)
+    coupling[:3, :3] = two_level(3, 0.6, 0.15)
+    sizes = np.full(6, 50)
+    groups = group_blocks(np.round(coupling * possible_links(sizes)), sizes, False, False, 1.0)
+    assert same_partition(groups, [0, 0, 0, 1, 2, 3])
+
+
+@pytest.mark.parametrize("criterion", ["mdl", "map"])
+def test_max_layers_cuts_the_hierarchy_short(criterion):
+    adjacency, _ = make_blocks([30] * 12, tree_coupling([3, 2, 2], STEEP), random_state=0)
+    blocking = GranularBlocking(12, criterion=criterion, n_init=1, random_state=0)
+    whole, short = (
+        MultiplexPipeline(blocking, max_layers=most).fit(adjacency) for most in (None, 2)
+    )
+    assert len(whole.hierarchy_) > len(short.hierarchy_) == 2
+    np.testing.assert_array_equal(short.hierarchy_[1].labels, whole.hierarchy_[1].labels)
+    assert [layer.granularity for layer in short.hierarchy_] == [30, 90]
+
+
+def random_counts(seed, directed):
+    rng = np.random.default_rng(seed)
+    links, sizes = rng.poisson(rng.exponential(3, (7, 7))), rng.integers(5, 20, 7)
+    return Counts(
+        1.0 * (links if directed else links + links.T), 1.0 * possible_links(sizes), directed
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_loss_from_pooling_two_rows_is_what_recomputing_gives(seed):
+    links, exposure, _ = random_counts(seed, True).between()
+    loss, n_rates, _ = _third_party_terms(links, exposure)
+    for r, s in itertools.combinations(range(7), 2):
+        cells = np.ix_([r, s], [t for t in range(7) if t not in (r, s)])
+        pooled = fitted(links[cells].sum(axis=0), exposure[cells].sum(axis=0)).sum()
+        assert loss[r, s] == pytest.approx(fitted(links[cells], exposure[cells]).sum() - pooled)
+        assert n_rates[r, s] == np.count_nonzero(links[cells].sum(axis=0))
+
+
+@DIRECTED
+@pytest.mark.parametrize("seed", range(4))
+def test_descent_ends_where_no_single_move_gains(seed, directed):
+    counts, groups = random_counts(seed, directed), np.arange(7) % 3
+    reached = descend(counts, groups)
+    for block, group in itertools.product(range(7), range(3)):
+        moved = compact(np.where(np.arange(7) == block, group, groups)).astype(int)
+        assert counts.grouped(moved).log_likelihood() <= reached + 1e-5
