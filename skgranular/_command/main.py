@@ -9,49 +9,22 @@ import tempfile
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn, TextIO
+from typing import Any, NoReturn
 
 from numba.core import event
 
-from skgranular import __version__, datasets
+from skgranular import __version__
 from skgranular._blocking.estimator import GranularBlocking
+from skgranular._command import reading
 from skgranular._command.output import FILE_NAMES, write_files
-from skgranular._graph.graph import Graph
 from skgranular._multiplex.pipeline import MultiplexPipeline
-from skgranular._multiplex.report import counted
-from skgranular._readers.listing import Request
-from skgranular._readers.read import FORMATS, Reading, read_file
 
-_EXAMPLES = {
-    "lesmis": datasets.load_lesmis,
-    "karate": datasets.load_karate,
-    "southern_women": datasets.load_southern_women,
-}
-_FORMAT_NAMES = dict(
-    zip(
-        FORMATS,
-        (
-            "an edge list",
-            "an adjacency table",
-            "Pajek",
-            "GML",
-            "GraphML",
-            "Matrix Market",
-            "a SciPy matrix",
-        ),
-        strict=True,
-    )
-)
 # The library's messages name its parameters; the command's users know its flags.
 _FLAGS = {
+    **reading.FLAGS,
     "n_blocks=": "--blocks ",
-    "header=True": "--header",
-    "binarize to t": "--binarize to t",
-    "binarize=t": "--binarize t",
     "criterion='map'": "--criterion map",
     "criterion='mdl'": "--criterion mdl",
-    "Name the format": "Give --format",
-    "Name the file's encoding": "Give its --encoding",
 }
 
 
@@ -79,37 +52,8 @@ def _parser() -> _Parser:
         prog="skgranular",
         description="Find the blocks, layers and patterns of a network, and say what they are.",
     )
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="the network; it may be gzipped"
-    )
-    source.add_argument("--example", choices=_EXAMPLES, help="use a bundled network")
+    reading.add_flags(parser)
     parser.add_argument("--version", action="version", version=f"skgranular {__version__}")
-
-    reading = parser.add_argument_group("reading (by default, told from the file)")
-    direction = reading.add_mutually_exclusive_group()
-    direction.add_argument("--directed", action="store_const", const=True, help="links run one way")
-    direction.add_argument(
-        "--undirected",
-        action="store_const",
-        const=False,
-        dest="directed",
-        help="links run both ways",
-    )
-    reading.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
-    reading.add_argument(
-        "--binarize",
-        "--weight-threshold",
-        type=float,
-        metavar="T",
-        help="weight threshold: count only weights above T as links",
-    )
-    reading.add_argument(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether a table's first row names its columns",
-    )
-    reading.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
 
     fitting = parser.add_argument_group("fitting")
     fitting.add_argument(
@@ -175,7 +119,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> None:
     remarks = sys.stderr if options.json else sys.stdout
-    graph = _load(options, remarks)
+    graph = reading.load(options, remarks)
     if options.out is not None:
         _prepare_folder(options.out, options.file)
     blocking = GranularBlocking(
@@ -193,43 +137,6 @@ def _run(options: argparse.Namespace) -> None:
         print(f"\nWrote {', '.join(written)} in {options.out}.", file=remarks)
         if len(written) < len(FILE_NAMES):
             print("The figures need matplotlib: install skgranular[plot].", file=remarks)
-
-
-def _load(options: argparse.Namespace, remarks: TextIO) -> Graph:
-    if options.file is not None:
-        request = Request(options.binarize, options.header, options.encoding)
-        reading = read_file(options.file, options.format, options.directed, request)
-        print(_describe(options.file.name, reading, options), file=remarks, flush=True)
-        return reading.graph
-    if any(value is not None for value in (options.format, options.header, options.encoding)):
-        raise ValueError("--format, --header and --encoding apply to a FILE, not to --example.")
-    graph = Graph(
-        _EXAMPLES[options.example](), directed=options.directed, binarize=options.binarize
-    )
-    print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)
-    return graph
-
-
-def _size(graph: Graph) -> str:
-    direction = "directed" if graph.directed else "undirected"
-    return f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_links, 'link')}, {direction}"
-
-
-def _describe(name: str, reading: Reading, options: argparse.Namespace) -> str:
-    graph, format, (self_links, repeats, too_light, weighted), notes = reading
-    light = "weight 0" if options.binarize is None else f"weight {options.binarize:g} or less"
-    counts = {
-        counted(self_links, "self-link"): self_links,
-        counted(repeats, "repeat")
-        + " of a link"
-        + " or its reverse" * (not graph.directed): repeats,
-        f"{counted(too_light, 'link')} of {light}": too_light,
-        "the weights (see --binarize)": weighted and options.binarize is None,
-    }
-    lines = [f"Read {name} as {_FORMAT_NAMES[format]}: {_size(graph)}."]
-    if set_aside := [what for what, count in counts.items() if count]:
-        lines.append(f"Set aside: {'; '.join(set_aside)}.")
-    return "\n".join(lines + notes)
 
 
 def _prepare_folder(folder: Path, source: Path | None) -> None:

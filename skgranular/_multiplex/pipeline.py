@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -18,7 +16,8 @@ from skgranular._blocking.estimator import GranularBlocking, model_of, with_grap
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._multiplex import report
 from skgranular._multiplex.custom_patterns import match_template, read_templates
-from skgranular._multiplex.layers.hierarchy import nest_by_couplings, nest_by_refitting
+from skgranular._multiplex.features import NodeFeatures
+from skgranular._multiplex.layers.hierarchy import nest
 from skgranular._multiplex.patterns import named_patterns
 from skgranular._multiplex.results import make_layer, make_patterns
 from skgranular._multiplex.summary import summarize
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @public
-class MultiplexPipeline(TransformerMixin, AroundBlocking):
+class MultiplexPipeline(NodeFeatures, AroundBlocking):
     """Find a graph's blocks, nest them into layers, and name the patterns that they form.
 
     Parameters
@@ -113,13 +112,8 @@ class MultiplexPipeline(TransformerMixin, AroundBlocking):
         blocking = self._new_blocking().fit(X, blocks=blocks)
         model, directed = model_of(blocking), blocking.directed_
 
-        if blocking.criterion == "map":
-            nesting = nest_by_refitting(model, directed, blocking.get_params())
-        else:
-            corrected = blocking.degree_corrected_
-            nesting = nest_by_couplings(model, directed, corrected, blocking.granularity)
         layers = [make_layer(blocking.labels_, model.links, directed, self.threshold)]
-        for parents in islice(nesting, self.max_layers and self.max_layers - 1):
+        for parents in islice(nest(blocking), self.max_layers and self.max_layers - 1):
             labels, links = parents[layers[-1].labels], pool(layers[-1].links, parents)
             layers.append(make_layer(labels, links, directed, self.threshold))
 
@@ -133,55 +127,6 @@ class MultiplexPipeline(TransformerMixin, AroundBlocking):
         self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
         return self
-
-    def transform(self, X: Any, *, incoming: Any = None) -> np.ndarray:
-        """Return each node's block on every layer and its roles in patterns, as 0 or 1.
-
-        Parameters
-        ----------
-        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
-            The training graph, or new nodes' links as for `GranularBlocking.predict`.
-
-        Returns
-        -------
-        ndarray of shape (m, n_features_out)
-            `get_feature_names_out` names the columns.
-        """
-        _, table = self._features()
-        return table[self.blocking_.predict(X, incoming=incoming)]
-
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        """Return the names of `transform`'s columns, such as "layer0_block2" and "layer0_hub".
-
-        Parameters
-        ----------
-        input_features : array-like of shape (n,), default=None
-            Only its length is checked.
-
-        Returns
-        -------
-        ndarray of str of shape (n_features_out,)
-        """
-        names, _ = self._features()
-        if input_features is not None and len(input_features) != self.n_features_in_:
-            raise ValueError(
-                f"input_features should have length equal to the {self.n_features_in_} fitted "
-                f"nodes, got {len(input_features)}."
-            )
-        return np.array(names, dtype=object)
-
-    def _features(self) -> tuple[list[str], np.ndarray]:
-        """Return the names of the features, and their values for each block of layer 0."""
-        check_is_fitted(self)
-        memberships, roles = {}, {}
-        for position, layer in enumerate(self.hierarchy_):
-            ancestors = report.parents_of(self.hierarchy_[0], layer)
-            for block in range(layer.n_blocks):
-                memberships[f"layer{position}_block{block}"] = ancestors == block
-            for role, blocks in report.roles_by_block(self.patterns_, position).items():
-                roles[f"layer{position}_{role}"] = np.isin(ancestors, blocks)
-        features = memberships | roles
-        return list(features), np.column_stack(list(features.values())).astype(np.float64)
 
     def score(self, X: Any, y: Any = None) -> float:
         """Return the mean log-likelihood of new nodes, as `GranularBlocking.score` does.

@@ -6,11 +6,20 @@ from typing import Any
 import numpy as np
 
 from skgranular._blocking.counts import largest_first, pool, possible_links
+from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.fitting import find_blocks
 from skgranular._blocking.model import BlockModel
 from skgranular._multiplex.layers.clean_grouping import clean_grouping, free_bystanders
 from skgranular._multiplex.layers.rates import Counts, loses_nothing
 from skgranular._multiplex.layers.trade_off import trade_off_grouping
+
+
+def nest(blocking: GranularBlocking) -> Iterator[np.ndarray]:
+    """Yield, for each layer above the first, the parent of each block of the layer below."""
+    model, directed = model_of(blocking), blocking.directed_
+    if blocking.criterion == "map":
+        return nest_by_refitting(model, directed, blocking.get_params())
+    return nest_by_couplings(model, directed, blocking.degree_corrected_, blocking.granularity)
 
 
 def nest_by_couplings(
