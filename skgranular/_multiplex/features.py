@@ -21,6 +21,9 @@ class NodeFeatures(TransformerMixin):
     patterns_: list[Pattern]
     n_features_in_: int
 
+    def _fit_features(self) -> None:
+        """Prepare `transform`, once the layers and patterns are stored."""
+
     def transform(self, X: Any, *, incoming: Any = None) -> np.ndarray:
         """Return each node's block on every layer and its roles in patterns, as 0 or 1.
 
