@@ -33,7 +33,7 @@ _FORMAT_NAMES = dict(
 # What the readers' messages say, and what the command says in its place.
 FLAGS = {
     "header=True": "--header",
-    "binarize to t": "--binarize to t",
+    "weighted=True": "--weighted",
     "binarize=t": "--binarize t",
     "Name the format": "Give --format",
     "Name the file's encoding": "Give its --encoding",
@@ -67,6 +67,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="weight threshold: count only weights above T as links",
     )
     reading.add_argument(
+        "--weighted", action="store_true", help="use the weights, of either sign, as data"
+    )
+    reading.add_argument(
         "--header",
         action=argparse.BooleanOptionalAction,
         help="whether a table's first row names its columns",
@@ -77,7 +80,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
     """Return the network that the flags name, and say what was read."""
     if options.file is not None:
-        request = Request(options.binarize, options.header, options.encoding)
+        request = Request(options.binarize, options.header, options.encoding, options.weighted)
         reading = read_file(options.file, options.format, options.directed, request)
         print(_describe(options.file.name, reading, options), file=remarks, flush=True)
         return reading.graph
@@ -104,7 +107,9 @@ def _describe(name: str, reading: Reading, options: argparse.Namespace) -> str:
         + " of a link"
         + " or its reverse" * (not graph.directed): repeats,
         f"{counted(too_light, 'link')} of {light}": too_light,
-        "the weights (see --binarize)": weighted and options.binarize is None,
+        "the weights (see --weighted and --binarize)": weighted
+        and options.binarize is None
+        and not options.weighted,
     }
     lines = [f"Read {name} as {_FORMAT_NAMES[format]}: {_size(graph)}."]
     if set_aside := [what for what, count in counts.items() if count]:

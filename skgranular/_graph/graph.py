@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +11,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.public import public
+from skgranular._base.validation import check_parameter
+from skgranular._graph.foreign import foreign_entries, foreign_node_data, is_foreign_graph
 from skgranular._graph.matrix import (
     Entries,
+    has_equal_reverses,
     is_symmetric,
     is_unlabelled,
     matrix_entries,
@@ -23,39 +25,46 @@ from skgranular._graph.matrix import (
     with_data,
 )
 from skgranular._graph.names import as_names, as_pairs, find_rows, first_repeat, number_names
+from skgranular._graph.node_data import MODE_KEYS, modes_in
 
 
 @public
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Graph:
-    """A network with its node names: binary, sparse and without self-links.
+    """A network with its node names and weights: sparse, and without self-links.
 
     Parameters
     ----------
-    adjacency : array-like, sparse matrix, DataFrame or networkx graph of shape (n, n)
+    adjacency : array-like, sparse matrix, DataFrame, networkx or igraph graph of shape (n, n)
         Entry ``[i, j]`` is a link from `i` to `j` when it is positive. It is copied.
     node_names : sequence of shape (n,), default=None
         Distinct hashable names. By default the input's own, or else the row numbers.
     directed : bool, default=None
-        By default, directed unless the matrix is symmetric. False symmetrises it.
+        By default, directed unless the matrix is symmetric. False symmetrises it, and a pair
+        keeps the weight that is further from zero.
     node_data : mapping of str to array-like of shape (n,), default=None
-        Values that describe the nodes.
+        Values that describe the nodes. By default the input's own.
     binarize : float, default=None
         Count only entries above this as links.
+    weighted : bool, default=False
+        Accept negative weights, and make every non-zero entry a link. A matrix is then symmetric
+        only if its values are, up to rounding.
 
     Attributes
     ----------
     adjacency : scipy.sparse.csr_array of shape (n, n)
         One for each link. An undirected link stands in both of its places.
+    weights : scipy.sparse.csr_array of shape (n, n), or None
     node_names : ndarray of shape (n,)
-    directed : bool
+    directed, two_mode : bool
     node_data : dict of str to ndarray of shape (n,)
     n_nodes, n_links : int
         An undirected link counts once.
 
     Notes
     -----
-    A graph remembers its links' weights for one purpose: an estimator's `binarize`.
+    A graph keeps its weights with or without `weighted`, for an estimator's `weighted` or
+    `binarize`.
 
     Examples
     --------
@@ -77,14 +86,24 @@ class Graph:
         node_data: Mapping[str, Any] | None = None,
         *,
         binarize: float | None = None,
+        weighted: bool = False,
     ) -> None:
         if directed is not None and not isinstance(directed, bool | np.bool_):
             raise ValueError(f"directed must be True, False or None, got {directed!r}.")
+        check_parameter("weighted", weighted, True, False)
         entries = graph_entries(adjacency)
-        links, directed = read_links(entries, binarize, directed)
+        if isinstance(adjacency, Graph) and (entries.matrix.data < 0).any():
+            weighted = True  # Its signs were accepted when it was made.
+        combine = directed is not None and not directed
+        links, directed = read_links(entries, binarize, directed, weighted)
+        if combine and not weighted and (links.data != 1).any():
+            links = symmetrize(links)  # Or an estimator would find a direction in the weights.
         names = entries.row_names if node_names is None else as_names(node_names)
         names = np.arange(links.shape[0]) if names is None else names
-        data = {key: np.array(values) for key, values in (node_data or {}).items()}
+        own = node_data_of(adjacency)
+        if node_data is not None:
+            own = {**{key: own[key] for key in MODE_KEYS if key in own}, **node_data}
+        data = {key: np.array(values) for key, values in own.items()}
         for key, values in [("node_names", names), *data.items()]:
             if values.shape[:1] != links.shape[:1]:
                 raise ValueError(
@@ -104,6 +123,23 @@ class Graph:
         """Number of links; an undirected link counts once."""
         return int(self.adjacency.nnz) // (1 if self.directed else 2)
 
+    @property
+    def weights(self) -> sp.csr_array | None:
+        """The links' weights, stored as `adjacency` is. None when they are all 1."""
+        if vars(self)["_weights"] is None:
+            return None
+        weights = any_entries(self).matrix
+        return weights if self.directed else symmetrize(weights)
+
+    @property
+    def two_mode(self) -> bool:
+        """Whether the nodes are declared to be of two kinds, with no link inside either.
+
+        The declaration is ``node_data["mode"]``, networkx's ``bipartite`` or igraph's ``type``.
+        It is never inferred from the links, since a tree would pass.
+        """
+        return declared_modes(self) is not None
+
     def __repr__(self) -> str:
         nodes = f"{self.n_nodes:,} node{'s' * (self.n_nodes != 1)}"
         links = f"{self.n_links:,} link{'s' * (self.n_links != 1)}"
@@ -111,7 +147,13 @@ class Graph:
 
     @classmethod
     def from_edges(
-        cls, pairs: Any, *, directed: bool | None = None, nodes: Iterable[Hashable] | None = None
+        cls,
+        pairs: Any,
+        *,
+        directed: bool | None = None,
+        nodes: Iterable[Hashable] | None = None,
+        weights: Any = None,
+        weighted: bool = False,
     ) -> Graph:
         """Build a graph from its links.
 
@@ -120,10 +162,15 @@ class Graph:
         pairs : list, array or DataFrame of shape (n_pairs, 2)
             A source and a target in each row, as hashable names.
         directed : bool, default=None
-            By default, directed when some links have a reverse and some do not.
+            By default, directed when some links have a reverse and some do not; with
+            `weighted`, also when all have one and their weights differ.
         nodes : sequence of shape (n,), default=None
             Every node, isolated ones too, in the order of the rows. By default the names in
             `pairs`: integers sorted, other names in order of first appearance.
+        weights : array-like of shape (n_pairs,), default=None
+            By default, ones. Those of a repeated pair add up, and a weight of 0 is no link.
+        weighted : bool, default=False
+            Accept negative weights.
 
         Returns
         -------
@@ -147,10 +194,12 @@ class Graph:
         if len(names) == 0:
             raise ValueError("A graph needs at least one node, but pairs and nodes are empty.")
         shape = (len(names), len(names))
-        counts = sp.csr_array((np.ones(len(rows)), (rows[:, 0], rows[:, 1])), shape=shape)
+        values = _pair_weights(weights, len(rows), weighted)
+        sums = sp.csr_array((values, (rows[:, 0], rows[:, 1])), shape=shape)
+        links = select_links(sums, None, drop_diagonal=True, weighted=True)
         if directed is None:
-            directed = has_mixed_reciprocity(select_links(counts, None, drop_diagonal=True))
-        return cls(counts, names, directed)
+            directed = is_directed_list(links, weighted)
+        return cls(links, names, directed, weighted=weighted)
 
     @classmethod
     def from_biadjacency(
@@ -161,6 +210,7 @@ class Graph:
         column_names: Iterable[Hashable] | None = None,
         directed: bool = False,
         binarize: float | None = None,
+        weighted: bool = False,
     ) -> Graph:
         """Build a graph from a two-mode matrix, such as people by events.
 
@@ -175,6 +225,8 @@ class Graph:
             Whether links run from rows to columns only.
         binarize : float, default=None
             Count only entries above this as links.
+        weighted : bool, default=False
+            Accept negative weights, and make every non-zero entry a link.
 
         Returns
         -------
@@ -192,11 +244,44 @@ class Graph:
         rows = _axis_names("row_names", row_names, entries.row_names, 0, n_rows)
         columns = _axis_names("column_names", column_names, entries.column_names, n_rows, n_columns)
         names, mode = two_mode_nodes(rows, columns)
-        links = select_links(entries.matrix, binarize, drop_diagonal=False).tocoo()
+        links = select_links(
+            entries.matrix, binarize, drop_diagonal=False, weighted=weighted
+        ).tocoo()
         n = n_rows + n_columns
-        weights = links.data if (links.data > 0).all() else np.ones(links.nnz)
+        weights = links.data if weighted or (links.data > 0).all() else np.ones(links.nnz)
         square = sp.coo_array((weights, (links.row, links.col + n_rows)), shape=(n, n))
-        return cls(square, names, directed, {"mode": mode})
+        return cls(square, names, directed, {"mode": mode}, weighted=weighted)
+
+
+def _pair_weights(weights: Any, n_pairs: int, weighted: bool) -> np.ndarray:
+    if weights is None:
+        return np.ones(n_pairs)
+    try:
+        values = np.array(weights, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"weights must hold a number for each pair: {error}") from None
+    if values.shape != (n_pairs,):
+        raise ValueError(f"weights has shape {values.shape}, but there are {n_pairs} pairs.")
+    check_weights(values, weighted, lambda pair: f"Pair {pair}", "")
+    return values
+
+
+def check_weights(
+    weights: np.ndarray, signed: bool, place_of: Callable[[int], str], other_remedy: str
+) -> None:
+    """Refuse a list's first weight that is not finite, or negative unless signs are accepted."""
+    if not (finite := np.isfinite(weights)).all():
+        entry = int(finite.argmin())
+        value = "NaN" if np.isnan(weights[entry]) else "infinite"
+        raise ValueError(
+            f"{place_of(entry)} has a weight that is not a finite number: it is {value}."
+        )
+    if not signed and (negative := weights < 0).any():
+        entry = int(negative.argmax())
+        raise ValueError(
+            f"{place_of(entry)} has the negative weight {weights[entry]:g}. "
+            f"Set weighted=True to keep the signs{other_remedy}."
+        )
 
 
 def graph_of_links(
@@ -234,16 +319,33 @@ def _axis_names(
     return names
 
 
-def has_mixed_reciprocity(links: sp.csr_array) -> bool:
-    """Whether some links have a reverse and some do not: the sign of a directed edge list."""
+def is_directed_list(links: sp.csr_array, weighted: bool) -> bool:
+    """Whether listed links are directed: an undirected list has each pair once, or each twice."""
     pattern = with_data(links, np.ones(links.nnz, dtype=bool))
-    return bool(0 < pattern.multiply(pattern.T).nnz < links.nnz)
+    n_mutual = pattern.multiply(pattern.T).nnz
+    if n_mutual < links.nnz:
+        return bool(n_mutual > 0)
+    return weighted and not has_equal_reverses(links)
 
 
 def is_graph_object(X: Any) -> bool:
-    """Whether `X` is a `Graph` or a networkx graph, without importing networkx to ask."""
-    networkx = sys.modules.get("networkx")
-    return isinstance(X, Graph) or (networkx is not None and isinstance(X, networkx.Graph))
+    """Whether `X` is a `Graph`, or a graph of networkx or igraph."""
+    return isinstance(X, Graph) or is_foreign_graph(X)
+
+
+def node_data_of(X: Any) -> dict[str, np.ndarray]:
+    """Return the attributes of the nodes of any input; a matrix has none."""
+    if isinstance(X, Graph):
+        return dict(X.node_data)
+    return foreign_node_data(X) if is_foreign_graph(X) else {}
+
+
+def declared_modes(X: Any) -> np.ndarray | None:
+    """Return 0 or 1 for each node of any input, or None unless it is declared two-mode."""
+    node_data = node_data_of(X)
+    if node_data.keys().isdisjoint(MODE_KEYS):
+        return None
+    return modes_in(node_data, any_entries(X).matrix)
 
 
 def any_entries(X: Any) -> Entries:
@@ -252,18 +354,7 @@ def any_entries(X: Any) -> Entries:
         weights = vars(X)["_weights"]
         matrix = X.adjacency if weights is None else with_data(X.adjacency, weights)
         return Entries(matrix, X.node_names, X.node_names)
-    if not is_graph_object(X):
-        return matrix_entries(X)
-    import networkx as nx
-
-    if len(X) == 0:
-        raise ValueError("A graph needs at least one node, but this networkx graph has none.")
-    try:
-        matrix = nx.to_scipy_sparse_array(X, dtype=np.float64, format="coo")
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"The edge attribute 'weight' must be a number: {error}") from None
-    names = as_names(X)
-    return Entries(matrix_entries(matrix).matrix, names, names)
+    return foreign_entries(X) if is_foreign_graph(X) else matrix_entries(X)
 
 
 def graph_entries(X: Any) -> Entries:
@@ -273,25 +364,39 @@ def graph_entries(X: Any) -> Entries:
 
 
 def read_links(
-    entries: Entries, binarize: float | None, directed: bool | None
+    entries: Entries, binarize: float | None, directed: bool | None, weighted: bool = False
 ) -> tuple[sp.csr_array, bool]:
-    """Return the links among square entries, with their weights, and whether they are directed."""
-    links = select_links(entries.matrix, binarize, drop_diagonal=True)
-    if directed or is_symmetric(links):
-        return links, bool(directed)
-    return (links, True) if directed is None else (symmetrize(links), False)
+    """Return the links among square entries, with their weights, and whether they are directed.
+
+    With `weighted`, undirected links have exactly symmetric weights.
+    """
+    links = select_links(entries.matrix, binarize, drop_diagonal=True, weighted=weighted)
+    if directed:
+        return links, True
+    mutual = is_symmetric(links)
+    if mutual and not weighted:
+        return links, False
+    if directed is None and not (mutual and has_equal_reverses(links)):
+        return links, True
+    return symmetrize(links), False
 
 
 def as_adjacency(
-    entries: Entries, binarize: float | None, directed: bool | None
+    entries: Entries, binarize: float | None, directed: bool | None, weighted: bool = False
 ) -> tuple[sp.csr_array, bool]:
-    """Return the binary CSR form that all inference works on, and whether it is directed."""
-    links, directed = read_links(entries, binarize, directed)
+    """Return the CSR form that all inference works on, and whether it is directed.
+
+    Its data are the weights with `weighted`, and ones without.
+    """
+    links, directed = read_links(entries, binarize, directed, weighted)
+    if weighted:
+        return links, directed
     n = links.shape[0]
     if binarize is None and 2 * links.nnz > n * (n - 1) and np.ptp(links.data) > 0:
         warnings.warn(
             "The matrix is weighted and more than half full, and every positive entry counts as "
-            "a link. Set binarize=t to keep only the entries above t.",
+            "a link. Set weighted=True to use the values, or binarize=t to keep only the entries "
+            "above t.",
             stacklevel=3,
         )
     return (links if (links.data == 1).all() else with_data(links)), directed

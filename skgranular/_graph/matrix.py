@@ -25,13 +25,12 @@ def matrix_entries(X: Any) -> Entries:
     if _is_frame(X) and hasattr(X, "sparse") and X.size and _has_zero_fill(X):
         X = X.sparse.to_coo()
     if sp.issparse(X):
-        return Entries(_from_sparse(X), *labels)
+        return sparse_entries(X, *labels)
     try:
-        dense = check_array(
-            np.asarray(X) if isinstance(X, np.matrix) else X, dtype="numeric", input_name="X"
-        )
+        X = np.asarray(X) if isinstance(X, np.matrix) else X
+        dense = check_array(X, dtype="numeric", ensure_all_finite=False, input_name="X")
         if dense.dtype.kind not in "biu" and dense.dtype not in (np.float32, np.float64):
-            dense = check_array(dense, dtype=np.float64, input_name="X")
+            dense = check_array(dense, dtype=np.float64, ensure_all_finite=False, input_name="X")
     except ValueError as error:
         if "string" not in str(error):
             raise
@@ -39,7 +38,7 @@ def matrix_entries(X: Any) -> Entries:
             f"X holds text, so it is not an adjacency matrix ({error}). "
             "For an edge list, call Graph.from_edges(pairs)."
         ) from None
-    return Entries(_from_sparse(sp.csr_array(dense)), *labels)
+    return sparse_entries(sp.csr_array(dense), *labels)
 
 
 def _is_frame(X: Any) -> bool:
@@ -50,7 +49,8 @@ def _has_zero_fill(frame: Any) -> bool:
     return all(dtype.fill_value == 0 for dtype in frame.dtypes)
 
 
-def _from_sparse(X: Any) -> sp.csr_array:
+def sparse_entries(X: Any, rows: np.ndarray | None, columns: np.ndarray | None) -> Entries:
+    """Copy the entries of a sparse matrix whose rows and columns may have names."""
     if X.ndim != 2 or 0 in X.shape:
         raise ValueError(f"Expected a 2D matrix with at least one node, got shape {X.shape}.")
     if X.dtype.kind == "c":
@@ -62,11 +62,22 @@ def _from_sparse(X: Any) -> sp.csr_array:
     else:
         coo = X.tocoo()
         matrix = sp.csr_array((coo.data.astype(np.float64), (coo.row, coo.col)), shape=X.shape)
-    if not np.isfinite(matrix.data).all():
-        raise ValueError("Input X contains NaN or infinity; every entry must be finite.")
     matrix.sum_duplicates()
+    if not (finite := np.isfinite(matrix.data)).all():
+        entry = int(finite.argmin())
+        row, column = (
+            int(place) if names is None else names.tolist()[place]
+            for place, names in [
+                (row_of_entries(matrix)[entry], rows),
+                (matrix.indices[entry], columns),
+            ]
+        )
+        raise ValueError(
+            f"Input X contains {'NaN' if np.isnan(matrix.data[entry]) else 'infinity'} in row "
+            f"{row!r}, column {column!r}; every entry must be finite."
+        )
     matrix.eliminate_zeros()
-    return matrix
+    return Entries(matrix, rows, columns)
 
 
 def square_entries(entries: Entries) -> Entries:
@@ -112,22 +123,25 @@ def align_columns(entries: Entries, names: np.ndarray) -> sp.csr_array | None:
 
 
 def select_links(
-    matrix: sp.csr_array, binarize: float | None, *, drop_diagonal: bool
+    matrix: sp.csr_array, binarize: float | None, *, drop_diagonal: bool, weighted: bool = False
 ) -> sp.csr_array:
     """Return the entries that count as links, with their weights. May share `matrix`'s arrays."""
-    if binarize is None and (matrix.data < 0).any():
+    if binarize is None and not weighted and (matrix.data < 0).any():
         raise ValueError(
             f"Negative values in data, such as {matrix.data.min():g}. "
-            "Set binarize=t to count every entry above t as a link."
+            "Set weighted=True to use them as signed weights, or binarize=t to count every entry "
+            "above t as a link."
         )
-    keep = matrix.data > (binarize or 0)
+    keep = matrix.data != 0
+    if binarize is not None:
+        keep &= matrix.data > binarize
     if drop_diagonal and matrix.diagonal().any():
         keep &= matrix.indices != row_of_entries(matrix)
     indices, indptr, data = matrix.indices, matrix.indptr, matrix.data
     if not keep.all():
         indptr = np.concatenate([[0], np.cumsum(keep)])[indptr]
         indices, data = indices[keep], data[keep]
-    if binarize is not None and binarize < 0:
+    if binarize is not None and binarize < 0 and not weighted:
         _require_no_zeros(matrix, binarize, drop_diagonal)
     index_type = np.int32 if max(len(data), *matrix.shape) < 2**31 else np.int64
     parts = (data, indices.astype(index_type, copy=False), indptr.astype(index_type, copy=False))
@@ -171,12 +185,26 @@ def is_symmetric(matrix: sp.csr_array) -> bool:
     return same_links(matrix, with_data(matrix, np.ones(matrix.nnz, dtype=bool)).T.tocsr())
 
 
-def symmetrize(links: sp.csr_array) -> sp.csr_array:
-    """Give every link a reverse; a pair keeps the larger of its weights."""
-    if links.nnz and links.data.min() < 0:
-        ranks = np.unique(links.data, return_inverse=True)
-        both = symmetrize(with_data(links, ranks[1] + 1.0))
-        return with_data(both, ranks[0][both.data.astype(np.intp) - 1])
-    both = links.maximum(links.T).tocsr()
+def has_equal_reverses(links: sp.csr_array) -> bool:
+    """Whether each weight equals its reverse's, but for rounding. Every link must have one."""
+    there, back = links.data, links.T.tocsr().data
+    if np.array_equal(there, back):
+        return True
+    # Wide enough for float32. A sum that cancels to near zero keeps the error of a typical entry.
+    return bool(np.allclose(there, back, rtol=1e-6, atol=1e-6 * np.median(np.abs(there))))
+
+
+def stronger(first: sp.csr_array, second: sp.csr_array) -> sp.csr_array:
+    """Return, in each place, the entry that is further from zero; of w and -w, the positive."""
+    both = first.maximum(second).tocsr()
+    if min(first.data.min(initial=0), second.data.min(initial=0)) < 0:
+        lowest = first.minimum(second)
+        negative = (both + lowest) < 0
+        both = (both - both.multiply(negative) + lowest.multiply(negative)).tocsr()
     both.sort_indices()
     return both
+
+
+def symmetrize(links: sp.csr_array) -> sp.csr_array:
+    """Give every link a reverse; a pair keeps the stronger of its weights."""
+    return stronger(links, links.T.tocsr())

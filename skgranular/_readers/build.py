@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import Graph, graph_of_links, has_mixed_reciprocity
-from skgranular._graph.matrix import select_links, symmetrize
+from skgranular._graph.graph import Graph, check_weights, graph_of_links, is_directed_list
+from skgranular._graph.matrix import has_equal_reverses, select_links, stronger, symmetrize
 from skgranular._readers.listing import Listing, as_text
 from skgranular._readers.shortcuts import pair_sort
 from skgranular._readers.shortcuts.entry_sums import sum_entries
@@ -23,17 +23,22 @@ class SetAside(NamedTuple):
 
 
 def build_graph(
-    listing: Listing, directed: bool | None, binarize: float | None
+    listing: Listing, directed: bool | None, binarize: float | None, weighted: bool
 ) -> tuple[Graph, SetAside]:
     """Return the graph. `directed` overrides what the file states."""
     unweighted = listing.weights is None or bool((listing.weights == 1).all())
-    simple = unweighted and binarize is None and not isinstance(listing.one_way, np.ndarray)
+    simple = (
+        unweighted
+        and not weighted
+        and binarize is None
+        and not isinstance(listing.one_way, np.ndarray)
+    )
     sortable = simple and not listing.is_matrix and listing.ends.shape[1] >= pair_sort.LEAST_ROWS
     built, names = side_by_side(
         lambda: (
             _links_by_sorting(listing, directed)
             if sortable
-            else _links_by_summing(listing, directed, binarize)
+            else _links_by_summing(listing, directed, binarize, weighted)
         ),
         lambda: as_text(listing.names) if listing.names_are_text else listing.names,
     )
@@ -55,13 +60,15 @@ def _links_by_sorting(
 
 
 def _links_by_summing(
-    listing: Listing, directed: bool | None, binarize: float | None
+    listing: Listing, directed: bool | None, binarize: float | None, weighted: bool
 ) -> tuple[sp.csr_array, bool, SetAside]:
     n = len(listing.names)
     sources, targets = listing.ends.astype(np.int32)
-    weights = _checked_weights(listing, binarize)
-    weighted = bool(((weights != 1) & (weights != 0)).any())
-    if binarize is not None and binarize < 0:  # Only listed entries can be links.
+    weights = np.ones(len(sources)) if listing.weights is None else listing.weights
+    remedy = ", or binarize=t to count every weight above t as a link"
+    check_weights(weights, weighted or binarize is not None, listing.place_of, remedy)
+    has_weights = bool(((weights != 1) & (weights != 0)).any())
+    if binarize is not None and binarize < 0 and not weighted:  # Only listed entries can be links.
         weights, binarize = 1.0 * (weights > binarize), None
     distinct = sources != targets
     keep = distinct & (weights != 0)
@@ -84,38 +91,26 @@ def _links_by_summing(
         parts = side_by_side(
             lambda: summed(keep, sources, targets), lambda: summed(keep, targets, sources)
         )
-    links, other = (select_links(part, binarize, drop_diagonal=False) for part in parts)
+    links, other = (
+        select_links(part, binarize, drop_diagonal=False, weighted=weighted) for part in parts
+    )
     n_listed = parts[0].nnz + parts[1].nnz * bool(directed)
     repeats = int(np.count_nonzero(keep)) - n_listed
     too_light += n_listed - links.nnz - other.nnz * bool(directed)
     if directed:
-        links = links.maximum(symmetrize(other)) if other.nnz else links
-        return links, True, SetAside(self_links, repeats, too_light, weighted)
+        links = stronger(links, symmetrize(other)) if other.nnz else links
+        return links, True, SetAside(self_links, repeats, too_light, has_weights)
 
-    both = links.maximum(other)
+    both = stronger(links, other)
     reciprocated = 2 * links.nnz - both.nnz
-    if directed is None and listing.is_matrix:
+    if directed is None and weighted and reciprocated == links.nnz:
+        directed = not has_equal_reverses(links)
+    elif directed is None and listing.is_matrix:
         directed = reciprocated < links.nnz
     elif directed is None and binarize is None:
         directed = 0 < reciprocated < links.nnz
     elif directed is None:  # The rows tell how a file was written; a threshold must not.
-        directed = has_mixed_reciprocity(parts[0])
+        directed = is_directed_list(parts[0], weighted)
     if not directed:
         links, repeats = both, repeats + reciprocated // 2 * (not listing.is_matrix)
-    return links, directed, SetAside(self_links, repeats, too_light, weighted)
-
-
-def _checked_weights(listing: Listing, binarize: float | None) -> np.ndarray:
-    weights = listing.weights
-    if weights is None:
-        return np.ones(listing.ends.shape[1])
-    if not np.isfinite(weights).all():
-        place = listing.place_of(int(np.isfinite(weights).argmin()))
-        raise ValueError(f"{place} has a weight that is not a finite number.")
-    if binarize is None and (weights < 0).any():
-        entry = int((weights < 0).argmax())
-        raise ValueError(
-            f"{listing.place_of(entry)} has the negative weight {weights[entry]:g}. "
-            "Set binarize to t to count every weight above t as a link."
-        )
-    return weights
+    return links, directed, SetAside(self_links, repeats, too_light, has_weights)

@@ -1,6 +1,5 @@
 """What a file lists, in the form that every reader returns."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +18,7 @@ class Request:
     binarize: float | None = None
     header: bool | None = None
     encoding: str | None = None
+    weighted: bool = False
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # These become warnings.
 
@@ -61,21 +61,6 @@ def distinct_names(labels: Sequence[str], ids: Sequence[Any]) -> np.ndarray:
             for name, i in zip(names, ids, strict=True)
         ]
     return as_names(names)
-
-
-def attribute_columns(nodes: Sequence[dict[str, Any]]) -> dict[str, np.ndarray]:
-    """Return each attribute as an array, with NaN for a missing number and None for the rest."""
-    columns = {}
-    for key in dict.fromkeys(key for node in nodes for key in node):
-        values = [node.get(key) for node in nodes]
-        kinds = set(map(type, values))
-        if kinds in ({int}, {bool}):
-            columns[key] = np.array(values)
-        elif kinds <= {int, float, type(None)}:
-            columns[key] = np.array([math.nan if value is None else value for value in values])
-        else:
-            columns[key] = np.fromiter(values, dtype=object, count=len(values))
-    return columns
 
 
 def as_text(names: np.ndarray) -> np.ndarray:

@@ -76,6 +76,7 @@ def read_graph(
     binarize: float | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    weighted: bool = False,
 ) -> Graph:
     """Read a network from a file, which may be gzipped. Nothing is unpickled or fetched.
 
@@ -93,6 +94,8 @@ def read_graph(
         Whether an edge list or table has a header. By default, told from the rows.
     encoding : str, default=None
         By default, what a byte-order mark says; else UTF-8 if valid; else Windows-1252.
+    weighted : bool, default=False
+        Accept negative weights, and make every non-zero entry a link.
 
     Returns
     -------
@@ -115,7 +118,7 @@ def read_graph(
     ...     read_graph(path)
     Graph(3 nodes, 2 links, undirected)
     """
-    return read_file(path, format, directed, Request(binarize, header, encoding)).graph
+    return read_file(path, format, directed, Request(binarize, header, encoding, weighted)).graph
 
 
 def read_file(
@@ -131,7 +134,7 @@ def read_file(
     path = Path(path).expanduser()
     try:
         format, listing = _list_file(path, format, request)
-        graph, set_aside = build_graph(listing, directed, request.binarize)
+        graph, set_aside = build_graph(listing, directed, request.binarize, request.weighted)
     except ValueError as error:
         raise ValueError(f"Cannot read {path.name}: {error}") from None
     for doubt in request.doubts:

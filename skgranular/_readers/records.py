@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skgranular._readers.listing import Listing, attribute_columns, distinct_names, on_lines
+from skgranular._graph.node_data import attribute_columns
+from skgranular._readers.listing import Listing, distinct_names, on_lines
 from skgranular._readers.text.numbers import parse_number
 
 
