@@ -5,12 +5,14 @@ once for each symmetry. This search holds sets of blocks as the bits of an integ
 """
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from skgranular._multiplex.patterns import KINDS, Match, capped
+from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.patterns import KINDS, BlockGraph, Match, capped
 
 MOST_NODES = 12
 MOST_STEPS = 3_000_000
@@ -55,12 +57,12 @@ def read_templates(custom_patterns: Any) -> list[Template]:
     return templates
 
 
-def match_template(template: Template, reduced: np.ndarray) -> list[Match]:
+def match_template(template: Template, reduced: BlockGraph) -> list[Match]:
     """Return one match for each set of blocks that forms the pattern."""
     return capped(_matches(template, reduced), template.kind)
 
 
-def _matches(template: Template, reduced: np.ndarray) -> Iterator[Match]:
+def _matches(template: Template, reduced: BlockGraph) -> Iterator[Match]:
     kind, roles, arcs = template
     try:
         for blocks in _embeddings(arcs, reduced, _symmetries(arcs), {}):
@@ -75,26 +77,33 @@ def _symmetries(arcs: np.ndarray) -> set[tuple[int, int]]:
 
     Requiring the lower block at i leaves exactly one of a match's symmetric copies.
     """
+    itself = BlockGraph.of(Cells.of(arcs))
     return {
         (i, j)
         for j in range(len(arcs))
         for i in range(j)
-        if any(_embeddings(arcs, arcs, set(), {k: k for k in range(i)} | {i: j}))
+        if any(_embeddings(arcs, itself, set(), {k: k for k in range(i)} | {i: j}))
     }
 
 
-def _bits(mask: np.ndarray) -> int:
-    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
+def _bits(blocks: Iterable[int]) -> int:
+    return sum(1 << block for block in blocks)
 
 
 def _embeddings(
-    arcs: np.ndarray, host: np.ndarray, ordered: set[tuple[int, int]], fixed: dict[int, int]
+    arcs: np.ndarray, host: BlockGraph, ordered: set[tuple[int, int]], fixed: dict[int, int]
 ) -> Iterator[list[int]]:
     """Yield the host's block for each node of the pattern, for every induced embedding."""
-    wanted, found = (arcs + 2 * arcs.T).tolist(), host + 2 * host.T
-    np.fill_diagonal(found, -1)
-    related = [[_bits(row == relation) for relation in range(4)] for row in found]
-    options = {node: _bits(host.diagonal() == loop) for node, loop in enumerate(arcs.diagonal())}
+    wanted, everyone = (arcs + 2 * arcs.T).tolist(), (1 << len(host.looped)) - 1
+    looped = _bits(block for block, loop in enumerate(host.looped) if loop)
+
+    @lru_cache(maxsize=4096)  # All the blocks' sets together would be K x K bits.
+    def related(block: int) -> tuple[int, int, int, int]:
+        """Return the other blocks that it couples with: not at all, to, from, and both ways."""
+        out, into = _bits(host.targets[block]), _bits(host.sources[block])
+        return everyone & ~(out | into | 1 << block), out & ~into, into & ~out, out & into
+
+    options = {i: looped if loop else everyone ^ looped for i, loop in enumerate(arcs.diagonal())}
     for node, block in fixed.items():
         options[node] &= 1 << block
     chosen, steps = [0] * len(arcs), 0
@@ -112,9 +121,9 @@ def _embeddings(
             bit = remaining & -remaining
             remaining ^= bit
             chosen[node] = block = bit.bit_length() - 1
-            narrowed = {}
+            narrowed, relations = {}, related(block)
             for other, blocks in options.items():
-                blocks &= related[block][wanted[node][other]]
+                blocks &= relations[wanted[node][other]]
                 if (node, other) in ordered:
                     blocks &= -bit
                 elif (other, node) in ordered:

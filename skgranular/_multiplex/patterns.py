@@ -1,14 +1,18 @@
-"""Find the seven named patterns in a reduced graph of blocks."""
+"""Find the paper's seven patterns in a reduced graph of blocks."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice, permutations
 from typing import NamedTuple
 
 import numpy as np
 
+from skgranular._multiplex.cells import Cells
+
 KINDS = ("community", "hub", "authority", "outlier", "bow_tie", "bipartite", "multipartite")
 MOST_MATCHES = 10_000
+
+Partners = list[set[int]]  # for each block, some of the others
 
 
 class Match(NamedTuple):
@@ -19,20 +23,33 @@ class Match(NamedTuple):
     roles: dict[str, tuple[int, ...]]
 
 
-def named_patterns(reduced: np.ndarray, sizes: np.ndarray, directed: bool) -> list[Match]:
-    """Return every match of the built-in kinds."""
-    looped = reduced.diagonal()
-    arcs = reduced & ~np.eye(len(sizes), dtype=bool)
-    hubs = _centres(arcs, looped, sizes)
-    authorities = _centres(arcs.T, looped, sizes) & directed
-    matches = [_around("community", block) for block in _listed(looped & (sizes > 1))]
-    matches += [_around("hub", block, targets=arcs[block]) for block in _listed(hubs)]
-    matches += [_around("authority", b, sources=arcs[:, b]) for b in _listed(authorities)]
-    for block in _listed(~(looped | hubs | authorities)):
-        partners = {"hubs": arcs[:, block] & hubs, "authorities": arcs[block] & authorities}
-        if any(mask.any() for mask in partners.values()):
-            matches.append(_around("outlier", block, **partners))
-    return [*matches, *_bow_ties(arcs, sizes, directed), *_partites(arcs, looped)]
+class BlockGraph(NamedTuple):
+    """A reduced graph."""
+
+    looped: list[bool]
+    targets: Partners
+    sources: Partners
+
+    @classmethod
+    def of(cls, reduced: Cells) -> "BlockGraph":
+        targets: Partners = [set() for _ in range(reduced.n_blocks)]
+        sources: Partners = [set() for _ in range(reduced.n_blocks)]
+        for source, target in reduced.where(~reduced.inside).as_dict():
+            targets[source].add(target)
+            sources[target].add(source)
+        return cls(reduced.diagonal().astype(bool).tolist(), targets, sources)
+
+
+def named_patterns(graph: BlockGraph, sizes: np.ndarray, directed: bool) -> list[Match]:
+    """Return every match of the paper's kinds."""
+    hubs = centres(graph.targets, graph.looped, sizes)
+    authorities = centres(graph.sources, graph.looped, sizes) if directed else set()
+    return [
+        *communities(graph, sizes),
+        *hubs_and_outliers(graph, hubs, authorities),
+        *bow_ties(graph, sizes, directed),
+        *partites(graph),
+    ]
 
 
 def capped(matches: Iterable[Match], kind: str) -> list[Match]:
@@ -44,88 +61,131 @@ def capped(matches: Iterable[Match], kind: str) -> list[Match]:
     return found[:MOST_MATCHES]
 
 
-def _listed(mask: np.ndarray) -> tuple[int, ...]:
-    return tuple(np.flatnonzero(mask).tolist())
+def of_roles(kind: str, **roles: Collection[int]) -> Match:
+    """Return the match that consists of all the blocks in its roles."""
+    blocks = tuple(sorted(block for blocks in roles.values() for block in blocks))
+    return Match(kind, blocks, {role: tuple(sorted(blocks)) for role, blocks in roles.items()})
 
 
-def _around(kind: str, block: int, **partners: np.ndarray) -> Match:
-    roles = {role: _listed(mask) for role, mask in partners.items() if mask.any()}
+def _around(kind: str, block: int, **partners: set[int]) -> Match:
+    roles = {role: tuple(sorted(blocks)) for role, blocks in partners.items() if blocks}
     return Match(kind, (block,), {kind: (block,), **roles})
 
 
-def _of_roles(kind: str, roles: dict[str, tuple[int, ...]]) -> Match:
-    return Match(kind, tuple(sorted(b for blocks in roles.values() for b in blocks)), roles)
+def communities(graph: BlockGraph, sizes: np.ndarray) -> list[Match]:
+    """Return the self-coupled blocks."""
+    return [_around("community", b) for b, loop in enumerate(graph.looped) if loop and sizes[b] > 1]
 
 
-def _centres(arcs: np.ndarray, looped: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    enough_partners = arcs.sum(axis=1) >= (1 if len(sizes) == 2 else 2)
-    return (looped | (sizes == 1)) & enough_partners & (arcs @ sizes > sizes)
+def centres(partners: Partners, looped: Sequence[bool], sizes: np.ndarray) -> set[int]:
+    """Return the paper's hubs, or its authorities if `partners` are each block's sources."""
+    fewest = 1 if len(sizes) == 2 else 2
+    return {
+        block
+        for block, others in enumerate(partners)
+        if (looped[block] or sizes[block] == 1)
+        and len(others) >= fewest
+        and sizes[list(others)].sum() > sizes[block]
+    }
 
 
-def _bow_ties(arcs: np.ndarray, sizes: np.ndarray, directed: bool) -> list[Match]:
-    touching = arcs | arcs.T
-    matches = []
-    for core in range(len(arcs)):
+def hubs_and_outliers(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
+    """Return the matches of the given hubs and authorities, and of the blocks that hang on them."""
+    matches = [_around("hub", b, targets=graph.targets[b]) for b in sorted(hubs)]
+    matches += [_around("authority", b, sources=graph.sources[b]) for b in sorted(authorities)]
+    for block, looped in enumerate(graph.looped):
+        if not (looped or block in hubs or block in authorities):
+            above, below = graph.sources[block] & hubs, graph.targets[block] & authorities
+            if above or below:
+                matches.append(_around("outlier", block, hubs=above, authorities=below))
+    return matches
+
+
+def bow_ties(graph: BlockGraph, sizes: np.ndarray, directed: bool) -> list[Match]:
+    """Return each core's bow tie, unless it lies inside another."""
+    touching = [out | into for out, into in zip(graph.targets, graph.sources, strict=True)]
+    names = ("in", "out") if directed else ("left", "right")
+    found: dict[int, Match] = {}
+    for core, (targets, sources) in enumerate(zip(graph.targets, graph.sources, strict=True)):
         if directed:
             # A block that couples with the core both ways is on neither side of it.
-            into, out_of = arcs[:, core] & ~arcs[core], arcs[core] & ~arcs[:, core]
-            wings = _unconnected_wings(touching, into, out_of, sizes)
+            wings = _unconnected_wings(touching, sources - targets, targets - sources, sizes)
         else:
-            wings = _two_components(touching, arcs[core])
+            wings = _two_components(touching, targets)
         if wings:
-            names = ("in", "out") if directed else ("left", "right")
-            roles = dict(zip(names, map(_listed, wings), strict=True))
-            matches.append(_of_roles("bow_tie", {"core": (core,), **roles}))
-    members = [frozenset(match.blocks) for match in matches]
-    return [m for m, own in zip(matches, members, strict=True) if not any(own < o for o in members)]
+            found[core] = of_roles("bow_tie", core=[core], **dict(zip(names, wings, strict=True)))
+    members = {core: frozenset(match.blocks) for core, match in found.items()}
+    return [
+        match
+        for core, match in found.items()
+        if not any(members[core] < members[other] for other in touching[core] if other in members)
+    ]
 
 
 def _unconnected_wings(
-    touching: np.ndarray, into: np.ndarray, out_of: np.ndarray, sizes: np.ndarray
-) -> list[np.ndarray]:
+    touching: Partners, into: set[int], out_of: set[int], sizes: np.ndarray
+) -> list[set[int]]:
     """Return uncoupled subsets of the two sides: the largest that one inward block leads to."""
-    outward = ~touching[into] & out_of
-    outward = outward[outward.any(axis=1)]
-    if not len(outward):
+    if not (into and out_of):
         return []
-    inward = np.zeros_like(outward)
-    inward[:, into] = outward[:, out_of].astype(np.float32) @ touching[out_of][:, into] == 0
-    best = ((inward @ sizes) * (outward @ sizes)).argmax()
-    return [inward[best], outward[best]]
+    # Inward blocks that touch the same outward ones stand or fall together.
+    alike: dict[frozenset[int], list[int]] = {}
+    for block in sorted(into):
+        alike.setdefault(frozenset(touching[block] & out_of), []).append(block)
+    nodes = {touched: int(sizes[blocks].sum()) for touched, blocks in alike.items()}
+    all_outward = int(sizes[list(out_of)].sum())
+
+    def pairs_apart(lost: frozenset[int]) -> int:
+        inward = sum(count for touched, count in nodes.items() if touched <= lost)
+        return inward * (all_outward - int(sizes[list(lost)].sum()))
+
+    lost = max(alike, key=pairs_apart)
+    inward = {block for touched, blocks in alike.items() if touched <= lost for block in blocks}
+    return [inward, out_of - lost] if len(lost) < len(out_of) else []
 
 
-def _two_components(touching: np.ndarray, blocks: np.ndarray) -> list[np.ndarray]:
+def _two_components(touching: Partners, blocks: set[int]) -> list[set[int]]:
     """Return the connected components of `blocks` if there are exactly two."""
-    components: list[np.ndarray] = []
-    while blocks.any() and len(components) < 3:
-        frontier, before = np.arange(len(blocks)) == blocks.argmax(), blocks
-        while frontier.any():
-            blocks = blocks & ~frontier
-            frontier = touching[frontier].any(axis=0) & blocks
-        components.append(before & ~blocks)
-    return components if len(components) == 2 else []
+    components: list[set[int]] = []
+    left = set(blocks)
+    while left and len(components) < 2:
+        reached = [min(left)]
+        left.remove(reached[0])
+        for block in reached:
+            reached += (new := touching[block] & left)
+            left -= new
+        components.append(set(reached))
+    return components if len(components) == 2 and not left else []
 
 
-def _partites(arcs: np.ndarray, looped: np.ndarray) -> list[Match]:
-    arcs = arcs & ~looped & ~looped[:, None]
-    mutual = arcs & arcs.T
-    multipartites = capped(_multipartites(mutual), "multipartite")
+def partites(graph: BlockGraph) -> list[Match]:
+    """Return the bipartites and multipartites."""
+    looped = graph.looped
+    arcs = {
+        (source, target)
+        for source, targets in enumerate(graph.targets)
+        for target in targets
+        if not (looped[source] or looped[target])
+    }
+    multipartites = capped(_multipartites(arcs), "multipartite")
     for match in multipartites:
-        arcs[np.ix_(match.blocks, match.blocks)] = False
+        arcs.difference_update(permutations(match.blocks, 2))
     bipartites = (
-        _of_roles("bipartite", {"left": (r,), "right": (s,)})
-        if mutual[r, s]
-        else _of_roles("bipartite", {"source": (r,), "target": (s,)})
-        for r, s in np.argwhere(arcs & ~np.tril(mutual)).tolist()
+        of_roles("bipartite", left=[r], right=[s])
+        if (s, r) in arcs
+        else of_roles("bipartite", source=[r], target=[s])
+        for r, s in sorted(arcs)
+        if r < s or (s, r) not in arcs
     )
     return capped(bipartites, "bipartite") + multipartites
 
 
-def _multipartites(mutual: np.ndarray) -> Iterator[Match]:
-    if np.count_nonzero(mutual) < 6:
+def _multipartites(arcs: set[tuple[int, int]]) -> Iterator[Match]:
+    mutual = sorted((r, s) for r, s in arcs if r < s and (s, r) in arcs)
+    if len(mutual) < 3:
         return
     import networkx as nx
 
-    for clique in nx.find_cliques(nx.Graph(np.argwhere(np.triu(mutual)).tolist())):
+    for clique in nx.find_cliques(nx.Graph(mutual)):
         if len(clique) > 2:
-            yield _of_roles("multipartite", {"parts": tuple(sorted(clique))})
+            yield of_roles("multipartite", parts=clique)

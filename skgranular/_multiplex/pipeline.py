@@ -11,15 +11,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
-from skgranular._blocking.counts import pool
-from skgranular._blocking.estimator import GranularBlocking, model_of, with_graph_input
+from skgranular._blocking.estimator import GranularBlocking, with_graph_input
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._multiplex import report
-from skgranular._multiplex.custom_patterns import match_template, read_templates
+from skgranular._multiplex.analysis import analyse
+from skgranular._multiplex.custom_patterns import read_templates
 from skgranular._multiplex.features import NodeFeatures
 from skgranular._multiplex.layers.hierarchy import nest
-from skgranular._multiplex.patterns import named_patterns
-from skgranular._multiplex.results import make_layer, make_patterns
 from skgranular._multiplex.summary import summarize
 
 if TYPE_CHECKING:
@@ -44,6 +42,9 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         reduced graph. A self-loop stands for self-coupling. Matching stops with a warning at
         10,000 matches, or 3,000,000 steps, for one kind in one layer.
     max_layers : int, default=None
+    features : {"membership", "profile"}, default="membership"
+        What `transform` gives. "membership": each node's blocks and roles, as 0 or 1. "profile":
+        real numbers that describe its links, made for a downstream learner.
     n_jobs : int, default=None
     random_state : int, RandomState or Generator, default=None
         When set, these two override `blocking`'s.
@@ -77,6 +78,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         threshold: str | float = "density",
         custom_patterns: Mapping[str, nx.DiGraph] | None = None,
         max_layers: int | None = None,
+        features: str = "membership",
         n_jobs: int | None = None,
         random_state: Any = None,
     ) -> None:
@@ -84,8 +86,12 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         self.threshold = threshold
         self.custom_patterns = custom_patterns
         self.max_layers = max_layers
+        self.features = features
         self.n_jobs = n_jobs
         self.random_state = random_state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"features": "membership", **state})
 
     def __sklearn_tags__(self) -> Tags:
         return with_graph_input(
@@ -108,24 +114,15 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         """
         check_parameter("threshold", self.threshold, "density", "gap", number_from=0)
         check_parameter("max_layers", self.max_layers, None, integer_from=1)
+        check_parameter("features", self.features, "membership", "profile")
         templates = read_templates(self.custom_patterns)
         blocking = self._new_blocking().fit(X, blocks=blocks)
-        model, directed = model_of(blocking), blocking.directed_
-
-        layers = [make_layer(blocking.labels_, model.links, directed, self.threshold)]
-        for parents in islice(nest(blocking), self.max_layers and self.max_layers - 1):
-            labels, links = parents[layers[-1].labels], pool(layers[-1].links, parents)
-            layers.append(make_layer(labels, links, directed, self.threshold))
-
-        patterns = []
-        for position, layer in enumerate(layers):
-            matches = named_patterns(layer.reduced, layer.sizes, directed)
-            for template in templates:
-                matches += match_template(template, layer.reduced)
-            patterns += make_patterns(matches, layer, position)
+        parents = islice(nest(blocking), self.max_layers and self.max_layers - 1)
+        layers, patterns = analyse(blocking, parents, self.threshold, templates)
 
         self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
+        self._fit_features()
         return self
 
     def score(self, X: Any, y: Any = None) -> float:

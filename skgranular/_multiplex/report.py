@@ -7,9 +7,10 @@ import numpy as np
 
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._multiplex.patterns import KINDS
-from skgranular._multiplex.results import Layer, Pattern
+from skgranular._multiplex.results import Layer, Pattern, cells_of
 
 FORMAT_VERSION = 1
+MOST_DENSE_BLOCKS = 2_000
 _PLURALS = {"community": "communities", "authority": "authorities"}
 
 
@@ -93,18 +94,7 @@ def as_dict(findings: Findings) -> dict[str, Any]:
         "cost": blocking.cost_,
         "cost_path": {str(n_blocks): cost for n_blocks, cost in blocking.cost_path_.items()},
         "node_names": list(map(_plain, names)) if names.dtype == object else names.tolist(),
-        "layers": [
-            {
-                "n_blocks": layer.n_blocks,
-                "granularity": layer.granularity,
-                "labels": layer.labels.tolist(),
-                "sizes": layer.sizes.tolist(),
-                "coupling": layer.coupling.tolist(),
-                "threshold": layer.threshold,
-                "reduced": layer.reduced.tolist(),
-            }
-            for layer in layers
-        ],
+        "layers": list(map(_layer_as_dict, layers)),
         "patterns": [
             {
                 "kind": pattern.kind,
@@ -118,6 +108,30 @@ def as_dict(findings: Findings) -> dict[str, Any]:
     }
 
 
+def _layer_as_dict(layer: Layer) -> dict[str, Any]:
+    links, reduced = cells_of(layer, "links"), cells_of(layer, "reduced")
+    coupling = links.per_pair(layer.sizes)
+    tables: dict[str, Any]
+    if layer.n_blocks <= MOST_DENSE_BLOCKS:
+        tables = {"coupling": coupling.dense().tolist(), "reduced": reduced.dense().tolist()}
+    else:
+        columns = {
+            "source": links.rows,
+            "target": links.columns,
+            "coupling": coupling.values,
+            "reduced": reduced.at(links.rows, links.columns),
+        }
+        tables = {"cells": {key: values.tolist() for key, values in columns.items()}}
+    return {
+        "n_blocks": layer.n_blocks,
+        "granularity": layer.granularity,
+        "labels": layer.labels.tolist(),
+        "sizes": layer.sizes.tolist(),
+        "threshold": layer.threshold,
+        **tables,
+    }
+
+
 def _plain(name: Any) -> Any:
     name = name.item() if isinstance(name, np.number | np.bool_) else name
     if isinstance(name, tuple):
@@ -128,4 +142,4 @@ def _plain(name: Any) -> Any:
 
 def n_links(layer: Layer) -> int:
     """Return the links of the network; an undirected one counts once."""
-    return int(layer.links.sum()) // (1 if layer.directed else 2)
+    return int(cells_of(layer, "links").values.sum()) // (1 if layer.directed else 2)

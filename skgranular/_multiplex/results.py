@@ -3,23 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from skgranular._base.public import public
-from skgranular._blocking.counts import block_coupling
-from skgranular._multiplex.patterns import Match
-from skgranular._multiplex.reduction import reduce_couplings
+from skgranular._multiplex.cells import Cells
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+class _Table:
+    """A (K, K) field of `Layer`, which keeps its cells and is made dense when first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, layer: Layer, table: Any) -> None:
+        vars(layer)[f"_{self.name}"] = tuple(Cells.of(table))
+
+    def __get__(self, layer: Layer | None, owner: type) -> np.ndarray:
+        if layer is None:  # which tells `dataclass` that the field has no default
+            raise AttributeError(self.name)
+        if self.name not in vars(layer):
+            vars(layer)[self.name] = cells_of(layer, self.name).dense()
+        return vars(layer)[self.name]
 
 
 @public
 @dataclass(frozen=True, eq=False, repr=False)
 class Layer:
     """One partition of the nodes, with the couplings between its K blocks.
+
+    The attributes of shape (K, K) are built when they are asked for. With many thousands of
+    blocks, use `to_networkx`, which stays sparse.
 
     Attributes
     ----------
@@ -50,15 +68,23 @@ class Layer:
     """
 
     labels: np.ndarray
-    links: np.ndarray
-    threshold: float
-    reduced: np.ndarray
-    directed: bool
+    links: _Table = _Table()
+    threshold: float  # type: ignore[misc]
+    reduced: _Table = _Table()
+    directed: bool  # type: ignore[misc]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("links", "reduced")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 stored the tables dense, under the fields' own names.
+        for key, value in state.items():
+            object.__setattr__(self, key, value)
 
     @property
     def n_blocks(self) -> int:
         """Number of blocks."""
-        return len(self.links)
+        return cells_of(self, "links").n_blocks
 
     @property
     def sizes(self) -> np.ndarray:
@@ -73,7 +99,7 @@ class Layer:
     @property
     def coupling(self) -> np.ndarray:
         """Links over possible links."""
-        return block_coupling(self.links, self.sizes)
+        return cells_of(self, "links").per_pair(self.sizes).dense()
 
     def __repr__(self) -> str:
         return f"Layer({self.n_blocks} block{'s' * (self.n_blocks != 1)})"
@@ -106,10 +132,8 @@ class Layer:
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from((b, {"size": size}) for b, size in enumerate(self.sizes.tolist()))
-        kept = zip(
-            np.argwhere(self.reduced).tolist(), self.coupling[self.reduced].tolist(), strict=True
-        )
-        graph.add_edges_from((r, s, {"coupling": c, "weight": c}) for (r, s), c in kept)
+        kept = kept_links(self).per_pair(self.sizes).as_dict()
+        graph.add_edges_from((r, s, {"coupling": c, "weight": c}) for (r, s), c in kept.items())
         return graph
 
 
@@ -158,33 +182,12 @@ class Pattern:
         return np.flatnonzero(np.isin(self._labels, self.blocks))
 
 
-def make_layer(labels: np.ndarray, links: np.ndarray, directed: bool, rule: str | float) -> Layer:
-    """Return the layer of a partition, reduced by the parameter `threshold`."""
-    links = links.astype(np.int64)
-    threshold, reduced = reduce_couplings(links, np.bincount(labels), directed, rule)
-    return Layer(labels, links, threshold, reduced, directed)
+def cells_of(layer: Layer, table: str) -> Cells:
+    """Return a layer's "links" or "reduced", without making it dense."""
+    return Cells(*vars(layer)[f"_{table}"])
 
 
-def make_patterns(matches: list[Match], layer: Layer, position: int) -> list[Pattern]:
-    """Return a layer's matches as patterns, strongest first."""
-    shares = layer.links * layer.reduced / max(layer.links.sum(), 1)
-    patterns = [
-        Pattern(m.kind, position, m.blocks, m.roles, _strength(m, shares, layer), layer.labels)
-        for m in matches
-    ]
-    return sorted(patterns, key=lambda pattern: -pattern.strength)
-
-
-def _strength(match: Match, shares: np.ndarray, layer: Layer) -> float:
-    roles = match.roles
-    if match.kind == "bow_tie":
-        (core,) = roles["core"]
-        wings = [block for block in match.blocks if block != core]
-        return float(shares[wings, core].sum() + shares[core, wings].sum())
-    if match.kind in ("hub", "authority", "outlier"):
-        (block,) = match.blocks
-        targets = [*roles.get("targets", ()), *roles.get("authorities", ())]
-        sources = [*roles.get("sources", ()), *roles.get("hubs", ())]
-        share = shares[block, targets].sum() + shares[sources, block].sum()
-        return float(share if layer.directed else 2 * share)
-    return float(shares[np.ix_(match.blocks, match.blocks)].sum())
+def kept_links(layer: Layer) -> Cells:
+    """Return the links in each coupling that counts."""
+    reduced = cells_of(layer, "reduced")
+    return reduced.holding(cells_of(layer, "links").at(reduced.rows, reduced.columns))

@@ -14,7 +14,7 @@ from skgranular._multiplex.report import (
     parents_of,
     short_name,
 )
-from skgranular._multiplex.results import Layer, Pattern
+from skgranular._multiplex.results import Layer, Pattern, cells_of
 
 WIDTH = 100
 ROWS = 36  # Blocks, and again patterns, that all layers together list by default.
@@ -73,7 +73,7 @@ def _pattern_lines(
     leaders = {pattern.kind: rank for rank, pattern in reversed(list(enumerate(patterns)))}
     by_claim = sorted(range(len(patterns)), key=lambda rank: leaders[patterns[rank].kind] != rank)
     lines = ["  Patterns, strongest first:"]
-    coupling = layer.coupling
+    coupling = cells_of(layer, "links").per_pair(layer.sizes).diagonal()
     for rank in sorted(by_claim[:top]):
         sentence = _sentence(patterns[rank], coupling, layer.directed, names)
         lines += textwrap.wrap(sentence, WIDTH, initial_indent="  - ", subsequent_indent="    ")
@@ -91,7 +91,7 @@ def _sentence(
     subject = f"Block {first} ({names[first][0]}{', ...' * (len(names[first]) > 1)})"
     match pattern.kind:
         case "community":
-            share = _percent(coupling[first, first])
+            share = _percent(coupling[first])
             return f"{subject} is a community: {share} of its pairs are linked."
         case "hub":
             return (

@@ -9,7 +9,7 @@ import numpy as np
 from skgranular._base.validation import check_parameter
 from skgranular._multiplex.patterns import KINDS
 from skgranular._multiplex.report import Findings, best_connected, parents_of, short_name
-from skgranular._multiplex.results import Layer
+from skgranular._multiplex.results import Layer, kept_links
 from skgranular.plot._common import (
     FONT_SIZE,
     INK,
@@ -113,9 +113,9 @@ def _draw_couplings(ax: Any, layer: Layer, centres: np.ndarray, circles: list[An
     """Draw the strongest couplings between blocks, and return how many are left out."""
     from matplotlib.patches import FancyArrowPatch
 
-    between = layer.reduced & ~np.eye(layer.n_blocks, dtype=bool)
-    kept = np.argwhere(between if layer.directed else np.triu(between))
-    couplings = layer.coupling[tuple(kept.T)]
+    cells = kept_links(layer).per_pair(layer.sizes)
+    cells = cells.where(~cells.inside if layer.directed else cells.rows < cells.columns)
+    kept, couplings = np.column_stack([cells.rows, cells.columns]), cells.values
     crowded = len(kept) > 60
     for rank in np.argsort(-couplings, kind="stable")[:_MOST_ARROWS][::-1]:
         (r, s), strength = kept[rank], (couplings[rank] / couplings.max()) ** 0.5
@@ -128,7 +128,7 @@ def _draw_couplings(ax: Any, layer: Layer, centres: np.ndarray, circles: list[An
             centres[s],
             patchB=circles[s] if layer.directed else None,
             arrowstyle="-|>" if layer.directed else "-",
-            connectionstyle=f"arc3,rad={bend + 0.09 * (layer.directed and between[s, r])}",
+            connectionstyle=f"arc3,rad={bend + 0.09 * (layer.directed and bool(cells.at(s, r)))}",
             mutation_scale=7 if crowded else 13,
             linewidth=0.2 + strength * (1.6 if crowded else 2.6),
             color=str(0.78 - 0.5 * strength),

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._blocking.estimator import GranularBlocking, model_of
-from skgranular._multiplex.patterns import named_patterns
+from skgranular._blocking.estimator import GranularBlocking
+from skgranular._multiplex.analysis import analyse
 from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
 from skgranular._multiplex.report import Findings, parents_of
-from skgranular._multiplex.results import Layer, make_layer, make_patterns
+from skgranular._multiplex.results import Layer
 
 # Paul Tol's "muted" scheme, whose colours stay apart under the common colour blindnesses.
 PALETTE = (
@@ -38,10 +38,7 @@ def read_estimator(estimator: Any) -> Findings:
         raise ValueError(
             f"Expected a fitted MultiplexPipeline or GranularBlocking, got {estimator!r}."
         )
-    model = model_of(estimator)
-    layer = make_layer(model.labels, model.links, estimator.directed_, "density")
-    matches = named_patterns(layer.reduced, layer.sizes, layer.directed)
-    return Findings(estimator, [layer], make_patterns(matches, layer, 0))
+    return Findings(estimator, *analyse(estimator, [], "density", []))
 
 
 def axes_or_new(ax: Any, size: tuple[float, float]) -> Any:

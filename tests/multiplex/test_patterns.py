@@ -12,8 +12,9 @@ from planting import communities, two_level
 from skgranular import GranularBlocking, MultiplexPipeline
 from skgranular._blocking.counts import possible_links
 from skgranular._multiplex import custom_patterns
+from skgranular._multiplex.cells import Cells
 from skgranular._multiplex.custom_patterns import match_template, read_templates
-from skgranular._multiplex.patterns import MOST_MATCHES, named_patterns
+from skgranular._multiplex.patterns import MOST_MATCHES, BlockGraph, named_patterns
 from skgranular._multiplex.reduction import gap_threshold, reduce_couplings
 from skgranular.datasets import make_blocks
 
@@ -27,6 +28,10 @@ def reduced_of(n_blocks, arcs, mutual=""):
     for word in arcs.split() + mutual.split() + mutual[::-1].split():
         reduced[int(word[0]), int(word[1])] = True
     return reduced
+
+
+def graph_of(reduced):
+    return BlockGraph.of(Cells.of(reduced))
 
 
 def spelled(kind, roles, meaning=range(10)):
@@ -130,7 +135,7 @@ def test_a_stars_centre_is_a_hub(n_leaves):
 )
 def test_the_definitions_by_hand(sizes, arcs, mutual, kind, expected):
     reduced = reduced_of(len(sizes), arcs, mutual)
-    matches = named_patterns(reduced, np.array(sizes), (reduced != reduced.T).any())
+    matches = named_patterns(graph_of(reduced), np.array(sizes), (reduced != reduced.T).any())
     assert [spelled(m.kind, m.roles) for m in matches if m.kind == kind] == expected
 
 
@@ -160,7 +165,7 @@ def test_custom_matches_are_networkxs_each_once(seed, size):
     pattern = nx.DiGraph(host[:size, :size])
     matcher = nx.isomorphism.DiGraphMatcher(nx.DiGraph(host), pattern)
     expected = {tuple(sorted(match)) for match in matcher.subgraph_isomorphisms_iter()}
-    matches = match_template(*read_templates({"p": pattern}), host)
+    matches = match_template(*read_templates({"p": pattern}), graph_of(host))
     assert sorted(match.blocks for match in matches) == sorted(expected)
     for match in matches:
         blocks = [match.roles[str(node)][0] for node in range(size)]
@@ -168,7 +173,7 @@ def test_custom_matches_are_networkxs_each_once(seed, size):
 
 
 def test_matching_stops_at_its_caps(monkeypatch):
-    host = np.triu(np.ones((200, 200), dtype=bool), 1)
+    host = graph_of(np.triu(np.ones((200, 200), dtype=bool), 1))
     with pytest.warns(UserWarning, match="cap of 10,000 matches"):
         assert len(match_template(*read_templates({"p": FEED_FORWARD}), host)) == MOST_MATCHES
     monkeypatch.setattr(custom_patterns, "MOST_STEPS", 100)
@@ -201,16 +206,13 @@ def test_each_rule_keeps_the_planted_couplings(threshold):
 
 def test_chance_couplings_are_rare_among_hundreds_of_blocks():
     sizes, rng = np.full(300, 30), np.random.default_rng(0)
-    draws = (rng.binomial(possible_links(sizes), 0.01) for _ in range(10))
+    draws = (Cells.of(rng.binomial(possible_links(sizes), 0.01)) for _ in range(10))
     assert sum(reduce_couplings(links, sizes, True, "density")[1].sum() for links in draws) <= 1
 
 
 def test_two_linked_nodes_count_without_being_significant():
-    links, sizes = np.array([[100, 0], [0, 2]]), np.array([20, 2])
-    assert reduce_couplings(links, sizes, False, "density")[1].tolist() == [
-        [False, False],
-        [False, True],
-    ]
+    links, sizes = Cells.of(np.diag([100, 2])), np.array([20, 2])
+    assert reduce_couplings(links, sizes, False, "density")[1].tolist() == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -218,6 +220,7 @@ def test_two_linked_nodes_count_without_being_significant():
     [
         *itertools.product(["threshold"], ["mean", -1, None]),
         ("max_layers", 0),
+        ("features", "all"),
         ("blocking", "mdl"),
         *itertools.product(
             ["custom_patterns"], [[CYCLE], {"hub": CYCLE}, {"p": [(0, 1)]}, {"p": nx.DiGraph()}]

@@ -1,14 +1,17 @@
 """A fitted pipeline's text, tables and features."""
 
+import dataclasses
 import io
 import json
+import pickle
 
 import networkx as nx
 import numpy as np
 import pytest
 from planting import communities
 
-from skgranular import GranularBlocking, MultiplexPipeline, datasets
+from skgranular import GranularBlocking, Layer, MultiplexPipeline, datasets
+from skgranular._multiplex import report
 
 
 def test_the_summary_names_members_and_patterns(lesmis):
@@ -78,3 +81,24 @@ def test_the_pipelines_seed_overrides_a_clone():
     fitted = MultiplexPipeline(blocking, random_state=2).fit(datasets.load_karate()).blocking_
     assert (fitted.random_state, fitted.n_jobs, blocking.random_state) == (2, 1, 1)
     assert not hasattr(blocking, "labels_")
+
+
+def test_a_layer_is_still_a_dataclass_of_dense_tables():
+    links, reduced = np.array([[2, 1], [1, 0]]), np.array([[True, False], [False, False]])
+    layer = Layer(np.array([0, 0, 1]), links, 0.6, reduced, directed=False)
+    for copy in (layer, dataclasses.replace(layer), pickle.loads(pickle.dumps(layer))):
+        np.testing.assert_array_equal(copy.links, links, strict=True)
+        np.testing.assert_array_equal(copy.reduced, reduced, strict=True)
+        assert copy.coupling.tolist() == [[1, 0.5], [0.5, 0]]
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        layer.links = links
+
+
+def test_many_blocks_give_sparse_json(lesmis, monkeypatch):
+    monkeypatch.setattr(report, "MOST_DENSE_BLOCKS", lesmis.hierarchy_[0].n_blocks - 1)
+    layer, stored = lesmis.hierarchy_[0], lesmis.to_dict()["layers"][0]
+    assert not {"coupling", "reduced"} & stored.keys()
+    for key in ("coupling", "reduced"):
+        table = np.zeros_like(getattr(layer, key))
+        table[stored["cells"]["source"], stored["cells"]["target"]] = stored["cells"][key]
+        np.testing.assert_array_equal(table, getattr(layer, key))

@@ -1,0 +1,84 @@
+"""Sparse (K, K) tables, as there may be tens of thousands of blocks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+
+class Cells(NamedTuple):
+    """The cells of a (K, K) table that are not zero, row by row."""
+
+    n_blocks: int
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Cells":
+        """Return the cells of a dense or sparse square matrix."""
+        if isinstance(matrix, Cells):
+            return matrix
+        table = sp.csr_array(matrix, copy=True)
+        table.sum_duplicates()
+        table.eliminate_zeros()
+        rows = np.repeat(
+            np.arange(table.shape[0], dtype=table.indices.dtype), np.diff(table.indptr)
+        )
+        return cls(table.shape[0], rows, table.indices, table.data)
+
+    @property
+    def inside(self) -> np.ndarray:
+        """Whether each cell is on the diagonal."""
+        return self.rows == self.columns
+
+    def holding(self, values: np.ndarray) -> "Cells":
+        """Return the same cells with other values."""
+        return self._replace(values=values)
+
+    def where(self, chosen: np.ndarray) -> "Cells":
+        return Cells(self.n_blocks, self.rows[chosen], self.columns[chosen], self.values[chosen])
+
+    def at(self, rows: Any, columns: Any) -> np.ndarray:
+        """Return the values at the given places, which need not be among the cells."""
+        wanted = np.asarray(rows, dtype=np.int64) * self.n_blocks + np.asarray(columns, np.int64)
+        if not len(self.values):
+            return np.zeros(wanted.shape, self.values.dtype)
+        keys = self.rows.astype(np.int64) * self.n_blocks + self.columns
+        places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        return self.values[places] * (keys[places] == wanted)
+
+    def diagonal(self) -> np.ndarray:
+        diagonal, inside = np.zeros(self.n_blocks, self.values.dtype), self.inside
+        diagonal[self.rows[inside]] = self.values[inside]
+        return diagonal
+
+    def row_sums(self) -> np.ndarray:
+        return np.bincount(self.rows, self.values, self.n_blocks)
+
+    def column_sums(self) -> np.ndarray:
+        return np.bincount(self.columns, self.values, self.n_blocks)
+
+    def possible(self, sizes: np.ndarray) -> np.ndarray:
+        """Return each cell's ordered pairs of distinct nodes."""
+        return sizes[self.rows].astype(np.int64) * (sizes[self.columns] - self.inside)
+
+    def per_pair(self, sizes: np.ndarray) -> "Cells":
+        """Return each value over its cell's pairs, which turns links into couplings."""
+        return self.holding(self.values / np.maximum(self.possible(sizes), 1))
+
+    def dense(self) -> np.ndarray:
+        table = np.zeros((self.n_blocks, self.n_blocks), self.values.dtype)
+        table[self.rows, self.columns] = self.values
+        return table
+
+    def as_dict(self) -> dict[tuple[int, int], Any]:
+        places = zip(self.rows.tolist(), self.columns.tolist(), strict=True)
+        return dict(zip(places, self.values.tolist(), strict=True))
+
+
+def sum_by_block(matrix: sp.csr_array, labels: np.ndarray) -> Cells:
+    """Add up the entries of an (n, n) matrix by pair of blocks."""
+    n = len(labels)
+    member = sp.csr_array((np.ones(n), labels, np.arange(n + 1)), shape=(n, labels.max() + 1))
+    return Cells.of(member.T.tocsr() @ matrix @ member)
