@@ -129,7 +129,9 @@ def make_blocks(
     with np.errstate(divide="ignore"):
         rates = -np.log1p(-coupling)
     directed = bool(directed) or not symmetric
-    return draw_links(labels, rates, weights, weights, directed, make_rng(random_state)), labels
+    return draw_links(
+        labels, sp.csr_array(rates), weights, directed, make_rng(random_state)
+    ), labels
 
 
 def __dir__() -> list[str]:

@@ -11,12 +11,30 @@ def largest_first(labels: np.ndarray, sizes: np.ndarray | None = None) -> np.nda
     return np.argsort(order)[labels]
 
 
-def count_links(indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Return the (K, K) entries of the adjacency matrix in each pair of blocks."""
-    n_blocks = int(labels.max()) + 1
-    cells = np.repeat(labels.astype(np.int64) * n_blocks, np.diff(indptr))
-    cells += labels[indices]
-    return np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, n_blocks)
+def count_links(
+    indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray, values: np.ndarray | None = None
+) -> sp.csr_array:
+    """Return the (K, K) number of a CSR matrix's entries by block, or the sum of their `values`."""
+    n = len(labels)
+    values = np.ones(len(indices), dtype=np.int64) if values is None else values
+    by_column = sp.csr_array((values, labels[indices], indptr), shape=(n, int(labels.max()) + 1))
+    return (_membership(labels).T.tocsr() @ by_column).sorted_indices()
+
+
+def entries_at(matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return ``matrix[rows, columns]`` as a flat array, also when there are none."""
+    return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.empty(0, matrix.dtype)
+
+
+def dense_row(matrix: sp.csr_array, row: int) -> np.ndarray:
+    """Return one row as a flat array."""
+    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1]) * 1.0
+
+
+def possible_at(sizes: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return the ordered pairs of distinct nodes in the given pairs of blocks."""
+    return sizes[rows].astype(np.int64) * (sizes[columns] - (rows == columns))
 
 
 def pool(counts: np.ndarray, groups: np.ndarray) -> np.ndarray:
@@ -36,10 +54,19 @@ def block_coupling(links: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return links / np.maximum(possible_links(sizes), 1)
 
 
+def sum_by_block(rows: sp.sparray, labels: np.ndarray) -> sp.csr_array:
+    """Return the sparse (n_rows, K) sums of each row over each block of the columns."""
+    return (rows @ _membership(labels)).tocsr()
+
+
 def links_by_block(adjacency: sp.sparray, labels: np.ndarray) -> np.ndarray:
     """Return the (n_rows, K) links from each row into each block of the columns."""
+    return sum_by_block(adjacency, labels).toarray()
+
+
+def _membership(labels: np.ndarray) -> sp.csr_array:
     n = len(labels)
-    return (adjacency @ sp.csr_array((np.ones(n), labels, np.arange(n + 1)))).toarray()
+    return sp.csr_array((np.ones(n, dtype=np.int64), labels, np.arange(n + 1)))
 
 
 def neighbours(indptr: np.ndarray, indices: np.ndarray, rows: np.ndarray) -> np.ndarray:

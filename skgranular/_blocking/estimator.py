@@ -19,12 +19,13 @@ from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._blocking import fitting
-from skgranular._blocking.counts import block_coupling, links_by_block
-from skgranular._blocking.link_rates import draw_graph, link_rates
+from skgranular._blocking.counts import block_coupling, count_links, links_by_block
+from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel, build_model
 from skgranular._blocking.new_nodes import row_log_likelihoods
+from skgranular._blocking.replicas import draw_graph
 from skgranular._blocking.rows import FittedGraph, NewRows, read_new_rows, row_fingerprints
-from skgranular._graph.graph import as_adjacency, graph_entries
+from skgranular._graph.graph import as_adjacency, declared_modes, graph_entries
 from skgranular._graph.names import as_names, as_pairs, require_rows
 
 
@@ -71,7 +72,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     directed : bool or "auto", default="auto"
         "auto" is directed unless the matrix is symmetric. False symmetrises it.
     binarize : float, default=None
-        Count only entries above this as links. By default every positive entry is one.
+        Count only entries above this as links. By default every positive entry is one, or
+        with `weighted` every entry but zero.
+    weighted : bool, default=False
+        For "mdl": whether the entries' values, of either sign, are data. Only their order
+        counts, and each node's own strength is allowed for.
     init : {"spectral", "random"}, default="spectral"
         How each restart begins.
     n_init : int or "auto", default="auto"
@@ -96,7 +101,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         From 0 without gaps, largest block first.
     n_blocks_ : int
     coupling_, feedback_coupling_ : ndarray of shape (K, K)
-        Φ and Ψ: links over possible links, from and into the row's block.
+        Φ and Ψ: links over possible links, from and into the row's block. Like all the
+        attributes that have K rows, they are built on each access.
+    mean_weight_ : ndarray of shape (K, K)
+        With `weighted`, the mean weight of the links from one block to another; 0 if there is none.
     node_coupling_, node_feedback_coupling_ : ndarray of shape (K, n)
         Θ and Δ: the share of a block's nodes that link to, and are linked from, each node.
     weights_ : ndarray of shape (K,)
@@ -135,6 +143,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         smoothing: float | str = "auto",
         directed: bool | str = "auto",
         binarize: float | None = None,
+        weighted: bool = False,
         init: str = "spectral",
         n_init: int | str = "auto",
         max_iter: int = 100,
@@ -154,6 +163,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self.smoothing = smoothing
         self.directed = directed
         self.binarize = binarize
+        self.weighted = weighted
         self.init = init
         self.n_init = n_init
         self.max_iter = max_iter
@@ -164,7 +174,29 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self.verbose = verbose
 
     def __sklearn_tags__(self) -> Tags:
-        return with_graph_input(super().__sklearn_tags__(), self.binarize)
+        return with_graph_input(super().__sklearn_tags__(), self.binarize, self.weighted)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 has no weights and no layers, and holds couplings that are now built on access.
+        state = {name: value for name, value in state.items() if not name.endswith("coupling_")}
+        if "labels_" in state:
+            state.setdefault("_parents", [])
+        super().__setstate__({"weighted": False, **state})
+
+    def set_params(self, **params: Any) -> GranularBlocking:
+        """Set parameters, as in scikit-learn.
+
+        Parameters
+        ----------
+        **params : dict
+
+        Returns
+        -------
+        self
+        """
+        if params.get("binarize", self.binarize) != self.binarize:
+            self._binarize_was_varied = True  # This is how a search tries its candidates.
+        return super().set_params(**params)
 
     def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> GranularBlocking:
         """Find the blocks of a graph.
@@ -185,14 +217,15 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         fitting.check_parameters(parameters)
         entries = graph_entries(X)
         direction = fitting.unless_auto(self.directed, bool)
-        adjacency, directed = as_adjacency(entries, self.binarize, direction)
+        adjacency, directed = as_adjacency(entries, self.binarize, direction, self.weighted)
         n = adjacency.shape[0]
         names = np.arange(n) if entries.row_names is None else entries.row_names.copy()
         groups = None if blocks is None else fitting.read_groups(blocks, names)
         fingerprints = row_fingerprints(entries.matrix)
         del entries
+        modes = declared_modes(X)
 
-        solution = fitting.find_blocks(adjacency, directed, groups, parameters)
+        solution = fitting.find_blocks(adjacency, directed, groups, parameters, modes=modes)
         if self.criterion == "map":
             fitting.warn_if_noise(adjacency, directed, solution.labels)
         if not solution.converged:
@@ -201,16 +234,36 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 
         smoothing = fitting.unless_auto(self.smoothing, float)
         model = build_model(adjacency, solution.labels, solution.degree_corrected, smoothing)
-        self._model_fields, self._fingerprints = model._asdict(), fingerprints
+        model = model._replace(weights=adjacency.data if self.weighted else None, modes=modes)
+        self._model_fields, self._fingerprints = model.to_fields(), fingerprints
+        self._parents = solution.parents
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
-        self.coupling_ = block_coupling(model.links, model.sizes)
-        self.feedback_coupling_ = self.coupling_.T.copy()
         self.weights_ = model.sizes / n
         self.cost_, self.cost_path_ = solution.cost, solution.path
         self.directed_, self.degree_corrected_ = directed, solution.degree_corrected
         self.node_names_, self.n_features_in_ = names, n
         self.n_iter_, self.converged_ = solution.n_iter, solution.converged
         return self
+
+    @property
+    def coupling_(self) -> np.ndarray:
+        """Φ, of shape (K, K), built on each access."""
+        model = model_of(self)
+        return block_coupling(model.links.toarray(), model.sizes)
+
+    @property
+    def feedback_coupling_(self) -> np.ndarray:
+        """Ψ, of shape (K, K), built on each access."""
+        return self.coupling_.T
+
+    @property
+    def mean_weight_(self) -> np.ndarray:
+        """The links' mean weight, of shape (K, K), built on each access."""
+        model = model_of(self)
+        if model.weights is None:
+            raise AttributeError("mean_weight_ needs a fit with weighted=True.")
+        sums = count_links(model.indptr, model.indices, model.labels, model.weights)
+        return sums.toarray() / np.maximum(model.links.toarray(), 1)
 
     @property
     def node_coupling_(self) -> np.ndarray:
@@ -273,7 +326,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         return logsumexp(self._log_joint(self._read(X, incoming)), axis=1)
 
     def score(self, X: Any, y: Any = None) -> float:
-        """Return the mean of `score_samples`, by which a search can rank any parameters.
+        """Return the mean of `score_samples`, by which a search can rank fits of the same links.
+
+        It cannot choose `binarize`, because fewer links are easier to predict, and it warns when
+        a search tries that. The same holds for `weighted`, which changes what is predicted.
 
         Parameters
         ----------
@@ -284,12 +340,26 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         -------
         float
         """
-        return float(self.score_samples(X).mean())
+        score = float(self.score_samples(X).mean())
+        emptied = self.binarize is not None and not len(model_of(self).indices)
+        if emptied or getattr(self, "_binarize_was_varied", False):
+            warnings.warn(
+                "score compares fits of the same links only, so it cannot choose binarize: the "
+                "emptiest graph always wins. Fix binarize, set weighted=True, or judge it by a "
+                "learner's score in a pipeline.",
+                stacklevel=2,
+            )
+        return score
 
     def _read(self, X: Any, incoming: Any) -> NewRows:
-        adjacency = model_of(self).adjacency()
+        model = model_of(self)
         fitted = FittedGraph(
-            adjacency, self.node_names_, self._fingerprints, self.directed_, self.binarize
+            model.weighted_adjacency(),
+            self.node_names_,
+            self._fingerprints,
+            self.directed_,
+            self.binarize,
+            model.weights is not None,
         )
         return read_new_rows(X, incoming, fitted)
 
@@ -372,6 +442,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     def sample(self, random_state: Any = None) -> sp.csr_array:
         """Draw a graph on the fitted nodes, with the fitted blocks and couplings.
 
+        It keeps the share of mutual links, and with `weighted` the blocks' weights.
+
         Parameters
         ----------
         random_state : int, RandomState or Generator, default=None
@@ -387,11 +459,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 def model_of(blocking: GranularBlocking) -> BlockModel:
     """Return a fitted estimator's model."""
     check_is_fitted(blocking)
-    return BlockModel(**blocking._model_fields)
+    return BlockModel.from_fields(blocking._model_fields)
 
 
-def with_graph_input(tags: Tags, binarize: Any) -> Tags:
+def with_graph_input(tags: Tags, binarize: Any, weighted: Any = False) -> Tags:
     """Mark an estimator as one that takes an adjacency matrix."""
     tags.input_tags.pairwise = tags.input_tags.sparse = True
-    tags.input_tags.positive_only = binarize is None
+    tags.input_tags.positive_only = binarize is None and weighted is not True
     return tags

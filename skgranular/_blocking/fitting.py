@@ -13,7 +13,7 @@ from skgranular._base.seeds import draw_seed
 from skgranular._base.validation import check_n_jobs, check_parameter
 from skgranular._blocking.counts import largest_first
 from skgranular._graph.matrix import is_unlabelled
-from skgranular._graph.names import as_names, is_missing, number_names
+from skgranular._graph.names import as_names, find_rows, is_missing, number_names
 from skgranular._inference.map.search import search_map
 from skgranular._inference.mdl.search import search_mdl, shortest_description
 from skgranular._inference.search import Settings, Solution
@@ -35,6 +35,7 @@ def check_parameters(given: Mapping[str, Any]) -> None:
     check("smoothing", "auto", number_from=0)
     check("directed", "auto", True, False)
     check("binarize", None, number_from=-math.inf)
+    check("weighted", True, False)
     check("init", "spectral", "random")
     check("n_init", "auto", integer_from=1)
     check("max_iter", integer_from=1)
@@ -42,6 +43,11 @@ def check_parameters(given: Mapping[str, Any]) -> None:
     check("patience", integer_from=1)
     check("verbose", True, False, integer_from=0)
     check_n_jobs(given["n_jobs"])
+    if given["weighted"] and given["criterion"] == "map":
+        raise ValueError(
+            "criterion='map' has no model of weights, so it cannot go with weighted=True. "
+            "Use criterion='mdl', or a threshold through binarize=t."
+        )
     if given["min_blocks"] > (given["max_blocks"] or math.inf):
         raise ValueError(
             f"min_blocks={given['min_blocks']} is more than max_blocks={given['max_blocks']}."
@@ -55,10 +61,7 @@ def unless_auto(value: Any, convert: type) -> Any:
 
 def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
     """Number the inseparable groups, given in the nodes' order or by their names."""
-    is_series = hasattr(blocks, "to_dict") and np.ndim(blocks) == 1
-    if isinstance(blocks, Mapping) or (
-        is_series and not is_unlabelled(names) and not is_unlabelled(as_names(blocks.index))
-    ):
+    if isinstance(blocks, Mapping) or _is_indexed_by_node(blocks, names):
         try:
             blocks = list(map(dict(blocks.items()).__getitem__, names.tolist()))
         except KeyError as error:
@@ -70,7 +73,23 @@ def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
         raise ValueError(f"blocks has {len(labels)} labels, but the graph has {len(names)} nodes.")
     if labels.dtype == object and any(map(is_missing, labels)):
         raise ValueError("blocks has a missing label; give a node that is free one of its own.")
+    if (n_unlabelled := np.count_nonzero(labels == -1)) > max(1, min(9, len(labels) / 10)):
+        warnings.warn(
+            f"blocks gives {n_unlabelled:,} nodes the label -1, so they are held together in one "
+            "block. If they are unlabelled, give each a label of its own.",
+            stacklevel=3,
+        )
     return number_names(labels)[1].astype(np.uint32)
+
+
+def _is_indexed_by_node(blocks: Any, names: np.ndarray) -> bool:
+    """Whether `blocks` is a Series whose index is the nodes, or names as theirs are."""
+    if not hasattr(blocks, "to_dict") or np.ndim(blocks) != 1:
+        return False
+    index = as_names(blocks.index)
+    if len(index) == len(names) and (find_rows(index, names) >= 0).all():
+        return True
+    return not is_unlabelled(names) and not is_unlabelled(index)
 
 
 def find_blocks(
@@ -79,6 +98,7 @@ def find_blocks(
     groups: np.ndarray | None,
     given: Mapping[str, Any],
     parent: Monitor | None = None,
+    modes: np.ndarray | None = None,
 ) -> Solution:
     """Search as checked parameters say. The solution has a label per node, largest block first."""
     n_units = adjacency.shape[0] if groups is None else int(groups.max()) + 1

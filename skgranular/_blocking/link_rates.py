@@ -5,112 +5,181 @@ the target's weight from the source's block. Each scale is solved for, so that t
 add up to the links between the two blocks even where hubs saturate them.
 """
 
-import numpy as np
-import scipy.sparse as sp
+import math
+from typing import NamedTuple
 
-from skgranular._blocking.counts import possible_links
-from skgranular._blocking.model import MOST_SMOOTHING, BlockModel
-from skgranular._blocking.sampling import draw_links
-from skgranular._inference.network import members_by
+import numpy as np
+
+from skgranular._base.compiled import inlined, kernel
+from skgranular._blocking.counts import entries_at, possible_at
+from skgranular._blocking.model import BlockModel
+from skgranular._inference.labels import members_by
 
 # The share of links spread by degree alone, so that no pair is impossible or certain.
 _BACKGROUND = 0.01
-_OCTAVES = np.arange(-14, 18)
+_LOWEST_OCTAVE, _N_OCTAVES = -14, 32
+
+
+class _Cells(NamedTuple):
+    """Pairs of blocks, with the pairs of nodes that are asked about in each."""
+
+    blocks: np.ndarray  # (2, n_cells), the sources' block and the targets'
+    links: np.ndarray  # (n_cells,), 0 where nodes are not to depart from their blocks
+    wanted: np.ndarray  # (n_cells,), what the probabilities should add up to
+    bounds: np.ndarray  # (n_cells + 1,), each cell's run of `pairs`
+    pairs: np.ndarray  # (2, n_pairs)
 
 
 def link_rates(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Return the rate of each pair of row numbers, in O(n) memory beyond the pairs' own."""
-    sizes, links = model.sizes, model.links
-    by_degree = np.outer(links.sum(axis=1) + 0.5, links.sum(axis=0) + 0.5) / (links.sum() + 1)
-    background = np.minimum(by_degree, possible_links(sizes) / 2)
-    wanted = (1 - _BACKGROUND) * links + _BACKGROUND * background
-    rates = np.zeros(len(sources))
-    order, bounds = members_by(model.labels[sources])
-    for block in np.flatnonzero(np.diff(bounds)).tolist():
-        pairs = order[bounds[block] : bounds[block + 1]]
-        rates[pairs] = _block_rates(model, block, wanted[block], sources[pairs], targets[pairs])[0]
+    keys = model.labels[sources].astype(np.int64) * model.n_blocks + model.labels[targets]
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    rows, columns = np.divmod(keys[order[starts]], model.n_blocks)
+    links = entries_at(model.links, rows, columns).astype(np.float64)
+    ends = model.links.sum(axis=1) + 0.5, model.links.sum(axis=0) + 0.5
+    by_degree = ends[0][rows] * ends[1][columns] / (len(model.indices) + 1)
+    background = np.minimum(by_degree, possible_at(model.sizes, rows, columns) / 2)
+    cells = _Cells(
+        np.stack([rows, columns]),
+        links,
+        (1 - _BACKGROUND) * links + _BACKGROUND * background,
+        np.append(starts, len(keys)).astype(np.int64),
+        np.stack([sources[order], targets[order]]).astype(np.int64),
+    )
+    rates = np.empty(len(keys))
+    rates[order] = _solve(model, cells)[1]
     rates[sources == targets] = 0
     return rates
 
 
-def draw_graph(
-    model: BlockModel, directed: bool, corrected: bool, rng: np.random.Generator
-) -> sp.csr_array:
-    """Draw a graph with the model's couplings and, if `corrected`, about its nodes' degrees."""
-    weights, sizes = model.propensities, model.sizes
-    if corrected:
-        totals = np.stack([model.links.sum(axis=1), model.links.sum(axis=0)])
-        weights = model.degrees() * (sizes / np.maximum(totals, 1))[:, model.labels]
-    model = model._replace(propensities=weights, smoothing=MOST_SMOOTHING)
-    nobody = np.empty(0, dtype=np.intp)
-    scales = np.array(
-        [
-            _block_rates(model, block, row, nobody, nobody)[1]
-            for block, row in enumerate(model.links)
-        ]
+def cell_scales(model: BlockModel) -> np.ndarray:
+    """Return the scale of each stored entry of `model.links`, with propensities as weights."""
+    links = model.links.tocoo()
+    cells = _Cells(
+        np.stack([links.row, links.col]).astype(np.int64),
+        np.zeros(links.nnz),
+        links.data.astype(np.float64),
+        np.zeros(links.nnz + 1, dtype=np.int64),
+        np.empty((2, 0), dtype=np.int64),
     )
-    scales[(model.links > 0) & (model.links == possible_links(sizes))] = np.inf
-    return draw_links(model.labels, scales, weights[0], weights[1], directed, rng)
+    return _solve(model, cells)[0]
 
 
-def _block_rates(
-    model: BlockModel, block: int, wanted: np.ndarray, sources: np.ndarray, targets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the rates of pairs whose sources are in `block`, and that block's K scales."""
-    labels, sizes, links = model.labels, model.sizes, model.links[block]
-    members = np.flatnonzero(labels == block)
-    expected = (links / sizes)[labels] * model.propensities[1]
-    incoming = model.propensities[1] * model.departure(model.links_from(members), expected)
-
-    rates, own_pairs, histogram = incoming[targets], [], np.zeros((2, len(sizes), len(_OCTAVES)))
-    for part in model.in_parts(members):
-        propensities = model.propensities[0, part, None]
-        expected = propensities * links / sizes[block]
-        outgoing = propensities * model.departure(model.links_to_blocks(part), expected)
-        histogram += _histogram(outgoing, np.arange(len(sizes)), len(sizes))
-        own_pairs.append(outgoing[:, block] * incoming[part])
-        here = (part[0] <= sources) & (sources <= part[-1])
-        rates[here] *= outgoing[np.searchsorted(part, sources[here]), labels[targets[here]]]
-    scales = _solve_scales(
-        wanted,
-        histogram,
-        _histogram(incoming, labels, len(sizes)),
-        block,
-        np.concatenate(own_pairs),
+def _solve(model: BlockModel, cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Return each cell's scale and each pair's rate."""
+    scales, rates = np.zeros(len(cells.links)), np.empty(cells.pairs.shape[1])
+    members, bounds = members_by(model.labels)
+    _solve_cells(
+        np.require(model.indptr, np.int64, "W"),
+        np.require(model.indices, np.int32, "W"),
+        np.require(model.labels, np.int64, "W"),
+        members,
+        bounds,
+        np.require(model.propensities, np.float64, "CW"),
+        model.smoothing + 1e-9,
+        cells,
+        np.zeros((2, len(members))),
+        np.zeros((2, model.n_blocks + 1, 2, _N_OCTAVES + 1)),
+        scales,
+        rates,
     )
-    return rates * scales[labels[targets]], scales
+    return scales, rates
 
 
-def _histogram(weights: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:
-    """Return the (2, K, octaves) count and sum of the weights, by block and power of two."""
-    octaves = np.frexp(weights + 1e-300)[1].clip(_OCTAVES[0], _OCTAVES[-1]) - _OCTAVES[0]
-    cells, size = (blocks * len(_OCTAVES) + octaves).ravel(), n_blocks * len(_OCTAVES)
-    both = [np.bincount(cells, values, size) for values in (None, weights.ravel())]
-    return np.reshape(both, (2, n_blocks, -1))
+@kernel
+def _solve_cells(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    labels: np.ndarray,
+    members: np.ndarray,
+    bounds: np.ndarray,
+    propensities: np.ndarray,
+    smoothing: float,
+    cells: _Cells,
+    departed: np.ndarray,
+    histograms: np.ndarray,
+    scales: np.ndarray,
+    rates: np.ndarray,
+) -> None:
+    """`histograms` has one for each side of each block's propensities, and a spare for a cell's."""
+    spare = len(bounds) - 1
+    for side in range(2):
+        for block in range(spare):
+            nodes = members[bounds[block] : bounds[block + 1]]
+            _fill_histogram(histograms[side, block], propensities[side], nodes)
+    for cell in range(len(scales)):
+        r, s, links = cells.blocks[0, cell], cells.blocks[1, cell], cells.links[cell]
+        senders = members[bounds[r] : bounds[r + 1]]
+        weights, outgoing, incoming = propensities, histograms[0, r], histograms[1, s]
+        if links:
+            weights, outgoing, incoming = departed, histograms[0, spare], histograms[1, spare]
+            receivers = members[bounds[s] : bounds[s + 1]]
+            for node in receivers:
+                weights[1, node] = 0
+            for node in senders:
+                weights[0, node] = 0
+                for entry in range(indptr[node], indptr[node + 1]):
+                    if labels[indices[entry]] == s:
+                        weights[0, node] += 1
+                        weights[1, indices[entry]] += 1
+            for side in range(2):
+                nodes = receivers if side else senders
+                for node in nodes:
+                    expected = propensities[side, node] * links / len(nodes)
+                    departure = (weights[side, node] + smoothing) / (expected + smoothing)
+                    weights[side, node] = propensities[side, node] * departure
+                _fill_histogram(histograms[side, spare], weights[side], nodes)
+        own = senders[: len(senders) * (r == s)]
+        scales[cell] = _newton(cells.wanted[cell], outgoing, incoming, weights, own)
+        for pair in range(cells.bounds[cell], cells.bounds[cell + 1]):
+            product = weights[0, cells.pairs[0, pair]] * weights[1, cells.pairs[1, pair]]
+            rates[pair] = scales[cell] * product
 
 
-def _solve_scales(
-    wanted: np.ndarray, outgoing: np.ndarray, incoming: np.ndarray, block: int, own: np.ndarray
-) -> np.ndarray:
-    """Find by Newton's method the scales that give the `wanted` links.
+@inlined
+def _fill_histogram(histogram: np.ndarray, weights: np.ndarray, nodes: np.ndarray) -> None:
+    """Write the count and the mean of the weights in each power of two that has any; then 0."""
+    for octave in range(_N_OCTAVES):
+        histogram[0, octave] = histogram[1, octave] = 0
+    for node in nodes:
+        octave = math.frexp(weights[node] + 1e-300)[1] - _LOWEST_OCTAVE
+        octave = min(max(octave, 0), _N_OCTAVES - 1)
+        histogram[0, octave] += 1
+        histogram[1, octave] += weights[node]
+    used = 0
+    for octave in range(_N_OCTAVES):
+        if histogram[0, octave]:
+            histogram[1, used] = histogram[1, octave] / histogram[0, octave]
+            histogram[0, used] = histogram[0, octave]
+            used += 1
+    histogram[0, used] = 0
 
-    The histograms also pair each node of `block` with itself; `own` holds those products.
-    """
-    outgoing, incoming = (h[:, :, h[0].any(axis=0)] for h in (outgoing, incoming))
-    pairs, mass = outgoing[:, :, :, None] * incoming[:, :, None, :]
-    products = mass / np.maximum(pairs, 1)
-    scales, active = np.zeros(len(wanted)), np.flatnonzero(wanted)
+
+@inlined
+def _newton(
+    wanted: float, outgoing: np.ndarray, incoming: np.ndarray, weights: np.ndarray, own: np.ndarray
+) -> float:
+    """Find the scale that gives the `wanted` links. The histograms pair `own` with themselves."""
+    scale = 0.0
     for _ in range(60):
-        absent = np.exp(-scales[active, None, None] * products[active])
-        missing = wanted[active] - (pairs[active] * (1 - absent)).sum(axis=(1, 2))
-        slopes = (mass[active] * absent).sum(axis=(1, 2))
-        absent = np.exp(-scales[block] * own)
-        missing[active == block] += (1 - absent).sum()
-        slopes[active == block] -= (own * absent).sum()
+        missing, slope, i = wanted, 0.0, 0
+        while outgoing[0, i]:
+            j = 0
+            while incoming[0, j]:
+                pairs, product = outgoing[0, i] * incoming[0, j], outgoing[1, i] * incoming[1, j]
+                absent = math.exp(-scale * product) if scale else 1.0
+                missing -= pairs * (1 - absent)
+                slope += pairs * product * absent
+                j += 1
+            i += 1
+        for node in own:
+            product = weights[0, node] * weights[1, node]
+            absent = math.exp(-scale * product)
+            missing += 1 - absent
+            slope -= product * absent
         # The sum is concave in the scale, so the steps approach the root from below.
-        unsolved = (missing > 1e-4 * wanted[active]) & (slopes > 1e-12)
-        active = active[unsolved]
-        if not len(active):
+        if missing <= 1e-4 * wanted or slope <= 1e-12:
             break
-        scales[active] += missing[unsolved] / slopes[unsolved]
-    return scales
+        scale += missing / slope
+    return scale

@@ -1,12 +1,13 @@
 """A fitted block model, and how far each node departs from its block."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._blocking.counts import count_links, neighbours, possible_links
+from skgranular._blocking.counts import count_links, neighbours
+from skgranular._graph.matrix import with_data
 
 # More smoothing than this is as good as ignoring a node's own counts.
 MOST_SMOOTHING = 1e6
@@ -22,10 +23,26 @@ class BlockModel(NamedTuple):
     indptr: np.ndarray  # (n + 1,), the binary adjacency matrix as CSR
     indices: np.ndarray
     labels: np.ndarray  # (n,)
-    links: np.ndarray  # (K, K), entries of the matrix by block
+    links: sp.csr_array  # (K, K), entries of the matrix by block
     propensities: np.ndarray  # (2, n), with mean 1 in each block; all 1 unless degree-corrected
     spreads: np.ndarray  # (2, K), the variance of the true propensities in each block
     smoothing: float
+    weights: np.ndarray | None = None  # aligned with `indices`, if they are data
+    modes: np.ndarray | None = None  # (n,), 0 or 1, if the graph is declared two-mode
+
+    def to_fields(self) -> dict[str, Any]:
+        """Return the fields as arrays and numbers, to be stored."""
+        return self._asdict() | {"links": (self.links.data, self.links.indices, self.links.indptr)}
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> "BlockModel":
+        """Return a stored model. Format 1 holds `links` dense, and no weights or modes."""
+        shape = (fields["spreads"].shape[1],) * 2
+        return cls(**{**fields, "links": sp.csr_array(fields["links"], shape=shape)})
+
+    @property
+    def n_blocks(self) -> int:
+        return self.spreads.shape[1]
 
     @property
     def sizes(self) -> np.ndarray:
@@ -35,6 +52,10 @@ class BlockModel(NamedTuple):
         n = len(self.labels)
         return sp.csr_array((np.ones(len(self.indices)), self.indices, self.indptr), shape=(n, n))
 
+    def weighted_adjacency(self) -> sp.csr_array:
+        """Return the matrix with its weights, or with ones if it has none."""
+        return with_data(self.adjacency(), self.weights)
+
     def degrees(self) -> np.ndarray:
         """Return the (2, n) links out of and into each node."""
         incoming = np.bincount(self.indices, minlength=len(self.labels))
@@ -42,11 +63,12 @@ class BlockModel(NamedTuple):
 
     def reversed(self) -> "BlockModel":
         """Return the model of the graph with every link turned round."""
-        turned = self.adjacency().T.tocsr()
+        turned = self.weighted_adjacency().T.tocsr()
         return self._replace(
             indptr=turned.indptr,
             indices=turned.indices,
-            links=self.links.T,
+            weights=None if self.weights is None else turned.data,
+            links=self.links.T.tocsr(),
             propensities=self.propensities[::-1],
             spreads=self.spreads[::-1],
         )
@@ -60,20 +82,17 @@ class BlockModel(NamedTuple):
 
     def links_to_blocks(self, nodes: np.ndarray) -> np.ndarray:
         """Return the (n_nodes, K) links from each of `nodes` into each block."""
-        n_blocks = len(self.links)
+        n_blocks = self.n_blocks
         degrees = self.indptr[nodes + 1] - self.indptr[nodes]
         cells = np.repeat(np.arange(len(nodes), dtype=np.int64) * n_blocks, degrees)
         cells += self.labels[neighbours(self.indptr, self.indices, nodes)]
         return np.bincount(cells, minlength=len(nodes) * n_blocks).reshape(-1, n_blocks)
 
     def in_parts(self, nodes: np.ndarray) -> Iterator[np.ndarray]:
-        """Yield runs of `nodes` whose links and rows of K counts take O(n) memory."""
-        load = np.cumsum(
-            self.indptr[nodes + 1] - self.indptr[nodes] + len(self.links), dtype=np.int64
-        )
-        yield from np.split(
-            nodes, np.flatnonzero(np.diff(load // max(len(self.labels), 2**14))) + 1
-        )
+        """Yield runs of `nodes` whose links take O(n) memory."""
+        load = np.cumsum(self.indptr[nodes + 1] - self.indptr[nodes], dtype=np.int64)
+        room = max(len(self.labels), 2**14)
+        yield from np.split(nodes, np.flatnonzero(np.diff(load // room)) + 1)
 
     def departure(self, counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """Return a node's coupling with a block over its own block's, shrunk toward 1."""
@@ -85,7 +104,7 @@ def build_model(
 ) -> BlockModel:
     """Return the model that a partition implies. A `smoothing` of None is estimated."""
     links = count_links(adjacency.indptr, adjacency.indices, labels)
-    ones, zeros = np.ones((2, len(labels))), np.zeros((2, len(links)))
+    ones, zeros = np.ones((2, len(labels))), np.zeros((2, links.shape[0]))
     model = BlockModel(adjacency.indptr, adjacency.indices, labels, links, ones, zeros, 0.0)
     if degree_corrected:
         for side, degrees in enumerate(model.degrees()):
@@ -107,8 +126,10 @@ def _estimate_smoothing(model: BlockModel) -> float:
     sizes, n = model.sizes, len(model.labels)
     nodes = np.arange(0, n, -(-n // max(200, _SAMPLED_CELLS // len(sizes))))
     blocks = model.labels[nodes]
-    expected = model.links[blocks] * (model.propensities[0, nodes] / sizes[blocks])[:, None]
-    room = np.maximum(possible_links(sizes) / sizes[:, None], 1)[blocks]
+    expected = (
+        model.links[blocks].toarray() * (model.propensities[0, nodes] / sizes[blocks])[:, None]
+    )
+    room = np.maximum(sizes - (blocks[:, None] == np.arange(len(sizes))), 1)
     by_chance = expected * np.maximum(1 - expected / room, 0)
     weights = (1 + expected) ** -2.0  # or the few largest counts would decide alone
     excess = (weights * ((model.links_to_blocks(nodes) - expected) ** 2 - by_chance)).sum()

@@ -17,6 +17,7 @@ from skgranular._graph.matrix import (
     row_of_entries,
     same_links,
     select_links,
+    stronger,
     with_data,
 )
 from skgranular._graph.names import find_rows
@@ -30,10 +31,11 @@ class FittedGraph(NamedTuple):
     fingerprints: np.ndarray
     directed: bool
     binarize: float | None
+    weighted: bool
 
 
 class NewRows(NamedTuple):
-    """Binary rows of links between some nodes and the fitted ones."""
+    """Rows of links between some nodes and the fitted ones; binary unless the fit is weighted."""
 
     outgoing: sp.csr_array
     incoming: sp.csr_array | None  # None when unobserved, or when the graph is undirected
@@ -63,16 +65,22 @@ def read_new_rows(X: Any, incoming: Any, fitted: FittedGraph) -> NewRows:
         observed = fitted.directed and reverse is not None
         return NewRows(outgoing, fitted.adjacency.T.tocsr()[nodes] if observed else None, nodes)
 
-    outgoing = with_data(select_links(entries.matrix, fitted.binarize, drop_diagonal=False))
+    outgoing = _links_in(entries.matrix, fitted)
     if reverse is None:
-        self_links = outgoing.indices == twins[row_of_entries(outgoing)]
-        outgoing = select_links(with_data(outgoing, 1.0 - self_links), None, drop_diagonal=False)
+        others = outgoing.indices != twins[row_of_entries(outgoing)]
+        outgoing = with_data(outgoing, outgoing.data * others).copy()
+        outgoing.eliminate_zeros()
         return NewRows(outgoing, None, twins)
-    reverse = with_data(select_links(reverse, fitted.binarize, drop_diagonal=False))
+    reverse = _links_in(reverse, fitted)
     strangers = np.full(len(twins), -1)
     if fitted.directed:
         return NewRows(outgoing, reverse, strangers)
-    return NewRows(outgoing.maximum(reverse), None, strangers)
+    return NewRows(stronger(outgoing, reverse), None, strangers)
+
+
+def _links_in(rows: sp.csr_array, fitted: FittedGraph) -> sp.csr_array:
+    links = select_links(rows, fitted.binarize, drop_diagonal=False, weighted=fitted.weighted)
+    return links if fitted.weighted else with_data(links)
 
 
 def _aligned_entries(X: Any, names: np.ndarray, argument: str) -> Entries:
@@ -128,5 +136,7 @@ def _as_training_graph(
 
 
 def _has_training_links(matrix: sp.csr_array, fitted: FittedGraph) -> bool:
-    links, _ = read_links(Entries(matrix), fitted.binarize, fitted.directed)
-    return same_links(links, fitted.adjacency)
+    links, _ = read_links(Entries(matrix), fitted.binarize, fitted.directed, fitted.weighted)
+    if not same_links(links, fitted.adjacency):
+        return False
+    return not fitted.weighted or np.allclose(links.data, fitted.adjacency.data, atol=0)

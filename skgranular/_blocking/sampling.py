@@ -3,41 +3,39 @@
 import numpy as np
 import scipy.sparse as sp
 
+from skgranular._inference.labels import members_by
+
 
 def draw_links(
     labels: np.ndarray,
-    rates: np.ndarray,
-    out_weights: np.ndarray,
-    in_weights: np.ndarray,
+    rates: sp.csr_array,
+    weights: np.ndarray,
     directed: bool,
     rng: np.random.Generator,
 ) -> sp.csr_array:
-    """Link each pair with probability 1 - exp(-rates[r, s] * out_weights[i] * in_weights[j]).
+    """Link each pair with probability 1 - exp(-rates[r, s] * weights[i] * weights[j]).
 
     That is the chance that a Poisson count is not zero, so links can be thrown at the blocks
     and repeats merged. Where throws would outnumber the pairs, each pair is tried in turn.
     """
-    n, n_blocks = len(labels), len(rates)
-    members = np.argsort(labels, kind="stable")
-    bounds = np.concatenate([[0], np.cumsum(np.bincount(labels, minlength=n_blocks))])
-    mass = np.outer(*(np.bincount(labels, w, n_blocks) for w in (out_weights, in_weights)))
-    expected = np.where(mass > 0, rates, 0.0) * mass
+    n, cells = len(labels), rates.tocoo()
+    members, bounds = members_by(labels)
+    kept = slice(None) if directed else cells.row <= cells.col
+    blocks, scales = np.stack([cells.row, cells.col])[:, kept], cells.data[kept]
+    mass = np.bincount(labels, weights)[blocks].prod(axis=0)
+    expected = np.where(mass > 0, scales, 0.0) * mass
     if not directed:
-        expected = np.triu(expected) - np.diag(
-            np.where(np.isinf(rates), 0, expected).diagonal() / 2
-        )
-    crowded = expected > np.outer(np.diff(bounds), np.diff(bounds))
+        expected[blocks[0] == blocks[1]] /= 2
+    crowded = expected > np.diff(bounds)[blocks].prod(axis=0)
 
     throws = rng.poisson(np.where(crowded, 0.0, expected))
-    block_pairs = np.nonzero(throws)
     sources, targets = (
-        [_draw_members(np.repeat(blocks, throws[block_pairs]), weights, members, bounds, rng)]
-        for blocks, weights in zip(block_pairs, (out_weights, in_weights), strict=True)
+        [_draw_members(np.repeat(ends, throws), weights, members, bounds, rng)] for ends in blocks
     )
-    for r, s in np.argwhere(crowded):
+    for (r, s), rate in zip(blocks.T[crowded], scales[crowded], strict=True):
         rows, columns = members[bounds[r] : bounds[r + 1]], members[bounds[s] : bounds[s + 1]]
-        products = np.outer(out_weights[rows], in_weights[columns])
-        linked = rng.exponential(size=products.shape) / rates[r, s] < products
+        products = np.outer(weights[rows], weights[columns])
+        linked = rng.exponential(size=products.shape) / rate < products
         i, j = np.nonzero(np.triu(linked) if r == s and not directed else linked)
         sources.append(rows[i])
         targets.append(columns[j])

@@ -38,5 +38,8 @@ class AroundBlocking(BaseEstimator):
         blocking = GranularBlocking() if self.blocking is None else clone(self.blocking)
         own = {"n_jobs": self.n_jobs, "random_state": self.random_state}
         blocking.set_params(**{name: value for name, value in own.items() if value is not None})
+        # `score` warns of a search over `binarize`, and a clone would not know of one.
+        if getattr(self.blocking, "_binarize_was_varied", False):
+            blocking._binarize_was_varied = True
         check_parameters(blocking.get_params())
         return blocking

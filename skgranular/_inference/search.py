@@ -38,6 +38,8 @@ class Solution:
     degree_corrected: bool = False
     n_iter: int = 1
     converged: bool = True
+    # For each layer above the blocks that the cost counts, the parent of each block below it.
+    parents: list[np.ndarray] = field(default_factory=list)
 
     @property
     def n_blocks(self) -> int:

@@ -26,7 +26,7 @@ def nest_by_couplings(
     model: BlockModel, directed: bool, degree_corrected: bool, granularity: float
 ) -> Iterator[np.ndarray]:
     """Yield, for each layer above the first, the parent of each block of the layer below."""
-    links, sizes = model.links, model.sizes
+    links, sizes = model.links.toarray(), model.sizes
     while len(sizes) > 2:
         groups = group_blocks(links, sizes, directed, degree_corrected, granularity)
         if groups.max() in (0, len(sizes) - 1):
