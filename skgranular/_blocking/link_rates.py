@@ -76,7 +76,7 @@ def _solve(model: BlockModel, cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
         np.require(model.labels, np.int64, "W"),
         members,
         bounds,
-        np.require(model.propensities, np.float64, "CW"),
+        np.require(model.propensities, np.float64, ["C", "W"]),
         model.smoothing + 1e-9,
         cells,
         np.zeros((2, len(members))),
