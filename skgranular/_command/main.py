@@ -26,6 +26,9 @@ _FLAGS = {
     "criterion='map'": "--criterion map",
     "criterion='mdl'": "--criterion mdl",
 }
+_RESAMPLES = 10
+# By size and not by the clock, so that one seed gives one answer. The size is nodes and links.
+_MOST_TO_RESAMPLE = {"mdl": 30_000, "map": 1_200}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,6 +73,14 @@ def _parser() -> _Parser:
         help="number of blocks (default: choose it)",
     )
     fitting.add_argument(
+        "--resamples",
+        "--n-resamples",
+        type=_whole_number(0),
+        metavar="N",
+        help=f"repeat the fit N times to see which patterns are firm (default: {_RESAMPLES} where "
+        "that takes seconds, else 0)",
+    )
+    fitting.add_argument(
         "--seed", type=_whole_number(0), default=0, metavar="N", help="random seed (default: 0)"
     )
     fitting.add_argument(
@@ -86,7 +97,7 @@ def _parser() -> _Parser:
         "--out",
         type=Path,
         metavar="DIR",
-        help="write nodes.csv, result.json and, with matplotlib, the figures",
+        help="write a page to explore, three tables, result.json and, with matplotlib, the figures",
     )
     return parser
 
@@ -126,13 +137,26 @@ def _run(options: argparse.Namespace) -> None:
         options.blocks or "auto",
         criterion=options.criterion,
         directed=graph.directed,
+        weighted=options.weighted,
         # The reader has dropped the light links; this only says that their weights were meant.
         binarize=None if options.binarize is None else 0,
         verbose=sys.stderr.isatty(),
     )
-    model = MultiplexPipeline(blocking, n_jobs=options.jobs, random_state=options.seed).fit(graph)
+    n_resamples = options.resamples
+    if n_resamples is None:
+        is_quick = graph.n_nodes + graph.n_links <= _MOST_TO_RESAMPLE[options.criterion]
+        n_resamples = _RESAMPLES if is_quick else 0
+    model = MultiplexPipeline(
+        blocking, n_resamples=n_resamples, n_jobs=options.jobs, random_state=options.seed
+    ).fit(graph)
     written = [] if options.out is None else write_files(model, options.out)
     print(json.dumps(model.to_dict()) if options.json else "\n" + model.summary(), flush=True)
+    if options.resamples is None and not n_resamples and model.patterns_:
+        print(
+            f"\nSome of these patterns may be shaky. --resamples {_RESAMPLES} tells which, by "
+            f"fitting {_RESAMPLES} more times.",
+            file=remarks,
+        )
     if written:
         print(f"\nWrote {', '.join(written)} in {options.out}.", file=remarks)
         if len(written) < len(FILE_NAMES):

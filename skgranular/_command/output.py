@@ -3,6 +3,7 @@
 import csv
 import importlib
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,44 +12,53 @@ from typing import Any
 
 from skgranular import plot
 from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
-from skgranular._multiplex.report import node_columns
+from skgranular._multiplex.tables import TABLES, Columns
+from skgranular.plot._common import finest_with
 
+_READABLE_BLOCKS = 40  # blocks.png shows the finest layer with no more than this
 _FIGURES: dict[str, Any] = {
     "matrix.png": plot.MatrixDisplay,
     "blocks.png": plot.BlockGraphDisplay,
     "hierarchy.png": plot.HierarchyDisplay,
     "cost_path.png": plot.CostPathDisplay,
 }
-FILE_NAMES = ("nodes.csv", "result.json", *_FIGURES)
+_TEXTS = ("page.html", *(f"{what}.csv" for what in TABLES), "result.json")
+FILE_NAMES = (*_TEXTS, *_FIGURES)
 
 
 def write_files(model: MultiplexPipeline, folder: Path) -> list[str]:
-    """Write the tables, and the figures if matplotlib is installed. Return the files' names."""
-    columns = {key: values.tolist() for key, values in node_columns(findings_of(model)).items()}
-    columns["name"] = list(map(_as_cell, columns["name"]))
-    # Spreadsheets take UTF-8 for a legacy code page unless it is marked.
-    encoding = "utf-8" if all(map(str.isascii, columns["name"])) else "utf-8-sig"
-    with (
-        _replacing(folder / "nodes.csv") as draft,
-        draft.open("w", encoding=encoding, newline="") as stream,
-    ):
-        writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(columns)
-        writer.writerows(zip(*columns.values(), strict=True))
+    """Write the page and tables, and the figures if matplotlib is installed. Return their names."""
+    with _replacing(folder / "page.html") as draft:
+        model.to_html(draft)
+    for what, columns_of in TABLES.items():
+        with _replacing(folder / f"{what}.csv") as draft:
+            _write_table(columns_of(findings_of(model)), draft)
     with _replacing(folder / "result.json") as draft:
         draft.write_text(json.dumps(model.to_dict()) + "\n")
     if not _can_plot():
-        return list(FILE_NAMES[:2])
+        return list(_TEXTS)
 
     import matplotlib.pyplot as plt
 
     plt.switch_backend("agg")
+    options = {"blocks.png": {"layer": finest_with(model.hierarchy_, _READABLE_BLOCKS)}}
     for name, display in _FIGURES.items():
-        figure = display.from_estimator(model).figure_
+        figure = display.from_estimator(model, **options.get(name, {})).figure_
         with _replacing(folder / name) as draft:
             figure.savefig(draft, format="png", dpi=150)
         plt.close(figure)
     return list(FILE_NAMES)
+
+
+def _write_table(columns: Columns, path: Path) -> None:
+    cells = []
+    for key, values in columns.items():
+        listed = list(map(str, values.tolist())) if key == "name" else values.tolist()
+        cells.append([_as_cell(str(key)), *map(_as_cell, listed)])
+    # Spreadsheets take UTF-8 for a legacy code page unless it is marked.
+    is_ascii = all(cell.isascii() for column in cells for cell in column if isinstance(cell, str))
+    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as stream:
+        csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC).writerows(zip(*cells, strict=True))
 
 
 def _can_plot() -> bool:
@@ -59,9 +69,13 @@ def _can_plot() -> bool:
     return True
 
 
-def _as_cell(name: object) -> str:
-    """Return a name with a leading apostrophe if a spreadsheet would run it as a formula."""
-    text = str(name)
+def _as_cell(value: object) -> object:
+    """Return a number, or text with a leading apostrophe if a spreadsheet would run it."""
+    if isinstance(value, int | float):
+        return "" if math.isnan(value) else value
+    if isinstance(value, tuple | dict):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    text = "" if value is None else str(value)
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 

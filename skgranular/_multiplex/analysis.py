@@ -1,51 +1,96 @@
 """From fitted blocks to their layers and patterns."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, product
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice, product
+from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._blocking.estimator import GranularBlocking, model_of
-from skgranular._multiplex.cells import sum_by_block
+from skgranular._blocking.estimator import GranularBlocking
 from skgranular._multiplex.custom_patterns import Template, match_template
-from skgranular._multiplex.patterns import BlockGraph, Match, named_patterns
+from skgranular._multiplex.layers.hierarchy import nest
+from skgranular._multiplex.meanings import oppositions, true_patterns
+from skgranular._multiplex.patterns import BlockGraph, Match, is_opposition, named_patterns
 from skgranular._multiplex.reduction import reduce_couplings
-from skgranular._multiplex.results import Layer, Pattern, cells_of, kept_links
+from skgranular._multiplex.refitting import may_be_noise
+from skgranular._multiplex.results import Layer, Pattern
+from skgranular._multiplex.ties import Tally, Ties
 
 
-def analyse(
-    blocking: GranularBlocking,
-    parents: Iterable[np.ndarray],
-    rule: str | float,
-    templates: Sequence[Template],
-) -> tuple[list[Layer], list[Pattern]]:
-    """Return the layers that `parents` stack on a fit's blocks, and their patterns."""
-    adjacency, directed = model_of(blocking).adjacency(), blocking.directed_
-    layers, patterns = [], []
-    partitions = accumulate(parents, lambda labels, above: above[labels], initial=blocking.labels_)
-    for position, labels in enumerate(partitions):
-        links, sizes = sum_by_block(adjacency, labels), np.bincount(labels)
-        links = links.holding(links.values.astype(np.int64))
-        threshold, kept = reduce_couplings(links, sizes, directed, rule)
-        reduced = links.holding(kept).where(kept)
-        graph = BlockGraph.of(reduced)
-        matches = named_patterns(graph, sizes, directed)
-        for template in templates:
-            matches += match_template(template, graph)
-        layers.append(Layer(labels, links, threshold, reduced, directed))
-        patterns += _strongest_first(matches, layers[-1], position)
-    return layers, patterns
+class Rules(NamedTuple):
+    """How to find layers and patterns."""
 
+    threshold: str | float = "density"
+    templates: Sequence[Template] = ()
+    max_layers: int | None = None
+    is_noise: bool = False
+    blocks_given: bool = False  # and so not fitted to the links, which can then test them
 
-def _strongest_first(matches: list[Match], layer: Layer, position: int) -> list[Pattern]:
-    kept, total = kept_links(layer).as_dict(), max(int(cells_of(layer, "links").values.sum()), 1)
-    patterns = []
-    for match in matches:
-        links = sum(kept.get(cell, 0) for cell in _cells(match, layer.directed))
-        patterns.append(
-            Pattern(match.kind, position, match.blocks, match.roles, links / total, layer.labels)
+    def is_literal(self, blocking: GranularBlocking) -> bool:
+        """Whether the paper's definitions stand alone."""
+        return blocking.criterion == "map" or self.threshold != "density"
+
+    def for_fit(self, blocking: GranularBlocking, groups: np.ndarray | None) -> "Rules":
+        """Return the rules with what is known of one fit's blocks."""
+        return self._replace(
+            is_noise=not self.is_literal(blocking) and may_be_noise(blocking),
+            blocks_given=groups is not None and groups.max() + 1 == blocking.n_blocks_,
         )
-    return sorted(patterns, key=lambda pattern: -pattern.strength)
+
+    @property
+    def rejects_all(self) -> bool:
+        """Whether the blocks were fitted to what may be noise, so that no coupling counts."""
+        return self.is_noise and not self.blocks_given
+
+    def analyse(self, blocking: GranularBlocking) -> tuple[list[Layer], list[Pattern]]:
+        """Return a fit's layers and their patterns."""
+        literal, directed = self.is_literal(blocking), blocking.directed_
+        ties, layers, patterns = Ties.of(blocking, literal), [], []
+        parents = islice(nest(blocking), self.max_layers and self.max_layers - 1)
+        partitions = accumulate(
+            parents, lambda below, above: above[below], initial=blocking.labels_
+        )
+        for position, labels in enumerate(partitions):
+            tally = ties.tally(labels)
+            threshold, kept = reduce_couplings(tally, self.threshold, tested_only=self.is_noise)
+            kept &= not self.rejects_all
+            reduced = tally.links.holding(kept).where(kept)
+            layers.append(
+                Layer(labels, tally.links, threshold, reduced, directed, _weight=tally.weight)
+            )
+            if self.rejects_all:
+                continue
+
+            graph = BlockGraph.of(reduced)
+            if literal:
+                matches = named_patterns(graph, tally.sizes, directed)
+            else:
+                matches = true_patterns(graph, tally, ties.largest_pieces(labels), len(labels))
+            matches += oppositions(tally)
+            for template in self.templates:
+                matches += match_template(template, graph)
+            members = labels if ties.counts.all() else np.where(ties.counts, labels, -1)
+            found = [
+                Pattern(match.kind, position, match.blocks, match.roles, strength, members)
+                for match, strength in zip(matches, _strengths(matches, tally, kept), strict=True)
+                if tally.sizes[list(match.blocks)].all()
+            ]
+            patterns += sorted(found, key=lambda pattern: -pattern.strength)
+        return layers, patterns
+
+
+def _strengths(matches: list[Match], tally: Tally, kept: np.ndarray) -> list[float]:
+    """Return the share of all links that lie in each match's couplings."""
+    cells = [
+        # An opposition's couplings are not kept, and a hub's need not be.
+        (number, *cell, match.kind in ("hub", "authority") or is_opposition(match))
+        for number, match in enumerate(matches)
+        for cell in _cells(match, tally.directed)
+    ]
+    numbers, rows, columns, always = np.array(cells, dtype=np.int64).reshape(-1, 4).T
+    counts = always | tally.links.holding(kept).at(rows, columns)
+    links = np.bincount(numbers, tally.links.at(rows, columns) * counts, len(matches))
+    return (links / max(tally.links.values.sum(), 1)).tolist()
 
 
 def _cells(match: Match, directed: bool) -> Iterator[tuple[int, int]]:
@@ -60,6 +105,8 @@ def _cells(match: Match, directed: bool) -> Iterator[tuple[int, int]]:
         sources = [*roles.get("sources", ()), *roles.get("hubs", ())]
         if not directed:
             targets = sources = targets + sources
+    elif is_opposition(match):
+        centre, targets, sources = match.blocks[:1], [*match.blocks[1:]], [*match.blocks[1:]]
     else:
         centre, targets, sources = match.blocks, list(match.blocks), []
     yield from product(centre, targets)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from skgranular._blocking.counts import possible_at
+
 
 class Cells(NamedTuple):
     """The cells of a (K, K) table that are not zero, row by row."""
@@ -61,7 +63,7 @@ class Cells(NamedTuple):
 
     def possible(self, sizes: np.ndarray) -> np.ndarray:
         """Return each cell's ordered pairs of distinct nodes."""
-        return sizes[self.rows].astype(np.int64) * (sizes[self.columns] - self.inside)
+        return possible_at(sizes, self.rows, self.columns)
 
     def per_pair(self, sizes: np.ndarray) -> "Cells":
         """Return each value over its cell's pairs, which turns links into couplings."""
@@ -75,10 +77,3 @@ class Cells(NamedTuple):
     def as_dict(self) -> dict[tuple[int, int], Any]:
         places = zip(self.rows.tolist(), self.columns.tolist(), strict=True)
         return dict(zip(places, self.values.tolist(), strict=True))
-
-
-def sum_by_block(matrix: sp.csr_array, labels: np.ndarray) -> Cells:
-    """Add up the entries of an (n, n) matrix by pair of blocks."""
-    n = len(labels)
-    member = sp.csr_array((np.ones(n), labels, np.arange(n + 1)), shape=(n, labels.max() + 1))
-    return Cells.of(member.T.tocsr() @ matrix @ member)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skgranular._multiplex.cells import Cells
-from skgranular._multiplex.patterns import KINDS, BlockGraph, Match, capped
+from skgranular._multiplex.patterns import PAPER_KINDS, BlockGraph, Match, capped
 
 MOST_NODES = 12
 MOST_STEPS = 3_000_000
@@ -43,7 +43,7 @@ def read_templates(custom_patterns: Any) -> list[Template]:
 
     templates = []
     for kind, graph in custom_patterns.items():
-        if not isinstance(kind, str) or kind in KINDS:
+        if not isinstance(kind, str) or kind in PAPER_KINDS:
             raise ValueError(f"custom_patterns needs new names, as strings; {kind!r} is not one.")
         if not isinstance(graph, nx.Graph) or not 1 <= len(graph) <= MOST_NODES:
             raise ValueError(

@@ -1,15 +1,16 @@
 """Find the paper's seven patterns in a reduced graph of blocks."""
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice, permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from skgranular._multiplex.cells import Cells
 
-KINDS = ("community", "hub", "authority", "outlier", "bow_tie", "bipartite", "multipartite")
+ONE_BLOCK_KINDS = ("community", "hub", "authority", "outlier")
+PAPER_KINDS = (*ONE_BLOCK_KINDS, "bow_tie", "bipartite", "multipartite")
 MOST_MATCHES = 10_000
 
 Partners = list[set[int]]  # for each block, some of the others
@@ -40,13 +41,19 @@ class BlockGraph(NamedTuple):
         return cls(reduced.diagonal().astype(bool).tolist(), targets, sources)
 
 
+def is_opposition(pattern: Any) -> bool:
+    """Whether a match or pattern is the built-in opposition; a user's kind may have that name."""
+    return pattern.kind == "opposition" and len(pattern.roles.get("sides", ())) == 2
+
+
 def named_patterns(graph: BlockGraph, sizes: np.ndarray, directed: bool) -> list[Match]:
     """Return every match of the paper's kinds."""
     hubs = centres(graph.targets, graph.looped, sizes)
     authorities = centres(graph.sources, graph.looped, sizes) if directed else set()
     return [
         *communities(graph, sizes),
-        *hubs_and_outliers(graph, hubs, authorities),
+        *hubs_and_authorities(graph, hubs, authorities),
+        *outliers(graph, hubs, authorities),
         *bow_ties(graph, sizes, directed),
         *partites(graph),
     ]
@@ -89,10 +96,17 @@ def centres(partners: Partners, looped: Sequence[bool], sizes: np.ndarray) -> se
     }
 
 
-def hubs_and_outliers(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
-    """Return the matches of the given hubs and authorities, and of the blocks that hang on them."""
-    matches = [_around("hub", b, targets=graph.targets[b]) for b in sorted(hubs)]
-    matches += [_around("authority", b, sources=graph.sources[b]) for b in sorted(authorities)]
+def hubs_and_authorities(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
+    """Return the matches of the given blocks, with their partners."""
+    return [
+        *(_around("hub", block, targets=graph.targets[block]) for block in sorted(hubs)),
+        *(_around("authority", b, sources=graph.sources[b]) for b in sorted(authorities)),
+    ]
+
+
+def outliers(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
+    """Return the blocks without self-coupling that hang on the given ones."""
+    matches = []
     for block, looped in enumerate(graph.looped):
         if not (looped or block in hubs or block in authorities):
             above, below = graph.sources[block] & hubs, graph.targets[block] & authorities
@@ -158,8 +172,8 @@ def _two_components(touching: Partners, blocks: set[int]) -> list[set[int]]:
     return components if len(components) == 2 and not left else []
 
 
-def partites(graph: BlockGraph) -> list[Match]:
-    """Return the bipartites and multipartites."""
+def partites(graph: BlockGraph, accepts: Callable[[tuple[int, ...]], bool] = bool) -> list[Match]:
+    """Return the multipartites whose parts it `accepts`, and the bipartites outside them."""
     looped = graph.looped
     arcs = {
         (source, target)
@@ -167,7 +181,8 @@ def partites(graph: BlockGraph) -> list[Match]:
         for target in targets
         if not (looped[source] or looped[target])
     }
-    multipartites = capped(_multipartites(arcs), "multipartite")
+    cliques = capped(_multipartites(arcs), "multipartite")
+    multipartites = [match for match in cliques if accepts(match.blocks)]
     for match in multipartites:
         arcs.difference_update(permutations(match.blocks, 2))
     bipartites = (

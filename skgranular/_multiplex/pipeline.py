@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import islice
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sklearn.utils import Tags
@@ -12,13 +13,18 @@ from sklearn.utils.validation import check_is_fitted
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
 from skgranular._blocking.estimator import GranularBlocking, with_graph_input
+from skgranular._blocking.fitting import read_groups
 from skgranular._blocking.wrapping import AroundBlocking
-from skgranular._multiplex import report
-from skgranular._multiplex.analysis import analyse
+from skgranular._graph.graph import node_data_of
+from skgranular._multiplex.analysis import Rules
 from skgranular._multiplex.custom_patterns import read_templates
 from skgranular._multiplex.features import NodeFeatures
-from skgranular._multiplex.layers.hierarchy import nest
+from skgranular._multiplex.json_result import as_dict
+from skgranular._multiplex.page.build import build_page
+from skgranular._multiplex.report import Findings
 from skgranular._multiplex.summary import summarize
+from skgranular._multiplex.support import measure_support
+from skgranular._multiplex.tables import TABLES
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,12 +42,16 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     threshold : {"density", "gap"} or float, default="density"
         Which couplings count. "density": those above the graph's density, either significantly
         or at one half or more. "gap": the paper's rule, which drops the lowest group of
-        couplings. A number: those above it.
+        couplings. A number: those above it. With "density", unless the criterion is "map", a
+        pattern's name must also be true of its nodes; otherwise the paper's definitions decide.
     custom_patterns : dict of str to networkx.DiGraph, default=None
         More kinds of pattern, of up to 12 blocks, matched as induced subgraphs of each layer's
         reduced graph. A self-loop stands for self-coupling. Matching stops with a warning at
         10,000 matches, or 3,000,000 steps, for one kind in one layer.
     max_layers : int, default=None
+    n_resamples : int, default=0
+        How often to repeat the fit, with another seed and a tenth of the links hidden, to measure
+        the `support` of layers, patterns and nodes. 10 is enough. It changes nothing else.
     features : {"membership", "profile"}, default="membership"
         What `transform` gives. "membership": each node's blocks and roles, as 0 or 1. "profile":
         real numbers that describe its links, made for a downstream learner.
@@ -56,6 +66,9 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         Finest first. Layer 0 is the partition of `blocking_`, and each nests in the next.
     patterns_ : list of Pattern
         By layer, and strongest first within one.
+    node_support_ : ndarray of shape (n,) or None
+        From 0 to 1, how firmly each node kept the company of its block on layer 0, if
+        `n_resamples` is above 0.
     node_names_ : ndarray of shape (n,)
     n_features_in_ : int
 
@@ -78,6 +91,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         threshold: str | float = "density",
         custom_patterns: Mapping[str, nx.DiGraph] | None = None,
         max_layers: int | None = None,
+        n_resamples: int = 0,
         features: str = "membership",
         n_jobs: int | None = None,
         random_state: Any = None,
@@ -86,17 +100,21 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         self.threshold = threshold
         self.custom_patterns = custom_patterns
         self.max_layers = max_layers
+        self.n_resamples = n_resamples
         self.features = features
         self.n_jobs = n_jobs
         self.random_state = random_state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"features": "membership", **state})
+        added: dict[str, Any] = {"n_resamples": 0, "features": "membership"}
+        if "blocking_" in state:
+            added |= {"node_support_": None, "_node_data": {}, "_is_noise": False}
+        super().__setstate__(added | state)
 
     def __sklearn_tags__(self) -> Tags:
-        return with_graph_input(
-            super().__sklearn_tags__(), getattr(self.blocking, "binarize", None)
-        )
+        binarize = getattr(self.blocking, "binarize", None)
+        weighted = getattr(self.blocking, "weighted", False)
+        return with_graph_input(super().__sklearn_tags__(), binarize, weighted)
 
     def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> MultiplexPipeline:
         """Find the layers and patterns of a graph.
@@ -114,13 +132,22 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         """
         check_parameter("threshold", self.threshold, "density", "gap", number_from=0)
         check_parameter("max_layers", self.max_layers, None, integer_from=1)
+        check_parameter("n_resamples", self.n_resamples, integer_from=0)
         check_parameter("features", self.features, "membership", "profile")
         templates = read_templates(self.custom_patterns)
         blocking = self._new_blocking().fit(X, blocks=blocks)
-        parents = islice(nest(blocking), self.max_layers and self.max_layers - 1)
-        layers, patterns = analyse(blocking, parents, self.threshold, templates)
+        groups = None if blocks is None else read_groups(blocks, blocking.node_names_)
+        rules = Rules(self.threshold, templates, self.max_layers).for_fit(blocking, groups)
+        layers, patterns = found = rules.analyse(blocking)
+        node_support = None
+        if self.n_resamples:
+            layers, patterns, node_support = measure_support(
+                blocking, groups, rules.analyse, found, self.n_resamples
+            )
 
         self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
+        self.node_support_, self._is_noise = node_support, rules.rejects_all
+        self._node_data = {key: values.copy() for key, values in node_data_of(X).items()}
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
         self._fit_features()
         return self
@@ -141,7 +168,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         return self.blocking_.score(X)
 
     def summary(self, top: int | None = None) -> str:
-        """Return each layer's blocks and patterns as text.
+        """Return as text what the network is made of, and then each layer from the coarsest.
 
         Parameters
         ----------
@@ -156,20 +183,46 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         check_parameter("top", top, None, integer_from=1)
         return summarize(findings_of(self), top)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return one row per node. This needs pandas.
+    def to_frame(self, what: str = "nodes") -> pd.DataFrame:
+        """Return a row for each node, each block or each pattern. This needs pandas.
+
+        Parameters
+        ----------
+        what : {"nodes", "blocks", "patterns"}, default="nodes"
 
         Returns
         -------
-        DataFrame of shape (n, 1 + 2 * n_layers)
-            The columns are "name", then "layer0" and "layer0_roles", and so on.
+        DataFrame
+            For nodes: "name", then "layer0" and "layer0_roles" and so on, "support" if it was
+            measured, and the graph's `node_data`. The manual lists the other tables' columns.
         """
+        check_parameter("what", what, *TABLES)
         findings = findings_of(self)
         try:
             import pandas as pd
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
-        return pd.DataFrame(report.node_columns(findings))
+        return pd.DataFrame(TABLES[what](findings))
+
+    def to_html(self, path: str | PathLike[str] | None = None) -> str | None:
+        """Return or write a page on which to explore the blocks, layers and patterns.
+
+        The page is one file, and fetches nothing.
+
+        Parameters
+        ----------
+        path : str or path-like, default=None
+
+        Returns
+        -------
+        str, or None if `path` is given
+            In a notebook, the string shows as the page.
+        """
+        page = build_page(findings_of(self))
+        if path is None:
+            return page
+        Path(path).write_text(page, encoding="utf-8")
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the nodes, layers and patterns, ready for `json.dumps`.
@@ -179,10 +232,17 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         dict
             Its "format_version" says which keys it has.
         """
-        return report.as_dict(findings_of(self))
+        return as_dict(findings_of(self))
 
 
-def findings_of(pipeline: MultiplexPipeline) -> report.Findings:
+def findings_of(pipeline: MultiplexPipeline) -> Findings:
     """Return a fitted pipeline's results."""
     check_is_fitted(pipeline)
-    return report.Findings(pipeline.blocking_, pipeline.hierarchy_, pipeline.patterns_)
+    return Findings(
+        pipeline.blocking_,
+        pipeline.hierarchy_,
+        pipeline.patterns_,
+        pipeline.node_support_,
+        pipeline._node_data,
+        pipeline._is_noise,
+    )

@@ -1,34 +1,50 @@
 """Decide which couplings count, which leaves the reduced graph of blocks."""
 
-import numpy as np
-from scipy.special import betainc
+from typing import Any
 
-from skgranular._multiplex.cells import Cells
+import numpy as np
+from scipy.special import betainc, gammaincc
+
+from skgranular._multiplex.ties import Tally
 
 FALSE_ALARM = 0.01  # The chance that a layer keeps any coupling by luck.
+HEAVY = 1.5  # Dense links of this mean score count, as dense links do, without a test.
 EXPLAINED = 0.95  # The share of the couplings' variance that their groups should explain.
 MOST_GAPS = 512
 
 
 def reduce_couplings(
-    links: Cells, sizes: np.ndarray, directed: bool, rule: str | float
+    tally: Tally, rule: str | float, tested_only: bool = False
 ) -> tuple[float, np.ndarray]:
     """Return the threshold, and whether each cell's coupling is kept. Those are all above it."""
-    coupling, n_cells = links.per_pair(sizes).values, links.n_blocks**2
+    coupling, friendly = tally.mass.per_pair(tally.sizes).values, ~tally.is_hostile
+    n_cells = tally.links.n_blocks**2
     if rule != "density":
         n_empty = n_cells - len(coupling)
         threshold = gap_threshold(coupling, n_empty) if rule == "gap" else float(rule)
-        return threshold, coupling > threshold
-    n = int(sizes.sum())
-    density = float(links.values.sum() / max(n * (n - 1), 1))
-    kept = coupling > density
-    # An undirected link inside a block is one trial, though the matrix holds it twice.
-    repeats = 1 + links.inside * (not directed)
-    hits, trials = (links.values // repeats)[kept], (links.possible(sizes) // repeats)[kept]
-    by_chance = betainc(hits, trials - hits + 1, density)  # the binomial's upper tail
-    n_tests = n_cells if directed else (n_cells + len(sizes)) // 2
-    kept[kept] = (by_chance < FALSE_ALARM / n_tests) | (coupling[kept] >= 0.5)
-    return density, kept
+        return threshold, friendly & (coupling > threshold)
+
+    densities = tally.densities()
+    hits = tally.links.values // tally.repeats
+    trials = tally.links.possible(tally.sizes) // tally.repeats
+    n_tests = n_cells if tally.directed else (n_cells + len(tally.sizes)) // 2
+    # A few nodes cannot reach significance, however closely they are linked.
+    evident = (2 * hits >= trials) & (coupling >= 0.5) & (not tested_only)
+    many = (hits / trials > densities) & (
+        evident | is_significant(hits, trials, densities, n_tests)
+    )
+    heavy = np.zeros_like(many)
+    if variance := tally.score_variance:
+        mass = tally.mass.values / tally.repeats
+        by_chance = gammaincc(hits / variance, mass / variance)  # the upper tail of a sum of scores
+        heavy = (by_chance < FALSE_ALARM / n_tests) | (evident & (mass >= HEAVY * hits))
+    threshold = float(densities.min()) if len(densities) else 0.0
+    return threshold, friendly & (coupling > densities) & (many | heavy)
+
+
+def is_significant(hits: np.ndarray, trials: np.ndarray, rate: Any, n_tests: int) -> np.ndarray:
+    """Return whether a binomial's upper tail is below the false alarm that each test may have."""
+    return (hits > 0) & (betainc(hits.clip(1), trials - hits + 1, rate) * n_tests < FALSE_ALARM)
 
 
 def gap_threshold(couplings: np.ndarray, n_empty: int = 0) -> float:

@@ -1,17 +1,22 @@
-"""A fitted pipeline's results as text, as a table and as plain data."""
+"""A fitted pipeline's results, and the facts that its text, tables, pictures and page share."""
 
-from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import rankdata
 
-from skgranular._blocking.estimator import GranularBlocking, model_of
-from skgranular._multiplex.patterns import KINDS
-from skgranular._multiplex.results import Layer, Pattern, cells_of
+from skgranular._blocking.estimator import GranularBlocking
+from skgranular._graph.matrix import with_data
+from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, PAPER_KINDS, is_opposition
+from skgranular._multiplex.results import Layer, Pattern, cells_of, parents_of
+from skgranular._multiplex.ties import Tally, Ties
 
-FORMAT_VERSION = 1
-MOST_DENSE_BLOCKS = 2_000
-_PLURALS = {"community": "communities", "authority": "authorities"}
+_PLURALS = {
+    "community": "communities",
+    "authority": "authorities",
+    "hub and authority": "hubs that are authorities too",
+}
 
 
 class Findings(NamedTuple):
@@ -20,6 +25,92 @@ class Findings(NamedTuple):
     blocking: GranularBlocking
     layers: Sequence[Layer]
     patterns: Sequence[Pattern]
+    node_support: np.ndarray | None = None
+    node_data: Mapping[str, np.ndarray] = {}
+    is_noise: bool = False  # whether blocks were forced on links that may be random
+
+
+class RankedWeights(NamedTuple):
+    """The weights by their ranks, with the sums of those in each cell of a layer."""
+
+    ordered: np.ndarray
+    rank_sums: np.ndarray
+    links: np.ndarray
+
+    @property
+    def median(self) -> float:
+        return float(self.ordered[len(self.ordered) // 2])
+
+    def typical(self, cells: np.ndarray | list[int]) -> float:
+        """Return the weight at the mean rank of some cells' links, which no outlier can move."""
+        rank = self.rank_sums[cells].sum() / max(self.links[cells].sum(), 1)
+        return float(self.ordered[round(rank) - 1])
+
+
+class LayerFacts(NamedTuple):
+    """What there is to say of one layer's blocks. The arrays have shape (K,)."""
+
+    position: int
+    layer: Layer
+    patterns: list[Pattern]
+    tally: Tally
+    sizes: np.ndarray
+    parents: np.ndarray | None
+    leaders: list[list[Hashable]]  # the names of the best-connected members
+    degrees: np.ndarray  # the members' links; in a directed graph, both out and in
+    share_inside: np.ndarray
+    ranking: np.ndarray  # the blocks, from the one with the most links or weight
+    weights: RankedWeights | None
+
+    def names(self, block: int, most: int) -> str:
+        """Return a block's best-connected members in at most so many characters."""
+        names = [short_name(name, min(most, 28)) for name in self.leaders[block]]
+        for count in range(len(names), 0, -1):
+            text = ", ".join(names[:count] + ["..."] * int(self.sizes[block] > count))
+            if len(text) <= most:
+                return text
+        return names[0]
+
+
+def facts_of(findings: Findings) -> list[LayerFacts]:
+    """Return the facts of each layer, finest first."""
+    blocking, layers = findings.blocking, findings.layers
+    ties, facts = Ties.of(blocking, literal=False), []
+    order = best_connected(ties)
+    if ties.weights is not None:
+        ordered, ranks = np.sort(ties.weights), rankdata(ties.weights)
+    for position, layer in enumerate(layers):
+        tally, sizes, weights = ties.tally(layer.labels), layer.sizes, None
+        if tally.weight is not None:
+            rank_sums = ties.by_block(layer.labels, ranks).values
+            weights = RankedWeights(ordered, rank_sums, tally.links.values)
+        masses = tally.mass.row_sums() + tally.mass.column_sums()
+        members = np.split(
+            order[np.argsort(layer.labels[order], kind="stable")], sizes.cumsum()[:-1]
+        )
+        ends = tally.links.row_sums() + tally.links.column_sums()
+        facts.append(
+            LayerFacts(
+                position,
+                layer,
+                [pattern for pattern in findings.patterns if pattern.layer == position],
+                tally,
+                sizes,
+                parents_of(layer, layers[position + 1]) if layer is not layers[-1] else None,
+                [blocking.node_names_[rows[:4]].tolist() for rows in members],
+                ends.astype(np.int64) // (1 if layer.directed else 2),
+                2 * tally.links.diagonal() / np.maximum(ends, 1),
+                np.argsort(-masses.round(6), kind="stable"),
+                weights,
+            )
+        )
+    return facts
+
+
+def best_connected(ties: Ties) -> np.ndarray:
+    """Return the nodes from the one with the most links, each counted by its weight's score."""
+    links = ties.adjacency if ties.scores is None else with_data(ties.adjacency, ties.scores)
+    return np.lexsort((~ties.counts, -(links.sum(axis=0) + links.sum(axis=1)).round(6)))
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,111 +124,29 @@ def short_name(name: Hashable, most: int = 28) -> str:
     return text if len(text) <= most else text[: most - 3].rstrip() + "..."
 
 
-def best_connected(blocking: GranularBlocking, layer: Layer, most: int) -> list[list[Hashable]]:
-    """Return the names of each block's members with the most links."""
-    order = np.lexsort((-model_of(blocking).degrees().sum(axis=0), layer.labels))
-    blocks = np.split(order, np.cumsum(layer.sizes)[:-1])
-    return [blocking.node_names_[members[:most]].tolist() for members in blocks]
-
-
-def parents_of(layer: Layer, above: Layer) -> np.ndarray:
-    """Return the block of `above` that holds each block of `layer`."""
-    parents = np.empty(layer.n_blocks, dtype=np.intp)
-    parents[layer.labels] = above.labels
-    return parents
-
-
 def roles_by_block(patterns: Sequence[Pattern], position: int) -> dict[str, list[int]]:
     """Return the blocks of one layer that play each role, such as "hub" or "bow_tie_core"."""
     found: dict[tuple[int, str], set[int]] = {}
     for pattern in patterns:
         if pattern.layer != position:
             continue
-        rank = KINDS.index(pattern.kind) if pattern.kind in KINDS else len(KINDS)
+        kind, built_in = pattern.kind, pattern.kind in PAPER_KINDS or is_opposition(pattern)
+        rank = PAPER_KINDS.index(kind) if kind in PAPER_KINDS else len(PAPER_KINDS)
         for role, blocks in pattern.roles.items():
-            if rank < 4 and role != pattern.kind:
+            if kind in ONE_BLOCK_KINDS and role != kind:
                 continue
             # Which of two like sides is "left" means nothing.
-            if rank < len(KINDS) and role in (pattern.kind, "left", "right", "parts"):
-                name = "bow_tie_wing" if pattern.kind == "bow_tie" else pattern.kind
+            if built_in and role in (kind, "left", "right", "parts", "sides"):
+                name = "bow_tie_wing" if kind == "bow_tie" else kind
             else:
-                name = f"{pattern.kind}_{role}"
+                name = f"{kind}_{role}"
             found.setdefault((rank, name), set()).update(blocks)
     return {name: sorted(blocks) for (_, name), blocks in sorted(found.items())}
 
 
-def node_columns(findings: Findings) -> dict[str, np.ndarray]:
-    """Return each node's name, and its block and roles on every layer."""
-    columns = {"name": findings.blocking.node_names_}
-    for position, layer in enumerate(findings.layers):
-        played: list[list[str]] = [[] for _ in range(layer.n_blocks)]
-        for role, blocks in roles_by_block(findings.patterns, position).items():
-            for block in blocks:
-                played[block].append(role)
-        columns[f"layer{position}"] = layer.labels
-        roles = np.array([", ".join(names) for names in played], dtype=object)
-        columns[f"layer{position}_roles"] = roles[layer.labels]
-    return columns
-
-
-def as_dict(findings: Findings) -> dict[str, Any]:
-    """Return the results as dicts, lists, strings and numbers."""
-    blocking, layers, patterns = findings
-    names = blocking.node_names_
-    return {
-        "format_version": FORMAT_VERSION,
-        "n_nodes": len(names),
-        "n_links": n_links(layers[0]),
-        "directed": blocking.directed_,
-        "criterion": blocking.criterion,
-        "degree_corrected": blocking.degree_corrected_,
-        "cost": blocking.cost_,
-        "cost_path": {str(n_blocks): cost for n_blocks, cost in blocking.cost_path_.items()},
-        "node_names": list(map(_plain, names)) if names.dtype == object else names.tolist(),
-        "layers": list(map(_layer_as_dict, layers)),
-        "patterns": [
-            {
-                "kind": pattern.kind,
-                "layer": pattern.layer,
-                "blocks": list(pattern.blocks),
-                "roles": {role: list(blocks) for role, blocks in pattern.roles.items()},
-                "strength": pattern.strength,
-            }
-            for pattern in patterns
-        ],
-    }
-
-
-def _layer_as_dict(layer: Layer) -> dict[str, Any]:
-    links, reduced = cells_of(layer, "links"), cells_of(layer, "reduced")
-    coupling = links.per_pair(layer.sizes)
-    tables: dict[str, Any]
-    if layer.n_blocks <= MOST_DENSE_BLOCKS:
-        tables = {"coupling": coupling.dense().tolist(), "reduced": reduced.dense().tolist()}
-    else:
-        columns = {
-            "source": links.rows,
-            "target": links.columns,
-            "coupling": coupling.values,
-            "reduced": reduced.at(links.rows, links.columns),
-        }
-        tables = {"cells": {key: values.tolist() for key, values in columns.items()}}
-    return {
-        "n_blocks": layer.n_blocks,
-        "granularity": layer.granularity,
-        "labels": layer.labels.tolist(),
-        "sizes": layer.sizes.tolist(),
-        "threshold": layer.threshold,
-        **tables,
-    }
-
-
-def _plain(name: Any) -> Any:
-    name = name.item() if isinstance(name, np.number | np.bool_) else name
-    if isinstance(name, tuple):
-        return list(map(_plain, name))
-    is_json = isinstance(name, str | int) or (isinstance(name, float) and np.isfinite(name))
-    return name if is_json else str(name)
+def has_roles(patterns: Sequence[Pattern], n_nodes: int) -> np.ndarray:
+    """Return whether each node shares its blocks' roles, as by default an isolated one does not."""
+    return patterns[0]._labels >= 0 if patterns else np.ones(n_nodes, dtype=bool)
 
 
 def n_links(layer: Layer) -> int:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from skgranular._base.public import public
+from skgranular._inference.labels import parents_in
 from skgranular._multiplex.cells import Cells
 
 if TYPE_CHECKING:
@@ -56,6 +57,12 @@ class Layer:
         The paper's g: nodes per block.
     coupling : ndarray of shape (K, K)
         Links over possible links.
+    mean_weight : ndarray of shape (K, K) or None
+        The mean weight of the links from one block to another, if weights were used, and 0
+        where there is no link.
+    support : float or None
+        From 0 to 1, how firmly the blocks came back, if `n_resamples` was above 0: the mean,
+        over the nodes, of the Jaccard index of their block and its best match.
 
     Examples
     --------
@@ -72,6 +79,9 @@ class Layer:
     threshold: float  # type: ignore[misc]
     reduced: _Table = _Table()
     directed: bool  # type: ignore[misc]
+    support: float | None = None
+    _block_support: np.ndarray | None = None
+    _weight: np.ndarray | None = None  # the sum of the weights in each cell of the links
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("links", "reduced")}
@@ -101,6 +111,12 @@ class Layer:
         """Links over possible links."""
         return cells_of(self, "links").per_pair(self.sizes).dense()
 
+    @property
+    def mean_weight(self) -> np.ndarray | None:
+        """Mean weight of the links between blocks."""
+        means = mean_weights(self)
+        return None if means is None else means.dense()
+
     def __repr__(self) -> str:
         return f"Layer({self.n_blocks} block{'s' * (self.n_blocks != 1)})"
 
@@ -126,7 +142,7 @@ class Layer:
         -------
         networkx.DiGraph, or networkx.Graph if the network is undirected
             A node per block, with its `size`, and an edge or self-loop per kept coupling, whose
-            value is both `coupling` and `weight`.
+            value is both `coupling` and `weight`. If weights were used, it has `mean_weight` too.
         """
         import networkx as nx
 
@@ -134,6 +150,8 @@ class Layer:
         graph.add_nodes_from((b, {"size": size}) for b, size in enumerate(self.sizes.tolist()))
         kept = kept_links(self).per_pair(self.sizes).as_dict()
         graph.add_edges_from((r, s, {"coupling": c, "weight": c}) for (r, s), c in kept.items())
+        if (means := mean_weights(self)) is not None:
+            nx.set_edge_attributes(graph, means.as_dict(), "mean_weight")
         return graph
 
 
@@ -145,8 +163,8 @@ class Pattern:
     Attributes
     ----------
     kind : str
-        "community", "hub", "authority", "outlier", "bow_tie", "bipartite", "multipartite", or a
-        key of `custom_patterns`.
+        "community", "hub", "authority", "outlier", "bow_tie", "bipartite", "multipartite",
+        "opposition", or a key of `custom_patterns`.
     layer : int
         Its position in the hierarchy.
     blocks : tuple of int
@@ -156,7 +174,10 @@ class Pattern:
     strength : float
         The share of the network's links that lie in the couplings that make the pattern.
     nodes : ndarray of shape (n_members,)
-        Row numbers of the nodes in `blocks`.
+        Row numbers of the nodes in `blocks`; by default, of those that have a link.
+    support : float or None
+        The share of the `n_resamples` repeats, if there were any, with a pattern of this kind on
+        mostly the same nodes.
 
     Examples
     --------
@@ -174,7 +195,9 @@ class Pattern:
     roles: dict[str, tuple[int, ...]] = field(hash=False)
     strength: float
     # Shared with the layer. Thousands of patterns could not each hold a list of nodes.
+    # A node that can be in no pattern has -1.
     _labels: np.ndarray = field(repr=False, compare=False)
+    support: float | None = None
 
     @property
     def nodes(self) -> np.ndarray:
@@ -185,6 +208,31 @@ class Pattern:
 def cells_of(layer: Layer, table: str) -> Cells:
     """Return a layer's "links" or "reduced", without making it dense."""
     return Cells(*vars(layer)[f"_{table}"])
+
+
+def mean_weights(layer: Layer) -> Cells | None:
+    """Return the mean weight in each cell of the links, if weights were used."""
+    if layer._weight is None:
+        return None
+    links = cells_of(layer, "links")
+    return links.holding(layer._weight / links.values)
+
+
+def block_support(layer: Layer) -> np.ndarray | None:
+    """Return the mean Jaccard index of each block and its best match in the repeats."""
+    return layer._block_support
+
+
+def with_support(layer: Layer, by_block: np.ndarray) -> Layer:
+    """Return the layer with the support of its blocks."""
+    support = float(np.average(by_block, weights=layer.sizes))
+    tables: dict[str, Any] = {name: cells_of(layer, name) for name in ("links", "reduced")}
+    return replace(layer, **tables, support=support, _block_support=by_block)
+
+
+def parents_of(layer: Layer, above: Layer) -> np.ndarray:
+    """Return the block of `above` that holds each block of `layer`."""
+    return parents_in(layer.labels, above.labels)
 
 
 def kept_links(layer: Layer) -> Cells:

@@ -2,132 +2,107 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
 
-import numpy as np
-
-from skgranular._multiplex.report import (
-    Findings,
-    best_connected,
-    counted,
-    n_links,
-    parents_of,
-    short_name,
-)
-from skgranular._multiplex.results import Layer, Pattern, cells_of
+from skgranular._multiplex.overview import headline, overview
+from skgranular._multiplex.report import Findings, LayerFacts, counted, facts_of
+from skgranular._multiplex.results import Pattern, block_support
+from skgranular._multiplex.sentences import Teller, is_shaky, joined, number, percent
 
 WIDTH = 100
-ROWS = 36  # Blocks, and again patterns, that all layers together list by default.
+MOST_LINES, MOST_ROWS = 96, 16  # by default, in the whole text and in one list
 
 
 def summarize(findings: Findings, top: int | None) -> str:
     """Return the summary, with at most `top` blocks and `top` patterns of each layer."""
-    blocking, layers, patterns = findings
+    blocking, tellers = findings.blocking, list(map(Teller, facts_of(findings)))
     if blocking.criterion == "map":
         model = "the paper's mixture"
     else:
         model = f"a {'degree-corrected' if blocking.degree_corrected_ else 'plain'} block model"
-    lines = [
-        f"{counted(len(blocking.labels_), 'node')} and {counted(n_links(layers[0]), 'link')}, "
-        f"{'directed' if blocking.directed_ else 'undirected'}, in "
-        f"{counted(blocking.n_blocks_, 'block')} and {counted(len(layers), 'layer')}.",
+    opening = [
+        headline(findings),
+        *_wrapped(" ".join(overview(findings, tellers))),
+        "",
         f"A block's nodes link alike. Fitted as {model}, at a cost of {blocking.cost_:,.1f} nats.",
     ]
-    top = max(3, min(16, ROWS // len(layers))) if top is None else top
-    for position, layer in enumerate(layers):
-        names = [list(map(short_name, best)) for best in best_connected(blocking, layer, 4)]
-        lines += ["", f"Layer {position}: {counted(layer.n_blocks, 'block')}"]
-        lines += _block_lines(layers, position, names, top)
-        own = [pattern for pattern in patterns if pattern.layer == position]
-        lines += _pattern_lines(own, layer, names, top)
+    ranked = [_ranked(teller.facts.patterns) for teller in tellers]
+    for rows in range(MOST_ROWS, 0, -1) if top is None else [top]:
+        lines = list(opening)
+        for teller, patterns in zip(tellers[::-1], ranked[::-1], strict=True):
+            # Names of blocks say more in a line than patterns do, and most on the top layer.
+            n_blocks = top or min(rows * (3 if teller is tellers[-1] else 1) + 1, MOST_ROWS)
+            lines += ["", *_block_lines(teller.facts, n_blocks)]
+            lines += _pattern_lines(patterns, teller, rows)
+        if len(lines) <= MOST_LINES:
+            break
     return "\n".join(lines)
 
 
-def _block_lines(
-    layers: Sequence[Layer], position: int, names: list[list[str]], top: int
-) -> list[str]:
-    layer, sizes = layers[position], layers[position].sizes
-    nested = position + 1 < len(layers)
-    parents = parents_of(layer, layers[position + nested])
-    within = f"  in layer {position + 1}" * nested
-    lines = [f"  block    nodes{within}  best-connected members"]
-    for block, size in enumerate(sizes[:top].tolist()):
-        start = f"  {block:>5}  {size:>7,}" + f"  {parents[block]:>10}" * nested
-        for shown in range(len(names[block]), 0, -1):
-            line = f"{start}  {', '.join(names[block][:shown] + ['...'] * (size > shown))}"
-            if len(line) <= WIDTH:
-                break
-        lines.append(line)
-    if len(sizes) > top:
-        rest = counted(len(sizes) - top, "smaller block")
-        lines.append(f"  Not shown: {rest}, with {counted(sizes[top:].sum(), 'node')}.")
+def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
+    return textwrap.wrap(
+        text, WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )
+
+
+def _block_lines(facts: LayerFacts, top: int) -> list[str]:
+    layer, shown, rest = facts.layer, facts.ranking[:top], facts.ranking[top:]
+    columns = {
+        "block": list(map(str, shown)),
+        "nodes": [f"{size:,}" for size in facts.sizes[shown]],
+        "degree": list(map(number, facts.degrees[shown] / facts.sizes[shown])),
+    }
+    if facts.tally.modes is None:
+        columns["inside"] = list(map(percent, facts.share_inside[shown]))
+    else:
+        columns["mode"] = list(map(str, facts.tally.modes[shown]))
+    if (support := block_support(layer)) is not None:
+        columns["support"] = [f"{value:.2f}" for value in support[shown]]
+    if facts.parents is not None:
+        columns["part of"] = list(map(str, facts.parents[shown]))
+    cells = [
+        [cell.rjust(max(map(len, [key, *own]))) for cell in (key, *own)]
+        for key, own in columns.items()
+    ]
+    header, *starts = ("  " + "  ".join(row) for row in zip(*cells, strict=True))
+
+    title = f"Layer {facts.position}: {counted(layer.n_blocks, 'block')}"
+    if layer.support is not None:
+        title += f", support {layer.support:.2f}"
+    lines = [title, f"{header}  best-connected members"]
+    for block, start in zip(shown.tolist(), starts, strict=True):
+        lines.append(f"{start}  {facts.names(block, WIDTH - len(start) - 2)}")
+    if len(rest):
+        n_nodes = counted(facts.sizes[rest].sum(), "node")
+        lines.append(f"  Not shown: {counted(len(rest), 'lesser block')}, with {n_nodes}.")
     return lines
+
+
+def _ranked(patterns: list[Pattern]) -> list[tuple[Pattern, Pattern | None]]:
+    """Return the patterns by their claim to a line, each hub with the authority that it is."""
+    hubs = {pattern.blocks for pattern in patterns if pattern.kind == "hub"}
+    twins = {p.blocks: p for p in patterns if p.kind == "authority" and p.blocks in hubs}
+    own = [p for p in patterns if p.kind != "authority" or p.blocks not in hubs]
+    own.sort(key=lambda pattern: is_shaky(pattern.support))
+    # The first of each kind gets a place, so that many communities do not hide one hub.
+    leaders = {pattern.kind: pattern for pattern in reversed(own)}
+    own.sort(key=lambda pattern: leaders[pattern.kind] is not pattern or is_shaky(pattern.support))
+    return [(p, twins.get(p.blocks) if p.kind == "hub" else None) for p in own]
 
 
 def _pattern_lines(
-    patterns: list[Pattern], layer: Layer, names: list[list[str]], top: int
+    ranked: list[tuple[Pattern, Pattern | None]], teller: Teller, top: int
 ) -> list[str]:
-    if not patterns:
-        return ["  No pattern: no coupling that would form one stands out."]
-    # The strongest of each kind gets a place, so that many communities do not hide one hub.
-    leaders = {pattern.kind: rank for rank, pattern in reversed(list(enumerate(patterns)))}
-    by_claim = sorted(range(len(patterns)), key=lambda rank: leaders[patterns[rank].kind] != rank)
-    lines = ["  Patterns, strongest first:"]
-    coupling = cells_of(layer, "links").per_pair(layer.sizes).diagonal()
-    for rank in sorted(by_claim[:top]):
-        sentence = _sentence(patterns[rank], coupling, layer.directed, names)
-        lines += textwrap.wrap(sentence, WIDTH, initial_indent="  - ", subsequent_indent="    ")
-    if rest := Counter(patterns[rank].kind for rank in by_claim[top:]):
+    if not ranked:
+        return ["  No pattern."]
+    lines = []
+    for pattern, twin in sorted(
+        ranked[:top], key=lambda p: (is_shaky(p[0].support), -p[0].strength)
+    ):
+        sentence = teller.sentence(pattern, twin)
+        if is_shaky(pattern.support):
+            sentence += f" Shaky: support {pattern.support:.2g}."
+        lines += _wrapped(sentence, "  - ", "    ")
+    if rest := Counter("hub and authority" if twin else p.kind for p, twin in ranked[top:]):
         kinds = [counted(count, kind.replace("_", " ")) for kind, count in rest.most_common()]
-        lines += textwrap.wrap(f"  Not shown: {_joined(kinds)}.", WIDTH, subsequent_indent="    ")
+        lines += _wrapped(f"Not shown: {joined(kinds)}.", "  ", "    ")
     return lines
-
-
-def _sentence(
-    pattern: Pattern, coupling: np.ndarray, directed: bool, names: list[list[str]]
-) -> str:
-    roles = {role: _blocks(blocks) for role, blocks in pattern.roles.items()}
-    first = pattern.roles["core"][0] if pattern.kind == "bow_tie" else pattern.blocks[0]
-    subject = f"Block {first} ({names[first][0]}{', ...' * (len(names[first]) > 1)})"
-    match pattern.kind:
-        case "community":
-            share = _percent(coupling[first])
-            return f"{subject} is a community: {share} of its pairs are linked."
-        case "hub":
-            return (
-                f"{subject} is a hub: it links {'to' if directed else 'with'} {roles['targets']}."
-            )
-        case "authority":
-            return f"{subject} is an authority: it is linked to by {roles['sources']}."
-        case "outlier":
-            centres = {*pattern.roles.get("hubs", ()), *pattern.roles.get("authorities", ())}
-            ties = _blocks(sorted(centres))
-            return f"{subject} is an outlier: it is tied to {ties}, with few links inside."
-        case "bow_tie" if directed:
-            return f"{subject} is the core of a bow tie from {roles['in']} to {roles['out']}."
-        case "bow_tie":
-            return (
-                f"{subject} is the core of a bow tie: it joins {roles['left']} to {roles['right']}."
-            )
-        case "bipartite" if "source" in roles:
-            return f"A one-way bipartite runs from {roles['source']} to {roles['target']}."
-        case "bipartite" | "multipartite":
-            blocks = _blocks(pattern.blocks).capitalize()
-            return f"{blocks} form a {pattern.kind}: they link with each other, not within."
-    parts = _joined([f"{blocks} as {role}" for role, blocks in roles.items()])
-    return f"The pattern {pattern.kind!r} has {parts}."
-
-
-def _percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.095 else f"{100 * share:.2g}%"
-
-
-def _blocks(blocks: Sequence[int]) -> str:
-    listed = [str(block) for block in blocks]
-    if len(listed) > 6:
-        listed[4:] = [f"{len(listed) - 4} more"]
-    return f"block{'s' * (len(listed) > 1)} {_joined(listed)}"
-
-
-def _joined(items: list[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

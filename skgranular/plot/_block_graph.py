@@ -1,4 +1,4 @@
-"""The reduced graph of blocks, on a ring."""
+"""The reduced graph of blocks."""
 
 from __future__ import annotations
 
@@ -7,29 +7,36 @@ from typing import Any
 import numpy as np
 
 from skgranular._base.validation import check_parameter
-from skgranular._multiplex.patterns import KINDS
-from skgranular._multiplex.report import Findings, best_connected, parents_of, short_name
-from skgranular._multiplex.results import Layer, kept_links
+from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.patterns import PAPER_KINDS, is_opposition
+from skgranular._multiplex.report import LayerFacts, facts_of, short_name
+from skgranular._multiplex.results import cells_of, parents_of
+from skgranular._multiplex.sentences import is_shaky
 from skgranular.plot._common import (
     FONT_SIZE,
+    HOSTILE,
     INK,
     axes_or_new,
     block_colors,
     nested_order,
     read_estimator,
 )
+from skgranular.plot._placing import Places, on_map, on_ring
 
-_MARKERS = dict(zip(KINDS, "o*^xDsp", strict=True))
+_MARKERS = dict(zip(PAPER_KINDS, "o*^xDsp", strict=True))
 _CUSTOM_MARKERS = "Pvh<>"
-_MOST_ARROWS = 400
-_MANY = 40  # From this many blocks on, each kind of mark has a ring, and labels are numbers.
+_MOST_ON_RING = 12
+_MOST_BLOCKS, _MAIN_BLOCKS = 120, 60  # Of a layer with more than the first, the second are drawn.
+_MOST_ARROWS = 150
 
 
 class BlockGraphDisplay:
-    """One layer's reduced graph: a circle for each block, and a line for each kept coupling.
+    """One layer's reduced graph: a named circle for each block, and a line for each kept coupling.
 
-    A circle's area follows its members, and a line's width its coupling. The marks beside a
-    circle are its patterns. Blocks that share a coarser block stand together.
+    A circle's area follows its members, and a line's width its coupling, by weight if weights
+    were used. Dotted lines are the main couplings that were not kept, and red ones oppositions.
+    The marks beside a circle are its patterns, pale if they are shaky. Of more than 120 blocks,
+    the 60 with the most links are drawn.
 
     Attributes
     ----------
@@ -51,7 +58,7 @@ class BlockGraphDisplay:
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, layer: int = 0, ax: Any = None) -> BlockGraphDisplay:
-        """Draw a layer's blocks, with up to 400 of the strongest couplings between them.
+        """Draw a layer's blocks, with up to 150 of the strongest couplings between them.
 
         Parameters
         ----------
@@ -71,120 +78,200 @@ class BlockGraphDisplay:
         if layer >= n_layers:
             raise ValueError(f"layer must be below the {n_layers} layer(s) found, got {layer}.")
         position = layer % n_layers
-        shown = findings.layers[position]
-        display.ax_ = ax = axes_or_new(ax, (7.5, 7.4) if shown.n_blocks < _MANY else (10, 10))
-        display.figure_, display.colors_ = ax.figure, block_colors(findings.layers, position)
+        facts, layers = facts_of(findings)[position], findings.layers
+        n_blocks = facts.layer.n_blocks
+        shown = np.sort(facts.ranking[: n_blocks if n_blocks <= _MOST_BLOCKS else _MAIN_BLOCKS])
+        if n_blocks <= _MOST_ON_RING:
+            ancestors = parents_of(layers[0], facts.layer)[nested_order(layers)]
+            places = on_ring(facts.sizes, np.array(list(dict.fromkeys(ancestors.tolist()))))
+            size = (8.0, 7.4)
+        else:
+            places = on_map(facts.sizes[shown], _among(facts.tally.mass, shown))
+            size = (max(2.4 * places.limits[0], 7), 2.4 * places.limits[1] + 1.1)
+        display.ax_ = ax = axes_or_new(ax, size)
+        display.figure_, display.colors_ = ax.figure, block_colors(layers, position)
 
-        directions, radii = _place_on_ring(findings, position)
-        circles = _draw_circles(ax, directions, radii, display.colors_)
-        left_out = _draw_couplings(ax, shown, directions, circles)
-        _mark_and_name(ax, findings, position, directions, radii)
-        reach = 1.15 + radii.max()
-        ax.set(xlim=(-reach - 0.3, reach + 0.3), ylim=(-reach - 0.12, reach + 0.12), aspect="equal")
+        circles = _draw_circles(ax, places, [display.colors_[block] for block in shown])
+        keys, left_out = _draw_couplings(ax, facts, shown, places, circles)
+        marks, reach = _mark_patterns(ax, facts, shown, places)
+        _name_blocks(ax, facts, shown, places, reach)
+        _add_legend(ax, marks | keys)
+        ax.set(xlim=places.limits[0] * np.array([-1, 1]), ylim=places.limits[1] * np.array([-1, 1]))
+        ax.set_aspect("equal")
         ax.set_axis_off()
-        note = f"\n({left_out:,} weaker couplings not drawn)" * bool(left_out)
-        ax.set_title(f"Couplings and patterns of layer {position}{note}")
+        notes = [f"the {len(shown)} of {n_blocks:,} blocks with the most links"] * (
+            len(shown) < n_blocks
+        )
+        notes += [f"{left_out:,} weaker couplings not drawn"] * bool(left_out)
+        ax.set_title(
+            f"Couplings and patterns of layer {position}" + f"\n({'; '.join(notes)})" * bool(notes)
+        )
         return display
 
 
-def _place_on_ring(findings: Findings, position: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the (K, 2) centres on the unit circle, and radii at which no circles touch."""
-    layers = findings.layers
-    ancestors = parents_of(layers[0], layers[position])[nested_order(layers)]
-    order = np.array(list(dict.fromkeys(ancestors.tolist())))
-    roots = np.sqrt(layers[position].sizes)
-    radii = roots * min(0.3 / roots.max(), 0.7 * np.pi / roots.sum())
-    arcs = (2 * radii + 2 * (np.pi - radii.sum()) / len(radii))[order]
-    angles = np.empty(len(radii))
-    angles[order] = np.pi - (np.cumsum(arcs) - arcs / 2 - arcs[0] / 2)
-    return np.column_stack([np.cos(angles), np.sin(angles)]), radii
+def _among(cells: Cells, shown: np.ndarray) -> Cells:
+    """Return the cells between the shown blocks, numbered by their place among those."""
+    own = cells.where(np.isin(cells.rows, shown) & np.isin(cells.columns, shown))
+    return Cells(
+        len(shown), shown.searchsorted(own.rows), shown.searchsorted(own.columns), own.values
+    )
 
 
-def _draw_circles(ax: Any, centres: np.ndarray, radii: np.ndarray, colors: list[str]) -> list[Any]:
+def _draw_circles(ax: Any, places: Places, colors: list[str]) -> list[Any]:
     from matplotlib.patches import Circle
 
     return [
         ax.add_patch(Circle(centre, radius, facecolor=color, edgecolor=INK, lw=0.4, zorder=3))
-        for centre, radius, color in zip(centres, radii, colors, strict=True)
+        for centre, radius, color in zip(places.centres, places.radii, colors, strict=True)
     ]
 
 
-def _draw_couplings(ax: Any, layer: Layer, centres: np.ndarray, circles: list[Any]) -> int:
-    """Draw the strongest couplings between blocks, and return how many are left out."""
+def _draw_couplings(
+    ax: Any, facts: LayerFacts, shown: np.ndarray, places: Places, circles: list[Any]
+) -> tuple[dict[str, Any], int]:
+    """Draw the couplings; return the legend's keys, and how many kept couplings are left out."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
     from matplotlib.patches import FancyArrowPatch
 
-    cells = kept_links(layer).per_pair(layer.sizes)
-    cells = cells.where(~cells.inside if layer.directed else cells.rows < cells.columns)
-    kept, couplings = np.column_stack([cells.rows, cells.columns]), cells.values
-    crowded = len(kept) > 60
-    for rank in np.argsort(-couplings, kind="stable")[:_MOST_ARROWS][::-1]:
-        (r, s), strength = kept[rank], (couplings[rank] / couplings.max()) ** 0.5
-        # Bend toward the middle, so that a line between near blocks clears those between them.
-        turn = centres[r, 0] * centres[s, 1] - centres[r, 1] * centres[s, 0]
-        nearness = 1 - np.linalg.norm(centres[r] - centres[s]) / 2
-        bend = -np.sign(turn) * nearness**2 * (1.2 if layer.n_blocks > 15 else 0.5)
+    directed = facts.layer.directed
+    couplings = _among(facts.tally.mass.per_pair(facts.sizes), shown).dense()
+    kept = _among(cells_of(facts.layer, "reduced"), shown).dense() & ~np.eye(len(shown), dtype=bool)
+    strengths = np.sqrt(couplings * kept / max((couplings * kept).max(), 1e-300))
+    pairs = np.argwhere(kept if directed else np.triu(kept))
+    # Every block's strongest coupling has the first claim, so that none seems to stand alone.
+    best = np.maximum(strengths, strengths.T).max(axis=1)
+    claims = (strengths + (strengths >= np.minimum.outer(best, best)))[tuple(pairs.T)]
+    for r, s in pairs[np.argsort(-claims, kind="stable")[:_MOST_ARROWS][::-1]]:
         arrow = FancyArrowPatch(
-            centres[r],
-            centres[s],
-            patchB=circles[s] if layer.directed else None,
-            arrowstyle="-|>" if layer.directed else "-",
-            connectionstyle=f"arc3,rad={bend + 0.09 * (layer.directed and bool(cells.at(s, r)))}",
-            mutation_scale=7 if crowded else 13,
-            linewidth=0.2 + strength * (1.6 if crowded else 2.6),
-            color=str(0.78 - 0.5 * strength),
+            places.centres[r],
+            places.centres[s],
+            patchB=circles[s] if directed else None,
+            arrowstyle="-|>" if directed and not (kept[s, r] and places.outward is None) else "-",
+            connectionstyle=f"arc3,rad={_bend(places, r, s, directed and kept[s, r])}",
+            mutation_scale=12,
+            linewidth=0.3 + strengths[r, s] * (1.8 if len(pairs) > 60 else 2.6),
+            color=str(0.78 - 0.45 * strengths[r, s]),
             shrinkA=0,
-            shrinkB=1 * layer.directed,
+            shrinkB=1 * directed,
             zorder=2,
         )
         arrow.set_in_layout(False)
         ax.add_artist(arrow)
-    return max(0, len(kept) - _MOST_ARROWS)
+
+    keys = {"kept coupling": Line2D([], [], color="0.4")} if len(pairs) else {}
+    enemies = [
+        p.blocks for p in facts.patterns if is_opposition(p) and np.isin(p.blocks, shown).all()
+    ]
+    opposed = shown.searchsorted(enemies).reshape(-1, 2)
+    taken = kept | kept.T
+    taken[tuple(opposed.T)] = taken[tuple(opposed.T[::-1])] = True
+    weak, masses = _main_pairs(_among(facts.tally.mass, shown), taken)
+    others = {
+        "weak coupling": (weak, 0.4 + 2 * np.sqrt(masses), "0.62", ":"),
+        "opposition": (opposed[:_MOST_ARROWS], 1.5, HOSTILE, "--"),
+    }
+    for name, (ends, widths, color, dashes) in others.items():
+        if len(ends):
+            style: dict[str, Any] = {"color": color, "linestyle": dashes, "zorder": 1}
+            ax.add_collection(LineCollection(places.centres[ends], linewidths=widths, **style))
+            keys[name] = Line2D([], [], **style)
+    return keys, max(0, len(pairs) - _MOST_ARROWS)
 
 
-def _mark_and_name(
-    ax: Any, findings: Findings, position: int, directions: np.ndarray, radii: np.ndarray
+def _bend(places: Places, r: int, s: int, has_reverse: bool) -> float:
+    """Return how far a line bends, so as to clear the circles between its ends."""
+    if places.outward is None:
+        return 0.13 if r < s else -0.13  # A coupling and its reverse share one line.
+    (x, y), (u, v) = places.centres[[r, s]]
+    nearness = 1 - np.hypot(x - u, y - v) / 2
+    return float(-np.sign(x * v - y * u) * nearness**2 * 0.5 + 0.09 * has_reverse)
+
+
+def _main_pairs(mass: Cells, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each block with its main partners that no line joins yet, and their relative mass."""
+    ties = mass.where(~mass.inside).dense()
+    ties = ties + ties.T
+    is_main = (
+        ties >= np.sort(ties, axis=1)[:, -min(len(ties), 3 if len(ties) <= _MOST_ON_RING else 1)]
+    )
+    wanted = np.triu((is_main | is_main.T) & (ties > 0) & ~taken)
+    return np.argwhere(wanted), ties[wanted] / max(ties.max(), 1e-300)
+
+
+def _mark_patterns(
+    ax: Any, facts: LayerFacts, shown: np.ndarray, places: Places
+) -> tuple[dict[str, Any], np.ndarray]:
+    """Mark each block's patterns; return the legend's keys, and how far the marks reach."""
+    from matplotlib.lines import Line2D
+
+    marked: dict[str, dict[int, bool]] = {kind: {} for kind in PAPER_KINDS}
+    for pattern in facts.patterns:
+        if not is_opposition(pattern):
+            is_firm = marked.setdefault(pattern.kind, {})
+            for block in pattern.roles["core"] if pattern.kind == "bow_tie" else pattern.blocks:
+                is_firm[block] = is_firm.get(block, False) or not is_shaky(pattern.support)
+    on_map = places.outward is None
+    step, size = (0.085, 20) if on_map else (0.075, 30)
+    directions = np.tile([1.0, 0], (len(shown), 1)) if places.outward is None else places.outward
+    reach, keys = places.radii.copy(), {}
+    for rank, (kind, is_firm) in enumerate(marked.items()):
+        if (own := np.isin(shown, list(is_firm))).any():
+            reach[own] += step
+            marker = _MARKERS.get(kind, _CUSTOM_MARKERS[rank % len(_CUSTOM_MARKERS)])
+            area = size * {"o": 0.6, "*": 1.8, "D": 0.6}.get(marker, 0.9)
+            colors = [INK if is_firm[block] else "0.68" for block in shown[own]]
+            points, width = (
+                (places.centres + directions * reach[:, None])[own].T,
+                0.9 * (marker == "x"),
+            )
+            ax.scatter(*points, area, colors, marker=marker, lw=width, zorder=4)
+            name = "bow tie's core" if kind == "bow_tie" else short_name(kind)
+            keys[name] = Line2D(
+                [], [], ls="", color=INK, marker=marker, ms=1.2 * area**0.5, mew=width
+            )
+            if "0.68" in colors:
+                keys["shaky"] = Line2D([], [], ls="", color="0.68", marker="o", ms=4, mew=0)
+    return dict(sorted(keys.items(), key=lambda key: key[0] == "shaky")), reach + 0.8 * step
+
+
+def _name_blocks(
+    ax: Any, facts: LayerFacts, shown: np.ndarray, places: Places, reach: np.ndarray
 ) -> None:
+    from matplotlib.patheffects import withStroke
+
     from skgranular.plot._labels import Labels
 
-    layer = findings.layers[position]
-    marked: dict[str, set[int]] = {kind: set() for kind in KINDS}
-    for pattern in findings.patterns:
-        if pattern.layer == position:
-            blocks = pattern.roles["core"] if pattern.kind == "bow_tie" else pattern.blocks
-            marked.setdefault(pattern.kind, set()).update(blocks)
-    step, size = (0.065, 30) if layer.n_blocks < _MANY else (0.036, 13)
-    many, handles = layer.n_blocks >= _MANY, {}
-    reach = 1 + (np.maximum(radii, np.quantile(radii, 0.95)) if many else radii)
-    for rank, (kind, members) in enumerate(marked.items()):
-        if blocks := tuple(members):
-            reach[slice(None) if many else list(blocks)] += step
-            marker = _MARKERS.get(kind, _CUSTOM_MARKERS[rank % len(_CUSTOM_MARKERS)])
-            name = "bow tie's core" if kind == "bow_tie" else short_name(kind)
-            points = (directions * reach[:, None])[list(blocks)].T
-            area = size * {"o": 0.6, "*": 1.8, "D": 0.6}.get(marker, 0.9)
-            handles[name] = ax.scatter(*points, area, INK, marker=marker, lw=0.9 * (marker == "x"))
-    if handles:
+    labels, halo = Labels(ax), [withStroke(linewidth=2.5, foreground="white")]
+    for place in shown.searchsorted(facts.ranking[: len(shown)]):
+        block, size = shown[place], int(facts.sizes[shown[place]])
+        text = (
+            f"{facts.names(block, 18 if places.outward is None else 22)}\nblock {block} ({size:,})"
+        )
+        if places.outward is None:
+            x, y = places.centres[place] - [0, places.radii[place] + 0.02]
+            labels.add(x, y, text, va="top", fontsize=FONT_SIZE - 1, path_effects=halo, zorder=5)
+        else:
+            x, y = places.outward[place]
+            labels.add(
+                x * (1 + reach[place]),
+                y * (1 + reach[place]),
+                text,
+                ha="center" if abs(x) < 0.25 else "left" if x > 0 else "right",
+                va="center" if abs(y) < 0.25 else "bottom" if y > 0 else "top",
+            )
+
+
+def _add_legend(ax: Any, keys: dict[str, Any]) -> None:
+    if keys:
         legend = ax.legend(
-            handles.values(),
-            handles,
+            keys.values(),
+            keys,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            ncols=5 if len(handles) == 5 else 4,
-            markerscale=(30 / size) ** 0.5,
+            ncols=5 if len(keys) in (5, 9, 10) else 4,
             frameon=False,
             fontsize=FONT_SIZE + 1,
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
-
-    labels, names = Labels(ax), best_connected(findings.blocking, layer, 1)
-    for block, size in enumerate(layer.sizes.tolist()):
-        x, y = directions[block]
-        text = f"block {block} ({size:,})\n{short_name(names[block][0], 18)}{', ...' * (size > 1)}"
-        labels.add(
-            x * (reach[block] + 0.8 * step),
-            y * (reach[block] + 0.8 * step),
-            text if layer.n_blocks < _MANY else str(block),
-            ha="center" if abs(x) < 0.25 else "left" if x > 0 else "right",
-            va="center" if abs(y) < 0.25 else "bottom" if y > 0 else "top",
-        )

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from skgranular._blocking.estimator import GranularBlocking
-from skgranular._multiplex.analysis import analyse
+from skgranular._multiplex.analysis import Rules
 from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
-from skgranular._multiplex.report import Findings, parents_of
-from skgranular._multiplex.results import Layer
+from skgranular._multiplex.report import Findings
+from skgranular._multiplex.results import Layer, parents_of
 
 # Paul Tol's "muted" scheme, whose colours stay apart under the common colour blindnesses.
 PALETTE = (
@@ -27,6 +27,7 @@ PALETTE = (
 )
 DARK = {"#117733", "#332288", "#882255", "#AA4499"}
 INK = "#222222"
+HOSTILE = "#C62839"
 FONT_SIZE = 8
 
 
@@ -38,7 +39,7 @@ def read_estimator(estimator: Any) -> Findings:
         raise ValueError(
             f"Expected a fitted MultiplexPipeline or GranularBlocking, got {estimator!r}."
         )
-    return Findings(estimator, *analyse(estimator, [], "density", []))
+    return Findings(estimator, *Rules(max_layers=1).for_fit(estimator, None).analyse(estimator))
 
 
 def axes_or_new(ax: Any, size: tuple[float, float]) -> Any:
@@ -60,15 +61,22 @@ def nested_order(layers: Sequence[Layer]) -> np.ndarray:
     return np.lexsort([parents_of(layers[0], layer) for layer in layers])
 
 
+def finest_with(layers: Sequence[Layer], most: int) -> int:
+    """Return the position of the finest layer with at most so many blocks, or else the top's."""
+    return next((i for i, layer in enumerate(layers) if layer.n_blocks <= most), len(layers) - 1)
+
+
 def block_colors(layers: Sequence[Layer], position: int) -> list[str]:
-    """Return a layer's colours. A coarser block takes its largest part's that is still free."""
-    finest = [PALETTE[block % len(PALETTE)] for block in range(layers[0].n_blocks)]
-    ancestors = parents_of(layers[0], layers[position])
-    colors: list[str] = []
-    for block in range(layers[position].n_blocks):
-        own = [finest[part] for part in np.flatnonzero(ancestors == block)]
-        colors.append(next((color for color in own if color not in colors), own[0]))
-    return colors
+    """Return a layer's colours, which stand for the finest blocks that the palette tells apart.
+
+    A finer block has the colour of the one that holds it, and a coarser one its largest part's.
+    """
+    base = finest_with(layers, len(PALETTE))
+    own = [PALETTE[block % len(PALETTE)] for block in range(layers[base].n_blocks)]
+    if position <= base:
+        return [own[block] for block in parents_of(layers[position], layers[base])]
+    largest_parts = np.unique(parents_of(layers[base], layers[position]), return_index=True)[1]
+    return [own[part] for part in largest_parts]
 
 
 def spans(

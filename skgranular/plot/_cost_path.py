@@ -63,7 +63,10 @@ class CostPathDisplay:
         ax.plot(counts[low], costs[low], color="0.3", linewidth=1)
         mark = {"markersize": 11, "fillstyle": "none", "markeredgewidth": 1.5, "color": INK}
         ax.plot(chosen, blocking.cost_, "o", label=f"chosen: K = {chosen}", **mark)
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        if counts.max() > 100 * counts.min():
+            ax.set_xscale("log")
+        else:
+            ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
         ax.ticklabel_format(axis="y", style="plain", useOffset=False)
         ax.set(xlabel="number of blocks, K", ylabel="cost (nats)", title="Best cost met at each K")
         ax.spines[["top", "right"]].set_visible(False)

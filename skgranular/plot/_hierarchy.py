@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._multiplex.report import best_connected, counted, short_name
+from skgranular._multiplex.report import counted, facts_of
 from skgranular.plot._common import DARK, INK, axes_or_new, block_colors, read_estimator, spans
+
+_MOST_LABELS = 150  # in a column; more could not fit, and each costs time
 
 
 class HierarchyDisplay:
@@ -48,39 +50,57 @@ class HierarchyDisplay:
         -------
         HierarchyDisplay
         """
-        (blocking, layers, _), display = read_estimator(estimator), cls()
-        display.ax_ = ax = axes_or_new(ax, (4.5 + len(layers), 5 if layers[0].n_blocks < 20 else 9))
+        findings, display = read_estimator(estimator), cls()
+        layers, facts = findings.layers, facts_of(findings)
+        size = (4.5 + 1.2 * len(layers), 5 if layers[0].n_blocks < 20 else 10)
+        display.ax_ = ax = axes_or_new(ax, size)
         display.figure_, display.colors_ = ax.figure, block_colors(layers, 0)
         from skgranular.plot._labels import Labels
 
         labels, roots = Labels(ax), np.sqrt(layers[0].sizes)
-        for position, layer in enumerate(layers):
+        for position, own in enumerate(facts):
             left, colors = len(layers) - 1 - position, block_colors(layers, position)
             starts, heights = spans(layers, position, roots)
-            gap = 1.5 if layer.n_blocks < 40 else 0.3
-            ax.bar(
-                left, heights, 0.94, starts, align="edge", color=colors, edgecolor="white", lw=gap
-            )
-            for block, size in enumerate(layer.sizes.tolist()):
-                labels.add(
-                    left + 0.47,
-                    starts[block] + heights[block] / 2,
-                    f"{block} ({size:,})",
-                    within=(left, starts[block], 0.94, heights[block]),
-                    color="white" if colors[block] in DARK else INK,
-                )
+            # Blocks too thin for a gap are drawn as the few stretches of one colour that they form.
+            if len(heights) > 3 * _MOST_LABELS:
+                _draw_stretches(ax, left, starts, colors, roots.sum())
+            else:
+                style = {"color": colors, "edgecolor": "white", "lw": min(1.5, 50 / len(heights))}
+                ax.bar(left, heights, 0.94, starts, align="edge", **style)
+            for block in np.argsort(-heights, kind="stable")[:_MOST_LABELS]:
+                name, count = own.names(block, 16), f"{block} ({own.sizes[block]:,})"
+                # The first of these that fits is shown.
+                for text in [f"{name}\n{count}", name] * (position > 0) + [count]:
+                    labels.add(
+                        left + 0.47,
+                        starts[block] + heights[block] / 2,
+                        text,
+                        within=(left, starts[block], 0.94, heights[block]),
+                        color="white" if colors[block] in DARK else INK,
+                    )
         starts, heights = spans(layers, 0, roots)
-        for block, names in enumerate(best_connected(blocking, layers[0], 3)):
-            listed = [short_name(name, 14) for name in names] + ["..."] * int(
-                layers[0].sizes[block] > 3
-            )
-            text = f"{block}: {', '.join(listed)}"
+        for block in facts[0].ranking[:_MOST_LABELS]:
+            text = f"{block}: {facts[0].names(block, 42)}"
             labels.add(len(layers), starts[block] + heights[block] / 2, text, ha="left")
 
         ticks = [f"layer {i}\n{counted(layer.n_blocks, 'block')}" for i, layer in enumerate(layers)]
         ax.set_xticks(np.arange(len(layers)) + 0.47, ticks[::-1], fontsize=8)
-        ax.set(xlim=(0, 1.6 * len(layers) + 0.5), ylim=(roots.sum(), 0), yticks=[])
+        ax.set(xlim=(0, 1.15 * len(layers) + 1.6), ylim=(roots.sum(), 0), yticks=[])
         ax.set_title("Layers: block (nodes)")
         ax.tick_params(length=0)
         ax.spines[:].set_visible(False)
         return display
+
+
+def _draw_stretches(
+    ax: Any, left: float, starts: np.ndarray, colors: list[str], end: float
+) -> None:
+    order = np.argsort(starts)
+    shades = np.array(colors)[order]
+    first = np.append(True, shades[1:] != shades[:-1])
+    edges = np.append(starts[order][first], end)
+    bars = np.column_stack([edges[:-1], np.diff(edges)])
+    corners = [[(left, y), (left + 0.94, y), (left + 0.94, y + h), (left, y + h)] for y, h in bars]
+    from matplotlib.collections import PolyCollection
+
+    ax.add_collection(PolyCollection(corners, facecolors=shades[first].tolist(), linewidths=0))

@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._blocking.estimator import model_of
-from skgranular._multiplex.report import Findings
+from skgranular._graph.matrix import with_data
+from skgranular._multiplex.report import Findings, best_connected, facts_of
+from skgranular._multiplex.sentences import number
+from skgranular._multiplex.ties import Ties
 from skgranular.plot._common import (
+    HOSTILE,
     axes_or_new,
     block_colors,
+    finest_with,
     nested_order,
     read_estimator,
     spans,
@@ -19,12 +23,15 @@ from skgranular.plot._common import (
 _COARSER = "#D55E00"  # the outline of a layer above the first; unlike any block or link
 _MOST_BINS = 300
 _MOST_GRID_BLOCKS = 15
+_MOST_OUTLINES = 150  # More would hide the diagonal that they frame.
+_MOST_NAMED = 30
 
 
 class MatrixDisplay:
     """The adjacency matrix with its nodes sorted by block, and every layer's boundaries.
 
-    Past 300 nodes, a pixel shows the share of its pairs that are linked.
+    Past 300 nodes, a pixel shows the share of its pairs that are linked. If weights were used,
+    links count by the rank of their weight, and negative ones are red.
 
     Attributes
     ----------
@@ -63,74 +70,141 @@ class MatrixDisplay:
         MatrixDisplay
         """
         findings, display = read_estimator(estimator), cls()
-        display.ax_ = ax = axes_or_new(ax, (7, 6.6))
+        display.ax_ = ax = axes_or_new(ax, (8, 6.8))
         display.figure_, display.colors_ = ax.figure, block_colors(findings.layers, 0)
-        model, ranks = model_of(findings.blocking), np.argsort(nested_order(findings.layers))
-        display.order_ = np.lexsort((-model.degrees().sum(axis=0), ranks[model.labels]))
-        _draw_links(ax, model.indptr, model.indices, display.order_)
+        ties, ranks = (
+            Ties.of(findings.blocking, literal=False),
+            np.argsort(nested_order(findings.layers)),
+        )
+        order = best_connected(ties)
+        display.order_ = order[np.argsort(ranks[findings.layers[0].labels[order]], kind="stable")]
+        if ties.weights is not None and len(ties.weights) and len(order) <= _MOST_BINS:
+            _draw_weights(ax, ties, ties.weights, display.order_)
+        else:
+            _draw_links(ax, ties, display.order_)
         _draw_blocks(ax, findings, display.colors_)
-        ax.set(xticks=[], yticks=[], xlabel="to" if findings.blocking.directed_ else "")
-        coarser = "\n(orange: the layers above)" * (len(findings.layers) > 1)
+        ax.set(xticks=[], yticks=[], xlabel="from row to column" * findings.blocking.directed_)
+        is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in findings.layers[1:])
+        coarser = "\n(orange: the layers above)" * is_outlined
         ax.set_title(f"Links, sorted by block{coarser}")
         ax.spines[:].set_visible(False)
         return display
 
 
-def _draw_links(ax: Any, indptr: np.ndarray, indices: np.ndarray, order: np.ndarray) -> None:
+def _draw_weights(ax: Any, ties: Ties, weights: np.ndarray, order: np.ndarray) -> None:
+    """Shade each link by the rank of its weight's size, which no unit or heavy tail can spoil."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    sizes, n = np.sort(np.abs(weights)), len(order)
+
+    def shade(values: np.ndarray) -> np.ndarray:
+        ranks = sizes.searchsorted(np.abs(values)) + sizes.searchsorted(np.abs(values), "right")
+        return np.sign(values) * (0.1 + 0.9 * ranks / (2 * len(sizes)))
+
+    image = with_data(ties.adjacency, shade(weights)).toarray()[np.ix_(order, order)]
+    colors = [HOSTILE, "white", "black"] if weights.min() < 0 else ["white", "black"]
+    style = {
+        "cmap": LinearSegmentedColormap.from_list("weights", colors),
+        "vmin": 2 - len(colors),
+        "vmax": 1,
+    }
+    bar = _colorbar(
+        ax, ax.imshow(image, extent=(0, n, n, 0), interpolation="nearest", **style), "weight"
+    )
+    ticks = np.unique(np.quantile(weights, [0.02, 0.25, 0.5, 0.75, 0.98], method="nearest"))
+    bar.set_ticks(shade(ticks), labels=list(map(number, ticks)))
+
+
+def _draw_links(ax: Any, ties: Ties, order: np.ndarray) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
     n = len(order)
     n_bins = min(n, _MOST_BINS)
-    bins = np.empty(n, dtype=np.int32)
+    bins = np.empty(n, dtype=np.int64)
     bins[order] = np.arange(n, dtype=np.int64) * n_bins // n
-    counts = np.bincount(np.repeat(bins * n_bins, np.diff(indptr)) + bins[indices], None, n_bins**2)
-    shares = counts.reshape(n_bins, n_bins) / np.outer(*[np.bincount(bins)] * 2)
-    style: dict[str, Any] = {"cmap": "Greys", "vmin": 0, "vmax": 1.15}
-    if n_bins < n and counts.any():
-        low = shares[shares > 0].min()
-        high = max(np.quantile(shares[shares > 0], 0.999), 2 * low)
+    pairs = np.outer(*[np.bincount(bins)] * 2)
+
+    def shares_of(values: np.ndarray) -> np.ndarray:
+        return ties.by_block(bins, values).dense() / pairs
+
+    shares = shares_of(ties.adjacency.data if ties.scores is None else ties.scores)
+    place = {"extent": (0, n, n, 0), "interpolation": "nearest"}
+    if n_bins == n or not shares.any():
+        ax.imshow(shares, cmap="Greys", vmin=0, vmax=1.15, **place)
+    else:
+        low = np.quantile(shares[shares > 0], 0.02)
+        norm = LogNorm(low, max(np.quantile(shares[shares > 0], 0.999), 2 * low))
         greys = LinearSegmentedColormap.from_list("links", ["0.88", "0"])
-        style = {"cmap": greys, "norm": LogNorm(low, high)}
-    image = ax.imshow(shares, extent=(0, n, n, 0), interpolation="nearest", **style)
-    if "norm" in style:
-        bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.02, 0.25, 0.025, 0.5)))
-        bar.set_label("share of pairs linked")
-        bar.minorticks_off()
+        label = "share of pairs linked" + ", by weight" * (ties.scores is not None)
+        _colorbar(ax, ax.imshow(shares, cmap=greys, norm=norm, **place), label)
+    if ties.weights is not None and (ties.weights < 0).any():
+        hostile = np.ma.masked_where(shares_of(np.sign(ties.weights)) >= 0, np.ones_like(shares))
+        ax.imshow(
+            hostile,
+            cmap=LinearSegmentedColormap.from_list("red", [HOSTILE] * 2),
+            alpha=0.6,
+            **place,
+        )
+
+
+def _colorbar(ax: Any, image: Any, label: str) -> Any:
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.02, 0.25, 0.025, 0.5)), label=label)
+    bar.minorticks_off()
+    return bar
 
 
 def _draw_blocks(ax: Any, findings: Findings, colors: list[str]) -> None:
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
-    from skgranular.plot._labels import Labels
-
-    layers = findings.layers
-    n, labels = len(layers[0].labels), Labels(ax)
-    strip, margin = 0.02 * n, 0.075 * n
+    layers, n = findings.layers, len(findings.layers[0].labels)
     for position, layer in enumerate(layers):
+        if layer.n_blocks > _MOST_OUTLINES:
+            continue
         starts, widths = spans(layers, position, layers[0].sizes)
-        blocks = list(zip(starts, widths, strict=True))
-        squares = [Rectangle((start, start), width, width) for start, width in blocks]
-        weight = (
-            (1.4 if layer.n_blocks <= _MOST_GRID_BLOCKS else 0.7)
-            if not position
-            else 0.4 + 1.2 * position / (len(layers) - 1)
-        )
-        style: dict[str, Any] = {
-            "edgecolors": _COARSER if position else colors,
-            "linewidths": weight,
-        }
+        squares = [
+            Rectangle((at, at), width, width) for at, width in zip(starts, widths, strict=True)
+        ]
+        style: dict[str, Any]
+        if position:
+            style = {"edgecolors": _COARSER, "linewidths": 0.2 + 1.2 * position / (len(layers) - 1)}
+        else:
+            style = {
+                "edgecolors": colors,
+                "linewidths": 1.4 if len(colors) <= _MOST_GRID_BLOCKS else 0.7,
+            }
         ax.add_collection(PatchCollection(squares, facecolors="none", zorder=3, **style))
         if layer.n_blocks <= _MOST_GRID_BLOCKS:
             for draw in (ax.hlines, ax.vlines):
                 draw(starts[starts > 0], 0, n, color="0.6", linewidth=0.4, zorder=2)
-        if position == 0:
-            strips = [Rectangle((-1.3 * strip, start), strip, width) for start, width in blocks]
-            strips += [Rectangle((start, -1.3 * strip), width, strip) for start, width in blocks]
-            ax.add_collection(PatchCollection(strips, facecolors=colors * 2, linewidths=0))
-            for block, (start, width) in enumerate(blocks):
-                labels.add(-1.7 * strip, start + width / 2, str(block), ha="right")
-                labels.add(start + width / 2, -1.6 * strip, str(block), va="bottom")
+    _draw_margins(ax, findings)
     ax.add_patch(Rectangle((0, 0), n, n, fill=False, edgecolor="0.6", linewidth=0.6))
-    ax.set(xlim=(-margin, 1.005 * n), ylim=(1.005 * n, -margin))
-    ax.set_ylabel("from" if layers[0].directed else "")
+    ax.set(xlim=(-0.22 * n, 1.005 * n), ylim=(1.005 * n, -0.075 * n))
+
+
+def _draw_margins(ax: Any, findings: Findings) -> None:
+    """Mark and name the blocks of the finest layer that has few enough."""
+    from matplotlib.collections import PatchCollection
+    from matplotlib.patches import Rectangle
+
+    from skgranular.plot._labels import Labels
+
+    layers = findings.layers
+    facts = facts_of(findings)[finest_with(layers, _MOST_NAMED)]
+    starts, widths = spans(layers, facts.position, layers[0].sizes)
+    strip, labels, blocks = 0.02 * widths.sum(), Labels(ax), list(zip(starts, widths, strict=True))
+    strips = [Rectangle((-1.3 * strip, start), strip, width) for start, width in blocks]
+    strips += [Rectangle((start, -1.3 * strip), width, strip) for start, width in blocks]
+    gaps: dict[str, Any] = {
+        "edgecolors": "white",
+        "linewidths": 0.6 * (len(blocks) <= _MOST_OUTLINES),
+    }
+    ax.add_collection(
+        PatchCollection(strips, facecolors=block_colors(layers, facts.position) * 2, **gaps)
+    )
+    for block in facts.ranking[:_MOST_OUTLINES]:
+        middle = starts[block] + widths[block] / 2
+        labels.add(-1.7 * strip, middle, f"{facts.names(block, 16)} ({block})", ha="right")
+        labels.add(middle, -1.6 * strip, str(block), va="bottom")
+    if facts.position:
+        labels.add(-1.7 * strip, -1.6 * strip, f"layer {facts.position}:", ha="right", va="bottom")

@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 
 from skgranular import __version__
+from skgranular._command import main as command
 from skgranular._command import output
 from skgranular._command.main import main
 
+TEXTS = ["blocks.csv", "nodes.csv", "page.html", "patterns.csv", "result.json"]
 TRADE = "from,to,value\na,b,5\nb,a,1\nb,c,2\nb,c,2\nc,c,1\nc,d,0\n=1+1,$x$,3\n"
 
 
@@ -22,7 +24,7 @@ def run(capsys, tmp_path, monkeypatch):
     Path("trade.csv").write_text(TRADE)
     Path("short.csv").write_text("a,b\nb,c\nd\n")
 
-    def command(line):
+    def run_line(line):
         try:
             status = main(line.split())
         except SystemExit as stop:
@@ -30,38 +32,34 @@ def run(capsys, tmp_path, monkeypatch):
         out, err = capsys.readouterr()
         return status, out, [line for line in err.splitlines() if not line.startswith("Compiling")]
 
-    return command
+    return run_line
 
 
 def test_the_example_prints_the_summary_for_a_fixed_seed(run, lesmis):
-    status, out, err = run("--example lesmis")
+    status, out, err = run("--example lesmis --resamples 0")
     assert (status, err) == (0, [])
-    assert (
-        out
-        == f"Loaded the example lesmis: 77 nodes, 254 links, undirected.\n\n{lesmis.summary()}\n"
-    )
-    assert json.loads(run("--example lesmis --json")[1]) == lesmis.to_dict()
+    assert out.endswith(f"\n\n{lesmis.summary()}\n")
+    assert json.loads(run("--example lesmis --resamples 0 --json")[1]) == lesmis.to_dict()
 
 
-def test_it_first_says_how_it_read_the_file(run):
-    assert run("trade.csv")[1].splitlines()[:2] == [
-        "Read trade.csv as an edge list: 6 nodes, 4 links, directed.",
-        "Set aside: 1 self-link; 1 repeat of a link; 1 link of weight 0; "
-        "the weights (see --binarize).",
-    ]
+def test_support_is_measured_by_default_where_that_is_quick(run, monkeypatch):
+    assert len(json.loads(run("trade.csv --json")[1])["node_support"]) == 6
+    monkeypatch.setitem(command._MOST_TO_RESAMPLE, "mdl", 100)
+    out = run("--example lesmis")[1]
+    assert "--resamples 10 tells which" in out
+    assert "repeated fits" not in out
 
 
 @pytest.mark.filterwarnings("ignore:criterion='map' gave")
 @pytest.mark.parametrize(
     ("flags", "expected"),
     [
-        ("--undirected", {"directed": False, "n_links": 3}),
-        ("--binarize 3 --format edgelist", {"directed": True, "n_links": 2}),
+        ("--weighted", {"weighted": True}),
         ("--criterion map --jobs 2 --seed 3", {"criterion": "map"}),
     ],
 )
 def test_flags(run, flags, expected):
-    result = json.loads(run(f"trade.csv --json --blocks 2 {flags}")[1])
+    result = json.loads(run(f"trade.csv --json --blocks 2 --resamples 1 {flags}")[1])
     assert expected.items() <= result.items()
     assert result["layers"][0]["n_blocks"] == 2
 
@@ -79,7 +77,7 @@ def test_out_keeps_names_as_text(run):
 def test_out_without_matplotlib(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "skgranular[plot]" in run("trade.csv --out made")[1]
-    assert sorted(os.listdir("made")) == ["nodes.csv", "result.json"]
+    assert sorted(os.listdir("made")) == TEXTS
 
 
 def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
@@ -92,7 +90,7 @@ def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", fill_the_disk)
     assert run("trade.csv --out made")[::2] == (1, ["skgranular: error: No space left on device"])
     assert Path("made/matrix.png").read_text() == "old"
-    assert sorted(os.listdir("made")) == ["matrix.png", "nodes.csv", "result.json"]
+    assert sorted(os.listdir("made")) == sorted([*TEXTS, "matrix.png"])
 
 
 @pytest.mark.parametrize(
@@ -105,12 +103,9 @@ def test_a_failed_write_leaves_the_old_file_whole(run, monkeypatch):
         ("trade.csv --blocks 7", "--blocks 7 is more than the 6 nodes"),
         ("trade.csv --blocks 0", "--blocks"),
         ("trade.csv --jobs 0", "--jobs"),
-        ("trade.csv --binarize nan", "binarize"),
-        ("trade.csv --format xls", "format must be"),
-        ("trade.csv --encoding klingon", "klingon"),
+        ("trade.csv --resamples -1", "--resamples"),
         ("trade.csv --out short.csv", "not a folder"),
         ("trade.csv --example lesmis", "not allowed"),
-        ("trade.csv --directed --undirected", "not allowed"),
     ],
 )
 def test_a_mistake_is_one_line(run, line, cause):
@@ -121,7 +116,7 @@ def test_a_mistake_is_one_line(run, line, cause):
 
 def test_progress_shows_on_a_terminal(run, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "best cost" in run("--example karate")[2][-1]
+    assert "best cost" in run("--example karate --resamples 1")[2][-1]
 
 
 def test_the_module_runs_and_has_a_version_and_help(run):

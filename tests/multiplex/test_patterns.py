@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from planting import communities, two_level
 
 from skgranular import GranularBlocking, MultiplexPipeline
-from skgranular._blocking.counts import possible_links
 from skgranular._multiplex import custom_patterns
 from skgranular._multiplex.cells import Cells
 from skgranular._multiplex.custom_patterns import match_template, read_templates
 from skgranular._multiplex.patterns import MOST_MATCHES, BlockGraph, named_patterns
 from skgranular._multiplex.reduction import gap_threshold, reduce_couplings
+from skgranular._multiplex.ties import Tally
 from skgranular.datasets import make_blocks
 
 FEED_FORWARD = nx.DiGraph([("a", "b"), ("b", "c"), ("a", "c")])
@@ -204,15 +204,20 @@ def test_each_rule_keeps_the_planted_couplings(threshold):
     assert single.patterns_ == []
 
 
+def kept_by_density(links, sizes, directed):
+    cells = Cells.of(links)
+    tally = Tally(cells, cells, 0 * cells.values, None, sizes, None, directed, 0)
+    return reduce_couplings(tally, "density")[1]
+
+
 def test_chance_couplings_are_rare_among_hundreds_of_blocks():
     sizes, rng = np.full(300, 30), np.random.default_rng(0)
-    draws = (Cells.of(rng.binomial(possible_links(sizes), 0.01)) for _ in range(10))
-    assert sum(reduce_couplings(links, sizes, True, "density")[1].sum() for links in draws) <= 1
+    draws = (rng.binomial(np.outer(sizes, sizes) - np.diag(sizes), 0.01) for _ in range(10))
+    assert sum(kept_by_density(links, sizes, True).sum() for links in draws) <= 1
 
 
 def test_two_linked_nodes_count_without_being_significant():
-    links, sizes = Cells.of(np.diag([100, 2])), np.array([20, 2])
-    assert reduce_couplings(links, sizes, False, "density")[1].tolist() == [False, True]
+    assert kept_by_density(np.diag([100, 2]), np.array([20, 2]), False).tolist() == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -221,6 +226,7 @@ def test_two_linked_nodes_count_without_being_significant():
         *itertools.product(["threshold"], ["mean", -1, None]),
         ("max_layers", 0),
         ("features", "all"),
+        ("n_resamples", -1),
         ("blocking", "mdl"),
         *itertools.product(
             ["custom_patterns"], [[CYCLE], {"hub": CYCLE}, {"p": [(0, 1)]}, {"p": nx.DiGraph()}]

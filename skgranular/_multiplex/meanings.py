@@ -1,0 +1,232 @@
+"""The default patterns: the paper's, where their names are true of their nodes.
+
+The definitions alone drift from their meaning once there are many blocks. Nearly every block is
+then self-coupled and coupled with two others, which would make it a hub.
+"""
+
+from itertools import permutations, product
+
+import numpy as np
+
+from skgranular._multiplex import patterns
+from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.patterns import BlockGraph, Match, of_roles
+from skgranular._multiplex.reduction import is_significant
+from skgranular._multiplex.ties import MOSTLY, Tally
+
+CONNECTED = 0.8  # The share of a community that its own links must connect.
+CONTRAST = 3  # How many times denser a pattern's couplings are than those that it lacks.
+MAIN_SHARE = 0.25  # A coupling matters to a block when it holds this share of the block's links.
+HUB_SHARE = 0.2  # The share of the nodes at which hubs and authorities stop ...
+SURE_HUBS = 3  # ... once there are this many blocks of them.
+WIDE_REACH = 0.25  # The share of the nodes that a hub of ordinary degree must couple with.
+FEWEST_IN_WING, WING_SHARE = 5, 0.1
+
+
+def true_patterns(
+    graph: BlockGraph, tally: Tally, largest_pieces: np.ndarray, n_nodes: int
+) -> list[Match]:
+    """Return the matches of the paper's kinds, held to their meaning."""
+    sizes, truth = tally.sizes, _Truth(tally, graph, n_nodes)
+    matches = [
+        match
+        for match in patterns.communities(graph, sizes)
+        if largest_pieces[match.blocks] >= CONNECTED * sizes[match.blocks]
+    ]
+    matches += filter(truth.of_outlier, _hubs_and_outliers(graph, tally))
+    if tally.modes is not None:
+        return matches + _affinities(graph, tally, tally.modes)
+    matches += filter(truth.of_bow_tie, patterns.bow_ties(graph, sizes, tally.directed))
+    partites = patterns.partites(truth.between_parts(), truth.of_multipartite)
+    return matches + list(filter(truth.of_bipartite, partites))
+
+
+def _typical(tally: Tally, totals: np.ndarray) -> np.ndarray:
+    """Return for each block the mean of `totals` over the nodes of its mode, or over all."""
+    modes = np.zeros_like(tally.sizes) if tally.modes is None else tally.modes
+    return (np.bincount(modes, totals) / np.maximum(np.bincount(modes, tally.sizes), 1))[modes]
+
+
+def _hubs_and_outliers(graph: BlockGraph, tally: Tally) -> list[Match]:
+    mass, sizes = tally.mass, tally.sizes
+    dense = mass.per_pair(sizes).values > tally.densities()
+    # A small hub's links may be spread so widely that no one coupling is significant.
+    leaning = BlockGraph.of(mass.where(dense & ~tally.is_hostile))
+    hubs = _centres(graph.targets, leaning.targets, graph.looped, mass.row_sums(), tally)
+    authorities = {}
+    if tally.directed:
+        authorities = _centres(
+            graph.sources, leaning.sources, graph.looped, mass.column_sums(), tally
+        )
+
+    degrees = {b: max(hubs.get(b, 0), authorities.get(b, 0)) for b in sorted(hubs | authorities)}
+    ranked = sorted(degrees, key=lambda block: -degrees[block])
+    n_within = np.count_nonzero(np.cumsum(sizes[ranked]) <= HUB_SHARE * sizes.sum())
+    best = set(ranked[: max(SURE_HUBS, int(n_within))])
+    reach = graph._replace(
+        targets=[graph.targets[b] or leaning.targets[b] for b in range(len(sizes))],
+        sources=[graph.sources[b] or leaning.sources[b] for b in range(len(sizes))],
+    )
+    hub_blocks, authority_blocks = best.intersection(hubs), best.intersection(authorities)
+    return [
+        *patterns.hubs_and_authorities(reach, hub_blocks, authority_blocks),
+        *patterns.outliers(graph, hub_blocks, authority_blocks),
+    ]
+
+
+def _centres(
+    partners: patterns.Partners,
+    leanings: patterns.Partners,
+    looped: list[bool],
+    totals: np.ndarray,
+    tally: Tally,
+) -> dict[int, float]:
+    """Return the blocks with many links to others, and how many that is for each member."""
+    sizes, n = tally.sizes, int(tally.sizes.sum())
+    outward = (totals - tally.mass.diagonal()) / np.maximum(sizes, 1)
+    mean = np.maximum(_typical(tally, totals), totals.sum() / max(n, 1))
+    by_paper = patterns.centres(partners, looped, sizes)
+
+    def is_centre(block: int) -> bool:
+        if (
+            outward[block] >= 2 * mean[block]
+            and sizes[list(leanings[block])].sum() >= 2 * sizes[block]
+        ):
+            return True
+        return block in by_paper and sizes[list(partners[block])].sum() >= WIDE_REACH * n
+
+    return {b: outward[b] for b in np.flatnonzero(outward >= mean).tolist() if is_centre(b)}
+
+
+class _Truth:
+    """Tests of whether a match deserves its name."""
+
+    def __init__(self, tally: Tally, graph: BlockGraph, n_nodes: int) -> None:
+        mass, self.graph, self.tally = tally.mass, graph, tally
+        self.sizes, self.mass = tally.sizes.tolist(), mass.as_dict()
+        self.inside = mass.per_pair(tally.sizes).diagonal()
+        self.totals = mass.row_sums() + mass.column_sums()
+        self.n_nodes = max(sum(self.sizes), 1)
+        # Isolated nodes lower the average that an outlier must stay below.
+        self.usual_degrees = np.minimum(_typical(tally, self.totals), self.totals.sum() / n_nodes)
+
+    def between(self, these: tuple[int, ...], those: tuple[int, ...]) -> float:
+        """Return the mass of the links, either way, between two sets of blocks."""
+        get = self.mass.get
+        return sum(get((r, s), 0) + get((s, r), 0) for r, s in product(these, those))
+
+    def n_in(self, blocks: tuple[int, ...]) -> int:
+        return sum(self.sizes[block] for block in blocks)
+
+    def coupling(self, source: int, target: int) -> float:
+        return self.mass[source, target] / (self.sizes[source] * self.sizes[target])
+
+    def of_outlier(self, match: Match) -> bool:
+        if match.kind != "outlier":
+            return True
+        (block,), tally = match.blocks, self.tally
+        if self.totals[block] / self.sizes[block] >= self.usual_degrees[block]:
+            return False
+        # No block of a two-mode graph is self-coupled, so that says nothing of it.
+        centres = tuple({*match.roles.get("hubs", ()), *match.roles.get("authorities", ())})
+        return tally.modes is None or 2 * self.between(match.blocks, centres) >= self.totals[block]
+
+    def of_bow_tie(self, match: Match) -> bool:
+        core, *wings = match.roles.values()
+        n_core, n_wings = self.n_in(core), list(map(self.n_in, wings))
+        if min(n_wings) < max(FEWEST_IN_WING, WING_SHARE * self.n_in(match.blocks)):
+            return False
+        across = self.between(*wings)
+        if across / np.prod(n_wings) > self.totals.sum() / self.n_nodes**2:
+            return False
+        for wing, n_other in zip(wings, n_wings[::-1], strict=True):
+            with_core = self.between(wing, core)
+            leaving = self.totals[list(wing)].sum() - self.between(wing, wing)
+            if with_core < MAIN_SHARE * leaving or with_core < across * max(
+                1, CONTRAST * n_core / n_other
+            ):
+                return False
+        return True
+
+    def between_parts(self) -> BlockGraph:
+        """Return the reduced graph without the couplings too weak to join two parts."""
+        targets = [
+            {
+                s
+                for s in others
+                if self.coupling(r, s) >= CONTRAST * max(self.inside[r], self.inside[s])
+            }
+            if not self.graph.looped[r]
+            else set()
+            for r, others in enumerate(self.graph.targets)
+        ]
+        return self.graph._replace(targets=targets)
+
+    def of_multipartite(self, parts: tuple[int, ...]) -> bool:
+        weakest = min(self.coupling(r, s) for r, s in permutations(parts, 2))
+        return (
+            min(self.sizes[part] for part in parts) > 1
+            and weakest >= CONTRAST * self.inside[list(parts)].max()
+            and self.between(parts, parts) >= MAIN_SHARE * self.totals[list(parts)].sum()
+        )
+
+    def of_bipartite(self, match: Match) -> bool:
+        if match.kind != "bipartite":
+            return True
+        r, s = match.blocks
+        # A coupling back that is too weak to join the parts still makes the pair not one-way.
+        if "source" in match.roles and s in self.graph.targets[r] and r in self.graph.targets[s]:
+            return False
+        fewer = min(self.totals[r], self.totals[s])
+        return self.n_in((r, s)) > 2 and self.between((r,), (s,)) >= MAIN_SHARE * fewer
+
+
+def _affinities(graph: BlockGraph, tally: Tally, modes: np.ndarray) -> list[Match]:
+    """Return as bipartites the blocks of a two-mode graph that go together.
+
+    Any two blocks of different modes link with each other and not within. These link far more
+    than their degrees explain, and one is the other's first choice.
+    """
+    mass, sides = tally.mass, modes[tally.mass.rows]
+    whole = np.bincount(sides, mass.values, 2)[sides]
+    out, into = mass.row_sums()[mass.rows], mass.column_sums()[mass.columns]
+    expected, found = out * into / np.maximum(whole, 1e-300), mass.values
+    # The odds ratio, unlike the plain one, can be large for blocks that hold most of the links.
+    odds_for, odds_against = found * (whole - out - into + found), (out - found) * (into - found)
+    chosen = (odds_for > CONTRAST * odds_against) & (found > expected * (1 + 1e-9))
+    excess = mass.holding(found - expected).where(chosen)
+    pairs = {
+        (r, s)
+        for r, s in _first_choices(excess, excess.rows) | _first_choices(excess, excess.columns)
+        if s in graph.targets[r]
+    }
+    return [
+        of_roles("bipartite", left=[r], right=[s])
+        if r in graph.targets[s]
+        else of_roles("bipartite", source=[r], target=[s])
+        for r, s in sorted(
+            {(s, r) if modes[r] and r in graph.targets[s] else (r, s) for r, s in pairs}
+        )
+    ]
+
+
+def _first_choices(cells: Cells, choosers: np.ndarray) -> set[tuple[int, int]]:
+    order = np.lexsort((-cells.values, choosers))
+    return set(cells.where(order[np.unique(choosers[order], return_index=True)[1]]).as_dict())
+
+
+def oppositions(tally: Tally) -> list[Match]:
+    """Return the pairs of blocks whose links are mostly negative, and not by chance."""
+    links = tally.links
+    if not tally.negative.any():
+        return []
+    negative, inside = links.holding(tally.negative), links.inside
+    # Where nearly all links are between blocks, enmity shows only against the links inside them.
+    usual = min(
+        negative.values.sum() / links.values.sum(),
+        (negative.values[inside].sum() + 1) / (links.values[inside].sum() + 1),
+    )
+    pairs = np.unique(np.sort([links.rows[~inside], links.columns[~inside]], axis=0), axis=1)
+    trials, hits = (c.at(*pairs) + c.at(*pairs[::-1]) * tally.directed for c in (links, negative))
+    opposed = (hits >= MOSTLY * trials) & is_significant(hits, trials, usual, len(hits))
+    return [of_roles("opposition", sides=pair) for pair in pairs.T[opposed].tolist()]

@@ -1,0 +1,219 @@
+"""Say in a few sentences what a network is made of."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, is_opposition
+from skgranular._multiplex.report import Findings, best_connected, counted, n_links, short_name
+from skgranular._multiplex.results import Pattern
+from skgranular._multiplex.sentences import Teller, is_shaky, joined, number, percent
+from skgranular._multiplex.support import FIRM
+from skgranular._multiplex.ties import Ties
+
+NEARLY = 0.75  # A coarser layer tells the story if it has this share of the best one's merit.
+FEW = 8
+NOTABLE = 0.1  # The share of the links from which a single pattern is worth a sentence.
+
+
+def headline(findings: Findings) -> str:
+    """Return the size of the network and of the result."""
+    blocking, layers = findings.blocking, findings.layers
+    return (
+        f"{counted(len(blocking.labels_), 'node')} and {counted(n_links(layers[0]), 'link')}, "
+        f"{'directed' if blocking.directed_ else 'undirected'}, in "
+        f"{counted(blocking.n_blocks_, 'block')} and {counted(len(layers), 'layer')}."
+    )
+
+
+def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
+    """Return the sentences, of which the first say the most."""
+    ties = Ties.of(findings.blocking, literal=False)
+    order = best_connected(ties)
+    claims = [*_communities(tellers), *_affinities(tellers), *_hubs(findings, tellers, order)]
+    claims += _notable_patterns(tellers)
+    return [
+        *_modes(findings, ties, order),
+        *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
+        *_caveats(findings, ties),
+    ]
+
+
+def _modes(findings: Findings, ties: Ties, order: np.ndarray) -> Iterator[str]:
+    modes = ties.modes if ties.modes is not None else _two_sides(ties)
+    if modes is None:
+        return
+    one, other = (
+        f"{counted(len(rows), 'node')} such as {short_name(findings.blocking.node_names_[rows[0]])}"
+        for rows in (order[modes[order] == mode] for mode in (0, 1))
+    )
+    if ties.modes is not None:
+        yield f"It is a two-mode network: every link joins one of {one} to one of {other}."
+    else:
+        yield (
+            f"It looks two-mode, though it is not declared so: every link joins one of {one} to "
+            f"one of {other}."
+        )
+
+
+def _two_sides(ties: Ties) -> np.ndarray | None:
+    """Return 0 or 1 for each node if all links run across, in a graph where that is no accident."""
+    links, n = ties.adjacency, ties.adjacency.shape[0]
+    if links.nnz / (1 if ties.directed else 2) < 1.1 * np.count_nonzero(ties.counts) + 5:
+        return None  # A tree always has two sides, and so do most graphs with few cycles.
+    pieces = connected_components(links, directed=False)[1]
+    if np.bincount(pieces).max() < 0.9 * np.count_nonzero(ties.counts):
+        return None
+    # With each link led across to a copy of the nodes, only an odd cycle joins a node to its copy.
+    _, copies = connected_components(sp.bmat([[None, links], [links, None]]), directed=False)
+    if (copies[:n] == copies[n:]).any():
+        return None
+    return np.where(ties.counts, copies[:n] > copies[n:], -1)
+
+
+def _story_layer(tellers: Sequence[Teller], merits: list[float]) -> Teller | None:
+    """Return, of the layers nearly as good as the best, the finest that is quickly told."""
+    good = [
+        t for t, merit in zip(tellers, merits, strict=True) if merit >= NEARLY * max(merits) > 0
+    ]
+    return next((t for t in good if t.facts.layer.n_blocks <= FEW), good[-1] if good else None)
+
+
+def _of_kind(teller: Teller, *kinds: str) -> list[Pattern]:
+    return [pattern for pattern in teller.facts.patterns if pattern.kind in kinds]
+
+
+def _modularity(teller: Teller) -> float:
+    """Return the share of the links inside a layer's communities, beyond what degrees explain."""
+    mass, blocks = teller.facts.tally.mass, [p.blocks[0] for p in _of_kind(teller, "community")]
+    total = max(mass.values.sum(), 1)
+    return float(
+        (mass.diagonal() - mass.row_sums() * mass.column_sums() / total)[blocks].sum() / total
+    )
+
+
+def _shaky_note(patterns: Sequence[Pattern]) -> str:
+    n_shaky = sum(is_shaky(pattern.support) for pattern in patterns)
+    if n_shaky == len(patterns):
+        return " That is shaky."
+    return f" Of these, {n_shaky:,} {'is' if n_shaky == 1 else 'are'} shaky." * (n_shaky > 0)
+
+
+def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
+    merits = list(map(_modularity, tellers))
+    teller = _story_layer(tellers, merits)
+    if teller is None or max(merits) < 0.03:
+        return
+    found = _of_kind(teller, "community")
+    blocks, n = [pattern.blocks[0] for pattern in found], len(teller.facts.layer.labels)
+    shown = blocks if len(blocks) <= FEW else blocks[:4]
+    leaders = [f"{teller.leader(b)} ({counted(teller.sizes[b], 'node')})" for b in shown]
+    share = teller.sizes[blocks].sum() / n
+    start = "It falls into" if share >= 0.9 and len(found) > 1 else "It has"
+    opposed = [p for p in teller.facts.patterns if is_opposition(p) and {*p.blocks} <= {*blocks}]
+    all_opposed = 2 * len(opposed) == len(blocks) * (len(blocks) - 1) > 0
+    links, weights = teller.facts.tally.links, teller.facts.weights
+    if weights is None:
+        held = f"{percent(sum(pattern.strength for pattern in found))} of the links"
+    else:
+        inner = np.isin(links.rows, blocks) & links.inside
+        held = f"links of typical weight {number(weights.typical(inner))}"
+        held += f", against {number(weights.typical(~inner))} elsewhere" * (not inner.all())
+    text = (
+        f"{start} {counted(len(found), 'community')}{' in opposition' * all_opposed} on layer "
+        f"{teller.facts.position}, {'the main ones ' * (shown != blocks)}around {joined(leaders)}. "
+        f"Inside {'them' if len(found) > 1 else 'it'} are "
+        f"{f'{percent(share)} of the nodes and ' * int(share < 0.995)}{held}."
+    )
+    yield 2 * merits[teller.facts.position], text + _shaky_note(found)
+
+
+def _affinities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
+    found = [_of_kind(t, "bipartite") if t.facts.tally.modes is not None else [] for t in tellers]
+    teller = _story_layer(tellers, [sum(p.strength for p in own) for own in found])
+    if teller is None:
+        return
+    own = found[teller.facts.position]
+    pairs = [
+        " with ".join(f"those like {teller.leader(b)}" for (b,) in p.roles.values())
+        for p in own[:3]
+    ]
+    text = (
+        f"On layer {teller.facts.position}, {counted(len(own), 'pair')} of blocks "
+        f"{'go' if len(own) > 1 else 'goes'} together, "
+        f"with {percent(sum(p.strength for p in own))} of the links"
+        f"{', above all' if len(own) > 3 else ':'} {'; '.join(pairs)}."
+    )
+    yield 1.0, text + _shaky_note(own)
+
+
+def _hubs(
+    findings: Findings, tellers: Sequence[Teller], order: np.ndarray
+) -> Iterator[tuple[float, str]]:
+    # A top layer of hubs and outliers is the whole story; otherwise the finest has the purest hubs.
+    top = tellers[-1]
+    in_story = {p.blocks[0] for p in _of_kind(top, "hub", "authority", "outlier")}
+    is_core = len(in_story) == top.facts.layer.n_blocks
+    with_hubs = (teller for teller in tellers if _of_kind(teller, "hub", "authority"))
+    teller = top if is_core else next(with_hubs, None)
+    if teller is None:
+        return
+    found, labels = _of_kind(teller, "hub", "authority"), teller.facts.layer.labels
+    blocks, links = sorted({pattern.blocks[0] for pattern in found}), teller.facts.tally.links
+    members = order[np.isin(labels[order], blocks)][: teller.sizes[blocks].sum()]
+    touched = links.values[np.isin(links.rows, blocks) | np.isin(links.columns, blocks)]
+    share, many = touched.sum() / links.values.sum(), len(members) > 1
+    names = joined(
+        [short_name(name) for name in findings.blocking.node_names_[members[:3]].tolist()]
+    )
+    kinds = {"hub": ("a hub", "hubs"), "authority": ("an authority", "authorities")}
+    what = " and ".join(words[many] for kind, words in kinds.items() if _of_kind(teller, kind))
+    who = f"{len(members):,} nodes, led by {names}," if len(members) > 3 else names
+    text = (
+        f"On layer {teller.facts.position}, {who} {'are' if many else 'is'} {what}, at an end of "
+        f"{percent(share)} of the links"
+    )
+    if n_outliers := sum(map(teller.n_nodes, _of_kind(teller, "outlier"))):
+        hang = "hangs" if n_outliers == 1 else "hang"
+        text += f"; {counted(n_outliers, 'outlier')} {hang} on {'them' if many else 'it'}"
+    yield share - len(members) / len(labels), f"{text}."
+
+
+def _notable_patterns(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
+    """Yield the strongest firm pattern of each other kind, if it is a large part of the network."""
+    best: dict[str, Pattern] = {}
+    for teller in tellers:
+        told = ONE_BLOCK_KINDS + ("bipartite",) * (teller.facts.tally.modes is not None)
+        for pattern in teller.facts.patterns:
+            notable = pattern.strength >= NOTABLE or is_opposition(pattern)
+            if notable and pattern.kind not in told and not is_shaky(pattern.support):
+                rival = best.get(pattern.kind, pattern)
+                best[pattern.kind] = max(rival, pattern, key=lambda p: p.strength)
+    for pattern in sorted(best.values(), key=lambda p: -p.strength)[:2]:
+        sentence = tellers[pattern.layer].sentence(pattern)
+        yield pattern.strength / 2, f"On layer {pattern.layer}, {sentence[0].lower()}{sentence[1:]}"
+
+
+def _caveats(findings: Findings, ties: Ties) -> Iterator[str]:
+    if findings.is_noise:
+        yield (
+            "The links may be random: the blocks that were asked for describe them no better than "
+            "none, so no pattern is named."
+        )
+    elif not findings.patterns:
+        yield "No pattern stands out."
+    if n_isolated := int(np.count_nonzero(~ties.counts)):
+        yield f"{counted(n_isolated, 'node')} {'is' if n_isolated == 1 else 'are'} isolated."
+    if ties.weights is not None:
+        negative = int(np.count_nonzero(ties.weights < 0)) / max(len(ties.weights), 1)
+        signs = f"; {percent(negative)} of the links are negative" if negative else ""
+        yield f"Couplings are strong or weak by weight{signs}."
+    if findings.node_support is not None and findings.patterns:
+        n_firm = sum(not is_shaky(pattern.support) for pattern in findings.patterns)
+        rest = "; the rest are shaky" * (n_firm < len(findings.patterns))
+        yield (
+            f"{n_firm:,} of {counted(len(findings.patterns), 'pattern')} came back in at least "
+            f"{FIRM:.0%} of the repeated fits{rest}."
+        )

@@ -1,0 +1,228 @@
+// What is open and what is picked, and how the parts of the page follow.
+
+const PARTNER_WORDS = {
+  targets: "its target",
+  sources: "its source",
+  hubs: "its hub",
+  authorities: "its authority",
+  parts: "part",
+  sides: "side",
+};
+
+class Explorer {
+  constructor(holder) {
+    this.part = (selector) => holder.querySelector(selector);
+    this.network = readNetwork(JSON.parse(this.part("script").textContent));
+    const open = (item) => this.open(item);
+    const tell = (text) => (this.part(".status").textContent = text);
+    this.map = new NetworkMap(this.part(".map"), this.network, { open, tell });
+    this.part("h1").textContent = this.network.data.headline;
+    const input = connectSearch(this.part(".search"), this.network, open);
+
+    document.addEventListener("keydown", (event) => {
+      // Inside another page, keys are ours only while the focus is.
+      const isOurs = holder.contains(event.target) || event.target === holder.parentElement;
+      if (!isOurs || event.target === input || event.ctrlKey || event.metaKey || event.altKey)
+        return;
+      if (event.key === "/") input.focus();
+      else if (event.key === "Escape" || event.key === "Backspace") this.back();
+      else return;
+      event.preventDefault();
+    });
+    this.show(this.network.root);
+    new ResizeObserver(() => {
+      if (this.drawnFor !== String(this.map.size)) this.draw();
+    }).observe(this.part("main"));
+  }
+
+  // `subject` is what the panel tells of. The map shows what it holds, or for a node its block.
+  show(subject, inView = subject.isNode ? subject : null) {
+    Object.assign(this, {
+      subject,
+      pattern: null,
+      opened: subject.isNode ? subject.parent : subject,
+    });
+    this.items = this.opened.children;
+    this.anchor = Math.max(0, this.items.indexOf(inView));
+    this.part(".details").replaceChildren(
+      ...details(this.network, subject, (item) => this.open(item)),
+    );
+    this.part(".patterns").replaceChildren(
+      ...patternList(this.network, subject, (pattern) => this.pick(pattern)),
+    );
+    this.part("aside").scrollTop = 0;
+    this.draw();
+  }
+
+  open(item) {
+    this.show(item);
+    this.map.focus(item);
+  }
+
+  pick(pattern) {
+    this.pattern = pattern;
+    this.draw();
+  }
+
+  back() {
+    const { subject, pattern } = this;
+    if (!pattern && subject.isRoot) return;
+    if (pattern) this.show(subject);
+    else this.show(subject.parent, subject);
+    this.map.focus(subject);
+  }
+
+  draw() {
+    const hadFocus = this.map.boxes.find((box) => box.element === document.activeElement);
+    const drawn = this.pattern ? this.drawPattern(this.pattern) : this.drawOpened(this.opened);
+    this.part(".status").textContent = "";
+    this.part(".legend").textContent = this.legend(drawn);
+    this.drawnFor = String(this.map.size);
+    if (hadFocus) this.map.focus(hadFocus.item);
+  }
+
+  drawOpened(opened) {
+    const { capacity } = this.map;
+    const first = this.anchor - (this.anchor % capacity);
+    const items = this.items.slice(first, first + capacity);
+    const node = this.subject.isNode && items.includes(this.subject) ? this.subject : null;
+    this.drawTrail(opened);
+    this.drawLayers(opened);
+    this.drawPager(first, items, this.items.length, capacity);
+    return this.map.draw(items, {
+      marks: new Map(node ? [[node, counted(node.degree, "link")]] : []),
+      isMarked: (tie) => tie.kind !== "hostile" && (tie.source === node || tie.target === node),
+      opened,
+    });
+  }
+
+  // Shows a pattern's blocks, then its partners, and then their neighbours, as far as there is room.
+  drawPattern({ blocks, roles, layer, kind }) {
+    const pull = new Map();
+    for (const block of blocks) {
+      for (const tie of block.ties)
+        pull.set(otherEnd(tie, block), (pull.get(otherEnd(tie, block)) || 0) + tie.mass);
+    }
+    const byPull = (items) => [...items].sort((a, b) => (pull.get(b) || 0) - (pull.get(a) || 0));
+    const [centre] = roles.keys();
+    const wanted = new Set([
+      centre,
+      ...byPull(blocks),
+      ...byPull(roles.keys()),
+      ...byPull(centre.parent.children),
+    ]);
+    // In their layer's order, the blocks of a small layer stay where they were.
+    const chosen = new Set([...wanted].slice(0, this.map.capacity));
+    const items = this.network.data.layers[layer].ranking
+      .map((n) => this.network.layers[layer][n])
+      .filter((block) => chosen.has(block));
+    const nShown = items.filter((block) => roles.has(block)).length;
+
+    this.drawTrail(this.opened, `${kind.replaceAll("_", " ")} on layer ${layer}`);
+    this.part(".layers").replaceChildren();
+    this.part(".pager").textContent =
+      nShown < roles.size ? `${nShown} of its ${number(roles.size)} blocks` : "";
+    const isStar = blocks.length === 1 || kind === "bow_tie";
+    return this.map.draw(items, {
+      marks: new Map([...roles].map(([block, role]) => [block, PARTNER_WORDS[role] || role])),
+      isMarked: ({ source, target, kind }) =>
+        kind !== "hostile" &&
+        roles.has(source) &&
+        roles.has(target) &&
+        (!isStar || source === centre || target === centre),
+    });
+  }
+
+  drawTrail(opened, last) {
+    const path = opened.isRoot
+      ? [opened]
+      : [this.network.root, ...blocksAbove(opened).reverse(), opened];
+    const step = (item) => {
+      const text = item.isRoot ? titleOf(item) : `${clipped(item.name, 14)} (${number(item.size)})`;
+      return html(
+        "button",
+        { click: () => this.open(item), title: item.isRoot ? false : placeOf(item) },
+        text,
+      );
+    };
+    this.part(".trail").replaceChildren(
+      ...path.map(step),
+      ...(last ? [html("button", { click: () => this.back() }, `${last} \u00d7`)] : []),
+    );
+  }
+
+  // Offers the layers below the open block, so that a reader can skip those in between.
+  drawLayers(opened) {
+    const { data, layers } = this.network;
+    const below = layers.slice(0, opened.isRoot ? layers.length : opened.layer);
+    const choice = (blocks, layer) => {
+      const click = () => {
+        const ranked = data.layers[layer].ranking.map((number) => blocks[number]);
+        this.items = ranked.filter((block) => opened.isRoot || blocksAbove(block).includes(opened));
+        this.anchor = 0;
+        this.draw();
+        this.part('.layers [aria-pressed="true"]').focus();
+      };
+      const isShown = String(this.items[0].layer === layer);
+      return html(
+        "button",
+        { "aria-pressed": isShown, "aria-label": `Layer ${layer}`, click },
+        String(layer),
+      );
+    };
+    this.part(".layers").replaceChildren(
+      ...(below.length > 1 ? ["Layer ", ...below.map(choice).reverse()] : []),
+    );
+  }
+
+  drawPager(first, items, total, capacity) {
+    const pager = this.part(".pager");
+    const turn = (label, sign, to) => {
+      const click = () => {
+        this.anchor = to;
+        this.draw();
+        (
+          pager.querySelector(`[aria-label="${label}"]:enabled`) ||
+          pager.querySelector("button:enabled")
+        ).focus();
+      };
+      return html(
+        "button",
+        { "aria-label": label, disabled: (to < 0 || to >= total) && "", click },
+        sign,
+      );
+    };
+    const what = items[0].isNode ? "node" : "block";
+    if (total <= capacity) return pager.replaceChildren(counted(total, what));
+    const range = `${number(first + 1)}\u2013${number(first + items.length)} of ${counted(total, what)}`;
+    pager.replaceChildren(
+      turn("Previous", "\u2190", first - capacity),
+      range,
+      turn("Next", "\u2192", first + capacity),
+    );
+  }
+
+  legend({ hasOutside, hasArrows, kinds, isThinned }) {
+    const { data } = this.network;
+    const { isNode } = this.map.boxes[0].item;
+    const width = data.layers[0].couplings.weights ? "weight" : "links";
+    return [
+      isNode ? "Area: links." : `Area: nodes. Line width: ${width}.`,
+      !isNode && kinds.has("kept") && "Dark: a strong coupling.",
+      kinds.has("hostile") && "Red: negative.",
+      hasArrows && "No arrow: both ways.",
+      isThinned && "Only the main lines are drawn.",
+      isNode && !data.links && "The network is too large for the links of single nodes.",
+      hasOutside && "Hollow: a block outside.",
+      data.support && "Dotted rim: shaky.",
+      "Click or Enter opens, Esc goes back, arrows move.",
+    ]
+      .filter(Boolean)
+      .join(" ");
+  }
+}
+
+for (const holder of document.querySelectorAll(".skgranular:not(.started)")) {
+  holder.classList.add("started");
+  new Explorer(holder);
+}

@@ -1,0 +1,153 @@
+// The result, as a tree: the root holds the top layer's blocks, and layer 0's blocks hold nodes.
+
+// Paul Tol's "muted" scheme, as in the still pictures.
+const PALETTE = [
+  "#88CCEE",
+  "#CC6677",
+  "#DDCC77",
+  "#117733",
+  "#332288",
+  "#44AA99",
+  "#882255",
+  "#999933",
+  "#AA4499",
+];
+const COUPLING_KINDS = ["", "kept", "hostile"];
+
+function readNetwork(data) {
+  const root = { isRoot: true, parent: null, children: [], size: data.names.length };
+  const layers = data.layers.map(readBlocks);
+  data.layers.forEach((layer, position) => {
+    for (const number of layer.ranking) {
+      const block = layers[position][number];
+      block.parent = layer.parents ? layers[position + 1][layer.parents[number]] : root;
+      block.parent.children.push(block);
+    }
+  });
+  const nodes = data.names.map((name, number) => ({
+    isNode: true,
+    number,
+    name,
+    size: 1,
+    degree: data.degrees[number],
+    support: data.support && data.support[number],
+    parent: layers[0][data.labels[number]],
+  }));
+  for (const node of nodes) {
+    node.parent.children.push(node);
+    for (const block of blocksAbove(node)) block.members.push(node);
+  }
+  for (const block of layers.flat()) {
+    block.size = block.members.length;
+    block.name = block.members[0].name;
+  }
+  colourBlocks(layers);
+  return {
+    data,
+    root,
+    layers,
+    nodes,
+    patterns: readPatterns(data, layers),
+    tiesOf: nodeTies(data, nodes),
+  };
+}
+
+function readBlocks(layer, position) {
+  const blocks = layer.degrees.map((degree, number) => ({
+    number,
+    layer: position,
+    degree,
+    inside: layer.inside[number],
+    mode: layer.modes && layer.modes[number],
+    support: layer.support && layer.support[number],
+    roles: [],
+    children: [],
+    members: [],
+    ties: [],
+  }));
+  for (const [role, numbers] of layer.roles) {
+    for (const number of numbers) blocks[number].roles.push(role.replaceAll("_", " "));
+  }
+  const { sources, targets, links, kinds, mass, weights } = layer.couplings;
+  links.forEach((count, i) => {
+    const [source, target] = [blocks[sources[i]], blocks[targets[i]]];
+    const kind = COUPLING_KINDS[kinds[i]];
+    const tie = {
+      source,
+      target,
+      kind,
+      links: count,
+      mass: mass ? mass[i] : count,
+      weight: weights && weights[i],
+    };
+    if (source === target) source.ownTie = tie;
+    else for (const end of [source, target]) end.ties.push(tie);
+  });
+  return blocks;
+}
+
+// A colour stands for a block of the finest layer that the palette can tell apart. A finer block
+// has the colour of the one that holds it, and a coarser one that of its largest part.
+function colourBlocks(layers) {
+  const few = layers.findIndex((blocks) => blocks.length <= PALETTE.length);
+  const base = few < 0 ? layers.length - 1 : few;
+  for (const block of layers[base]) block.colour = PALETTE[block.number % PALETTE.length];
+  for (const block of layers.slice(0, base).reverse().flat()) block.colour = block.parent.colour;
+  for (const blocks of layers.slice(base + 1)) {
+    for (const block of blocks) {
+      const parts = layers[base].filter((part) => blocksAbove(part).includes(block));
+      block.colour = parts[0].colour;
+    }
+  }
+}
+
+function readPatterns(data, layers) {
+  const patterns = data.patterns.map((pattern) => {
+    const toBlocks = (numbers) => numbers.map((number) => layers[pattern.layer][number]);
+    const roles = new Map(
+      pattern.roles.flatMap(([role, numbers]) => toBlocks(numbers).map((block) => [block, role])),
+    );
+    const shaky = pattern.support !== null && pattern.support < data.firm;
+    return { ...pattern, blocks: toBlocks(pattern.blocks), roles, shaky };
+  });
+  return patterns.sort((a, b) => a.shaky - b.shaky || b.layer - a.layer || b.strength - a.strength);
+}
+
+// Returns a function that gives a node's links. They become objects only when they are asked for.
+function nodeTies({ links }, nodes) {
+  if (!links) return () => [];
+  const sources = new Int32Array(links.targets.length);
+  const places = nodes.map(() => []);
+  let place = 0;
+  links.counts.forEach((count, source) => {
+    for (const end = place + count; place < end; place++) {
+      sources[place] = source;
+      places[source].push(place);
+      places[links.targets[place]].push(place);
+    }
+  });
+  return (node) =>
+    places[node.number].map((i) => {
+      const weight = links.weights ? links.weights[i] : null;
+      const mass = weight > 0 ? links.mass[i] : 1;
+      return {
+        source: nodes[sources[i]],
+        target: nodes[links.targets[i]],
+        kind: weight < 0 ? "hostile" : "kept",
+        links: 1,
+        mass,
+        weight,
+      };
+    });
+}
+
+// Returns the blocks that hold a node or block, finest first.
+function blocksAbove(item) {
+  const blocks = [];
+  for (let block = item.parent; block && !block.isRoot; block = block.parent) blocks.push(block);
+  return blocks;
+}
+
+function otherEnd(tie, item) {
+  return tie.source === item ? tie.target : tie.source;
+}

@@ -1,0 +1,168 @@
+"""Put one pattern into words."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+
+from skgranular._multiplex.patterns import is_opposition
+from skgranular._multiplex.report import LayerFacts, counted, has_roles, short_name
+from skgranular._multiplex.results import Pattern
+from skgranular._multiplex.support import FIRM
+
+
+class Teller:
+    """Tells of the blocks and patterns of one layer."""
+
+    def __init__(self, facts: LayerFacts) -> None:
+        links, labels = facts.tally.links, facts.layer.labels
+        self.facts, self.directed = facts, facts.layer.directed
+        self.sizes = np.bincount(labels, has_roles(facts.patterns, len(labels))).astype(np.int64)
+        self.inside = links.per_pair(self.sizes).diagonal()
+        self.outward = (links.row_sums() - links.diagonal()) / np.maximum(self.sizes, 1)
+        self.inward = (links.column_sums() - links.diagonal()) / np.maximum(self.sizes, 1)
+
+    @cached_property
+    def _cells(self) -> dict[tuple[int, int], int]:
+        """The place of each cell that a pattern may name."""
+        links = self.facts.tally.links
+        return links.holding(np.arange(len(links.values))).as_dict()
+
+    def _total(self, values: np.ndarray, cells: Iterable[tuple[int, int]]) -> float:
+        return sum(values[self._cells[cell]] for cell in cells if cell in self._cells)
+
+    def leader(self, block: int) -> str:
+        """Return the name of a block's best-connected member."""
+        return short_name(self.facts.leaders[block][0])
+
+    def named(self, block: int) -> str:
+        """Return, for example, "6 (Valjean, ...)"."""
+        return f"{block} ({self.leader(block)}{', ...' * int(self.facts.sizes[block] > 1)})"
+
+    def blocks(self, blocks: Sequence[int], most: int = 2) -> str:
+        """Return, for example, "blocks 0 (Ann), 2 (Bo) and 3 more"."""
+        listed = [f"{b} ({self.leader(b)})" for b in blocks[: most + (len(blocks) == most + 1)]]
+        rest = [f"{len(blocks) - len(listed):,} more"] * (len(blocks) > len(listed))
+        return f"block{'s' * (len(blocks) > 1)} {joined(listed + rest)}"
+
+    def n_nodes(self, pattern: Pattern) -> int:
+        return int(self.sizes[list(pattern.blocks)].sum())
+
+    def _partners(self, block: int, others: Iterable[int]) -> str:
+        """Return the blocks in words, from the one that has the most to do with `block`."""
+        mass = self.facts.tally.mass.values
+        ranked = sorted(others, key=lambda b: -self._total(mass, [(block, b), (b, block)]))
+        return self.blocks(ranked)
+
+    def _weight(self, cells: list[tuple[int, int]]) -> str:
+        """Return the typical weight of some couplings as a clause, if weights were used."""
+        if self.facts.weights is None:
+            return ""
+        weights = self.facts.weights
+        typical = weights.typical([self._cells[cell] for cell in cells if cell in self._cells])
+        return f", at a typical weight of {number(typical)} (all links: {number(weights.median)})"
+
+    def sentence(self, pattern: Pattern, twin: Pattern | None = None) -> str:
+        """Return a pattern in words. `twin` is the authority that a hub also is."""
+        first = pattern.roles["core"][0] if pattern.kind == "bow_tie" else pattern.blocks[0]
+        subject, roles = f"Block {self.named(first)}", pattern.roles
+        match pattern.kind:
+            case "community":
+                inside = f", and {percent(self.facts.share_inside[first])} of its links stay inside"
+                return (
+                    f"{subject} is a community: {percent(self.inside[first])} of its pairs are "
+                    f"linked{self._weight([(first, first)]) or inside}."
+                )
+            case "hub" | "authority":
+                return f"{subject} is {self._centre(pattern, twin)}."
+            case "outlier":
+                centres = {*roles.get("hubs", ()), *roles.get("authorities", ())}
+                each = number(self.facts.degrees[first] / self.sizes[first])
+                return (
+                    f"{subject} is an outlier: it hangs on {self._partners(first, centres)}, "
+                    f"with {each} link{'s' * (each != '1')} a node."
+                )
+            case "bow_tie":
+                one, other = (self._partners(first, roles[r]) for r in roles if r != "core")
+                joins = " from" if self.directed else ": it joins"
+                return f"{subject} is the core of a bow tie{joins} {one} to {other}."
+            case "bipartite" | "multipartite":
+                return self._partite(pattern)
+        if is_opposition(pattern):
+            (r, s), tally = pattern.blocks, self.facts.tally
+            cells = [(r, s), (s, r)] if self.directed else [(r, s)]
+            negative, links = (
+                int(self._total(v, cells)) for v in (tally.negative, tally.links.values)
+            )
+            return (
+                f"Blocks {self.named(r)} and {self.named(s)} are in opposition: {negative:,} of "
+                f"their {counted(links, 'link')} are negative{self._weight(cells)}."
+            )
+        parts = joined([f"{self.blocks(blocks)} as {role}" for role, blocks in roles.items()])
+        return f"The pattern {pattern.kind!r} has {parts}."
+
+    def _centre(self, pattern: Pattern, twin: Pattern | None) -> str:
+        (block,) = pattern.blocks
+        others = {
+            other
+            for roles in (pattern.roles, twin.roles if twin else {})
+            for other in (*roles.get("targets", ()), *roles.get("sources", ()))
+        }
+        out, into = number(self.outward[block]), number(self.inward[block])
+        if twin:
+            what, each = "a hub and authority: it links with", f"{out} links to and {into} from"
+        elif pattern.kind == "authority":
+            what, each = "an authority: it is linked to by", f"{into} links from"
+        else:
+            what, each = f"a hub: it links {'to' if self.directed else 'with'}", f"{out} links"
+        cells = [cell for other in others for cell in ((block, other), (other, block))]
+        partners = self._partners(block, others) + self._weight(cells)
+        return f"{what} {partners}; each member has {each} outside"
+
+    def _partite(self, pattern: Pattern) -> str:
+        blocks, tally = pattern.blocks, self.facts.tally
+        one_way = "source" in pattern.roles
+        if pattern.kind == "bipartite":
+            blocks = tuple(block for (block,) in pattern.roles.values())
+        cells = list(permutations(blocks, 2))[: 1 if one_way else None]
+        pairs = sum(self.sizes[r] * self.sizes[s] for r, s in cells)
+        links = self._total(tally.links.values, cells)
+        linked = f"{percent(links / pairs)} of the pairs across are linked{self._weight(cells)}"
+        if tally.modes is not None and len(blocks) == 2:
+            return (
+                f"Block {self.named(blocks[0])} goes with block {self.named(blocks[1])}: {linked}."
+            )
+        if one_way:
+            start = f"A one-way bipartite runs from {self.blocks(blocks[:1])}"
+            start += f" to {self.blocks(blocks[1:])}"
+        else:
+            start = f"B{self.blocks(blocks)[1:]} form a {pattern.kind}"
+        within = self.inside[list(blocks)].max()
+        return (
+            f"{start}: {linked}, and {f'at most {percent(within)}' if within else 'none'} within."
+        )
+
+
+def is_shaky(support: float | None) -> bool:
+    return support is not None and support < FIRM
+
+
+def percent(share: float) -> str:
+    """Return a share with two digits, and as 100% only if it is."""
+    if 0.995 <= share < 1:
+        return "99%"
+    return (
+        f"{share:.0%}"
+        if share >= 0.095
+        else f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
+    )
+
+
+def number(value: float) -> str:
+    """Return a number with two or more digits."""
+    return f"{value:,.0f}" if 10 <= abs(value) < 1e9 else f"{value:.2g}"
+
+
+def joined(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,161 @@
+"""How firmly blocks, patterns and nodes come back when the fit is repeated."""
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from multiprocessing import parent_process
+from threading import current_thread, main_thread
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._base.seeds import draw_seed
+from skgranular._blocking.estimator import GranularBlocking, model_of
+from skgranular._multiplex.refitting import fit_again, fitted_links, quietly
+from skgranular._multiplex.results import Layer, Pattern, parents_of, with_support
+from skgranular._multiplex.ties import has_links
+
+HIDDEN = 0.1  # The share of the linked pairs that each repeat goes without.
+SAME = 0.5  # The Jaccard index from which two patterns of one kind are the same.
+FIRM = 0.8  # The support below which the summary, the pictures and the page call a thing shaky.
+
+Analysis = tuple[list[Layer], list[Pattern]]
+
+
+class _Job(NamedTuple):
+    blocking: GranularBlocking
+    groups: np.ndarray | None
+    analyse: Callable[[GranularBlocking], Analysis]
+    found: Analysis
+
+
+class _Agreement(NamedTuple):
+    """How far one repeat agrees with the result."""
+
+    blocks: np.ndarray  # the best Jaccard index of each block of every layer
+    patterns: np.ndarray  # whether each came back
+    nodes: np.ndarray
+    judged: np.ndarray  # (n,), whether the node had a link left to be placed by
+
+
+def measure_support(
+    blocking: GranularBlocking,
+    groups: np.ndarray | None,
+    analyse: Callable[[GranularBlocking], Analysis],
+    found: Analysis,
+    n_resamples: int,
+) -> tuple[list[Layer], list[Pattern], np.ndarray]:
+    """Return the layers and patterns with their support, and that of each node."""
+    job, seed = _Job(blocking, groups, analyse, found), draw_seed(blocking.random_state)
+    tasks = [(seed, number) for number in range(n_resamples)]
+    work, totals = len(model_of(blocking).indices), [np.zeros(1)] * len(_Agreement._fields)
+    with (
+        Monitor(blocking.verbose) as monitor,
+        quietly(),
+        run_tasks(_repeat, job, tasks, monitor, blocking.n_jobs, work) as results,
+    ):
+        for agreement in results:
+            totals = [total + part for total, part in zip(totals, agreement, strict=True)]
+            monitor.report(blocking.n_blocks_, blocking.cost_)
+    (layers, patterns), total = found, _Agreement(*totals)
+    by_layer = np.split(total.blocks / n_resamples, np.cumsum([x.n_blocks for x in layers])[:-1])
+    shares = (total.patterns / n_resamples).tolist()
+    return (
+        list(map(with_support, layers, by_layer)),
+        [replace(p, support=share) for p, share in zip(patterns, shares, strict=True)],
+        (total.nodes / np.maximum(total.judged, 1)).clip(0, 1),
+    )
+
+
+def _repeat(job: _Job, monitor: Monitor, seed: int, number: int) -> _Agreement:
+    monitor.check()
+    rng = np.random.default_rng([seed, number])
+    links = _hide_some(fitted_links(job.blocking), rng)
+    with quietly() if _is_own_process() else nullcontext():
+        again = fit_again(job.blocking, links, job.groups, random_state=draw_seed(rng), n_jobs=1)
+        repeated = job.analyse(again)
+    return compare(job.found, repeated, has_links(job.blocking), has_links(again))
+
+
+def _is_own_process() -> bool:
+    """Whether this is a worker that the caller's filter of warnings does not reach."""
+    return parent_process() is not None and current_thread() is main_thread()
+
+
+def _hide_some(links: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
+    """Return the links without a share of the linked pairs; a link and its reverse go together."""
+    entries = links.tocoo()
+    low, high = np.minimum(entries.row, entries.col), np.maximum(entries.row, entries.col)
+    pairs, pair_of = np.unique(low.astype(np.int64) * links.shape[0] + high, return_inverse=True)
+    kept = (rng.permutation(len(pairs)) >= round(HIDDEN * len(pairs)))[pair_of]
+    return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), links.shape)
+
+
+def compare(
+    found: Analysis, repeated: Analysis, linked: np.ndarray, judged: np.ndarray
+) -> _Agreement:
+    """Return how far two analyses of the same nodes agree.
+
+    Patterns are compared on the `linked` nodes, and blocks on those that are still `judged`.
+    """
+    (layers, patterns), (new_layers, new_patterns) = found, repeated
+    old, new = layers[0].labels, new_layers[0].labels
+
+    def shared(nodes: np.ndarray) -> sp.csr_array:
+        shape = (layers[0].n_blocks, new_layers[0].n_blocks)
+        return sp.csr_array((np.ones(np.count_nonzero(nodes)), (old[nodes], new[nodes])), shape)
+
+    parts, new_parts = _parts(layers), _parts(new_layers)
+    among_judged, among_linked = shared(judged), shared(linked)
+    came_back = np.zeros(len(patterns))
+    for kind in {p.kind for p in patterns} & {p.kind for p in new_patterns}:
+        own = [number for number, pattern in enumerate(patterns) if pattern.kind == kind]
+        these = _blocks_in([patterns[number] for number in own], layers) @ parts
+        those = _blocks_in([p for p in new_patterns if p.kind == kind], new_layers) @ new_parts
+        came_back[own] = _best_jaccard(these, those, among_linked) >= SAME
+    nodes = np.zeros(len(old))
+    if judged.any():
+        nodes[judged] = _node_agreement(among_judged, old[judged], new[judged])
+    return _Agreement(_best_jaccard(parts, new_parts, among_judged), came_back, nodes, judged)
+
+
+def _parts(layers: Sequence[Layer]) -> sp.csr_array:
+    """Return a row for each block of every layer, with 1 at the blocks of layer 0 in it."""
+    finest = np.arange(layers[0].n_blocks)
+    ones = np.ones(len(finest))
+    tables = [sp.csr_array((ones, (parents_of(layers[0], layer), finest))) for layer in layers]
+    return sp.csr_array(sp.vstack(tables))
+
+
+def _blocks_in(patterns: Sequence[Pattern], layers: Sequence[Layer]) -> sp.csr_array:
+    """Return a row for each pattern, with 1 at its blocks among those of every layer."""
+    firsts = np.cumsum([0, *(layer.n_blocks for layer in layers)]).tolist()
+    blocks = [firsts[pattern.layer] + block for pattern in patterns for block in pattern.blocks]
+    starts = np.cumsum([0, *(len(pattern.blocks) for pattern in patterns)])
+    return sp.csr_array((np.ones(len(blocks)), blocks, starts), shape=(len(patterns), firsts[-1]))
+
+
+def _best_jaccard(these: sp.csr_array, those: sp.csr_array, shared: sp.csr_array) -> np.ndarray:
+    """Return how well the likest of `those` sets of blocks matches each of `these`."""
+    sizes, new_sizes = these @ shared.sum(axis=1), those @ shared.sum(axis=0)
+    best, overlaps = np.zeros(len(sizes)), (shared @ those.T).tocsr()
+    for first in range(0, len(best), 500):  # Patterns may all overlap, which would be dense.
+        common = (these[first : first + 500] @ overlaps).tocoo()
+        rows = first + common.row
+        np.maximum.at(best, rows, common.data / (sizes[rows] + new_sizes[common.col] - common.data))
+    return best
+
+
+def _node_agreement(shared: sp.csr_array, old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Return the Jaccard index of each node's two blocks, or -1 if it went over to another.
+
+    A node that goes over as often as it stays then has no support, however stable its blocks are.
+    """
+    common = shared[old, new]
+    index = common / (shared.sum(axis=1)[old] + shared.sum(axis=0)[new] - common)
+    went_over = (common < shared.max(axis=1).toarray().ravel()[old]) & (
+        common < shared.max(axis=0).toarray().ravel()[new]
+    )
+    return np.where(went_over, -1.0, index)

@@ -1,0 +1,98 @@
+"""A fitted pipeline's nodes, blocks and patterns, as columns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from skgranular._graph.names import as_names
+from skgranular._multiplex.report import Findings, LayerFacts, facts_of, has_roles, roles_by_block
+from skgranular._multiplex.results import Pattern, block_support, mean_weights
+from skgranular._multiplex.sentences import Teller
+
+Columns = dict[str, np.ndarray]
+
+
+def node_columns(findings: Findings) -> Columns:
+    """Return each node's name, its block and roles on every layer, its support and attributes."""
+    names = findings.blocking.node_names_
+    columns, plays = {"name": names}, has_roles(findings.patterns, len(names))
+    for position, layer in enumerate(findings.layers):
+        roles = _roles(findings.patterns, position, layer.n_blocks)
+        columns[f"layer{position}"] = layer.labels
+        columns[f"layer{position}_roles"] = np.where(plays, roles[layer.labels], "")
+    if findings.node_support is not None:
+        columns["support"] = findings.node_support
+    for key, values in findings.node_data.items():
+        while key in columns:
+            key = f"node_{key}"
+        columns[key] = (
+            values
+            if values.ndim == 1
+            else as_names(map(tuple, values.reshape(len(names), -1).tolist()))
+        )
+    return columns
+
+
+def block_columns(findings: Findings) -> Columns:
+    """Return a row for each block of every layer."""
+    parts = [_layer_columns(facts) for facts in facts_of(findings)]
+    keys = [key for key in parts[0] if all(key in part for part in parts)]
+    return {key: np.concatenate([part[key] for part in parts]) for key in keys}
+
+
+def _layer_columns(facts: LayerFacts) -> Columns:
+    n_blocks, tally = facts.layer.n_blocks, facts.tally
+    means = mean_weights(facts.layer)
+    columns = {
+        "layer": np.full(n_blocks, facts.position),
+        "block": np.arange(n_blocks),
+        "parent": np.full(n_blocks, -1) if facts.parents is None else facts.parents,
+        "members": _texts([", ".join(map(str, names)) for names in facts.leaders]),
+        "n_nodes": facts.sizes,
+        "mean_degree": facts.degrees / facts.sizes,
+        "share_inside": facts.share_inside,
+        "coupling": tally.links.per_pair(facts.sizes).diagonal(),
+        "mean_weight": None
+        if means is None
+        else np.where(tally.links.diagonal(), means.diagonal(), np.nan),
+        "mode": tally.modes,
+        "roles": _roles(facts.patterns, facts.position, n_blocks),
+        "support": block_support(facts.layer),
+    }
+    return {key: values for key, values in columns.items() if values is not None}
+
+
+def pattern_columns(findings: Findings) -> Columns:
+    """Return a row for each pattern."""
+    patterns, tellers = findings.patterns, list(map(Teller, facts_of(findings)))
+
+    def column(value: Callable[[Pattern], Any], dtype: type) -> np.ndarray:
+        return np.fromiter(map(value, patterns), dtype, len(patterns))
+
+    columns = {
+        "layer": column(lambda p: p.layer, np.int64),
+        "kind": column(lambda p: p.kind, object),
+        "blocks": column(lambda p: p.blocks, object),
+        "roles": column(lambda p: dict(p.roles), object),
+        "n_nodes": column(lambda p: tellers[p.layer].n_nodes(p), np.int64),
+        "strength": column(lambda p: p.strength, np.float64),
+    }
+    if findings.node_support is not None:
+        columns["support"] = column(lambda p: p.support, np.float64)
+    return columns | {"description": column(lambda p: tellers[p.layer].sentence(p), object)}
+
+
+TABLES = {"nodes": node_columns, "blocks": block_columns, "patterns": pattern_columns}
+
+
+def _roles(patterns: Sequence[Pattern], position: int, n_blocks: int) -> np.ndarray:
+    played: list[list[str]] = [[] for _ in range(n_blocks)]
+    for role, blocks in roles_by_block(patterns, position).items():
+        for block in blocks:
+            played[block].append(role)
+    return _texts([", ".join(roles) for roles in played])
+
+
+def _texts(texts: list[str]) -> np.ndarray:
+    return np.array(texts, dtype=object)

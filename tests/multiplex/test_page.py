@@ -1,0 +1,171 @@
+"""The page, as text and in a browser."""
+
+import itertools
+import os
+import pickle
+import re
+
+import networkx as nx
+import pytest
+from browser import NoBrowser, chromium
+from planting import communities, tree_coupling
+
+from skgranular import GranularBlocking, Graph, MultiplexPipeline, datasets
+
+ODD_NAMES = ["<b>x</b>", "</script><img src=x onerror=alert(1)>", "<!--<script>", "$data é 中"]
+TAB, ENTER, ESCAPE, DOWN = "\ue004", "\ue007", "\ue00c", "\ue015"  # WebDriver's codes
+
+
+@pytest.fixture(scope="module")
+def tree():
+    """Four groups of 20 under two; the first has the odd names."""
+    coupling = tree_coupling([2, 2], [0.9, 0.3, 0.02])
+    adjacency, planted = datasets.make_blocks([20] * 4, coupling, random_state=0)
+    names = ODD_NAMES + [f"node{number}" for number in range(4, 80)]
+    graph = Graph(adjacency, names, node_data={"<i>team</i>": [f"<u>{b}</u>" for b in planted]})
+    return MultiplexPipeline(n_resamples=2, random_state=0).fit(graph)
+
+
+class Reader:
+    def __init__(self, driver, folder):
+        self.driver, self.paths = driver, (folder / f"{n}.html" for n in itertools.count())
+
+    def open(self, text):
+        path = next(self.paths)
+        path.write_text(text, encoding="utf-8")
+        self.driver.get(path.as_uri())
+
+    def all(self, selector):
+        return self.driver.find_elements("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
+        return self.driver.execute_script(script, selector)
+
+    def press(self, *keys):
+        for key in keys:
+            self.driver.switch_to.active_element.send_keys(key)
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    try:
+        with chromium() as driver:
+            yield Reader(driver, tmp_path_factory.mktemp("pages"))
+    except NoBrowser as reason:
+        (pytest.fail if os.environ.get("SKGRANULAR_REQUIRE_BROWSER") else pytest.skip)(str(reason))
+
+
+@pytest.fixture
+def reader(browser, tree):
+    """A browser on the tree's page. An error, or a fetch that the page's policy stops, fails."""
+    browser.open(tree.to_html())
+    yield browser
+    assert browser.driver.get_log("browser") == []
+
+
+def test_the_page_is_one_file(tree, tmp_path):
+    page = tree.to_html()
+    assert tree.to_html(tmp_path / "page.html") is None
+    assert (tmp_path / "page.html").read_text("utf-8") == page
+    assert not re.search(r"https?:|url\(|@import|<img|<b>", page)
+    assert page.count("</script>") == 2
+    assert type(pickle.loads(pickle.dumps(page))) is str
+
+
+def test_a_reader_opens_blocks_down_to_their_nodes(reader):
+    assert reader.texts(".item .note") == ["40 nodes"] * 2
+    assert len(reader.all(".line")) == 1
+    reader.all(".item .disc")[0].click()
+    assert reader.texts(".item:not(.outside) .note") == ["20 nodes"] * 2
+    reader.all(".item")[0].click()
+    assert len(reader.all(".item:not(.outside)")) == 20
+    reader.all(".trail button")[0].click()
+    reader.all('[aria-label="Layer 0"]')[0].click()
+    assert reader.texts(".item .note") == ["20 nodes"] * 4
+
+
+def test_a_picked_pattern_is_marked(reader, tree):
+    assert len(reader.all(".patterns .row")) == len(tree.patterns_)
+    row = reader.all(".patterns .row")[-1]
+    row.click()
+    (marked,) = reader.all(".item.marked")
+    block = re.match(r"Block (\d)", row.text)[1]
+    assert f"layer 0, block {block}," in marked.get_attribute("aria-label")
+    row.click()
+    assert not reader.all(".item.marked")
+
+
+def test_everything_works_by_keyboard(reader):
+    reader.press("/", "NODE4", DOWN, ENTER)
+    assert reader.texts(".details h2") == ["node4"]
+    reader.press(ESCAPE, ESCAPE)
+    assert len(reader.texts(".trail button")) == 2
+    reader.press(ENTER)
+    assert len(reader.texts(".trail button")) == 3
+    before = reader.driver.switch_to.active_element
+    reader.press(DOWN if before.rect["y"] < 400 else "\ue013")
+    assert reader.driver.switch_to.active_element != before
+    reader.press(ESCAPE, ESCAPE, TAB, TAB, TAB, ENTER)
+    assert len(reader.all(".item.marked")) == 1
+
+
+def test_a_node_shows_its_blocks_roles_and_support_and_its_name_as_text(reader):
+    for name in ODD_NAMES:
+        reader.press("/", name, ENTER)
+        assert reader.texts(".details h2") == [name]
+    assert reader.texts(".details dt")[1:] == ["Support", "<i>team</i>"]
+    assert reader.texts(".details dd")[1:] == ["1.00", "<u>0</u>"]
+    notes = reader.texts(".details .row small")
+    assert [re.sub(r"block \d", "", note) for note in notes] == [
+        "layer 1, , 40 nodes; community",
+        "layer 0, , 20 nodes; community",
+    ]
+    assert not reader.all("b, i, u, img")
+
+
+def test_many_blocks_come_in_pages_without_overlap(reader):
+    adjacency, planted = communities(70, 6, 1, 0.002, directed=True)
+    model = MultiplexPipeline(GranularBlocking(70), max_layers=1).fit(adjacency, blocks=planted)
+    reader.open(model.to_html())
+    script = "return [...document.querySelectorAll('.item')].map((e) => e.getBoundingClientRect())"
+    boxes = reader.driver.execute_script(script)
+    assert 20 < len(boxes) < 70
+    for a, b in itertools.combinations(boxes, 2):
+        assert (
+            min(
+                a["right"] - b["left"],
+                b["right"] - a["left"],
+                a["bottom"] - b["top"],
+                b["bottom"] - a["top"],
+            )
+            <= 0
+        )
+    reader.all('[aria-label="Next"]')[0].click()
+    assert reader.texts(".pager")[0].startswith(f"\u2190{len(boxes) + 1}\u2013")
+
+
+def test_it_shows_in_a_notebook(reader, tree):
+    # A notebook takes the frame of a bare result, and puts an HTML(...) into its own document.
+    reader.open(f"<p>cell</p>{tree.to_html()}{tree.to_html()}")
+    assert len(reader.all(".item")) == 4
+    assert all("Security Policy" in line["message"] for line in reader.driver.get_log("browser"))
+    reader.open(tree.to_html()._repr_html_())
+    reader.driver.switch_to.frame(0)
+    assert len(reader.all(".item")) == 2
+    reader.driver.switch_to.default_content()
+
+
+def test_odd_graphs_open(reader):
+    signed = nx.complete_graph(12)
+    nx.set_edge_attributes(
+        signed, {(a, b): 1 if a % 2 == b % 2 else -1 for a, b in signed.edges}, "weight"
+    )
+    blocking = GranularBlocking(2, weighted=True)
+    reader.open(MultiplexPipeline(blocking).fit(signed, blocks=[0, 1] * 6).to_html())
+    assert reader.texts(".line.hostile title") == [
+        "0, \u2026 with 1, \u2026: 36 links, mean weight -1"
+    ]
+    reader.open(MultiplexPipeline().fit([[0]]).to_html())
+    reader.press("/", "0", ENTER)
+    assert reader.texts(".details dd") == ["none: it is isolated"]
