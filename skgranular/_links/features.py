@@ -1,35 +1,17 @@
-"""What a graph and its blocks say about a pair of nodes that is not linked in it."""
+"""What a graph and its blocks say about a pair of nodes that is not linked in it.
 
-from typing import NamedTuple
+Fitted predictors hold weights for these columns, so their order and scales are a format.
+"""
 
 import numpy as np
-import scipy.sparse as sp
 
-from skgranular._base.compiled import kernel
 from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel
+from skgranular._links.pairs import PairSpace
+from skgranular._links.paths import Lists, Neighbours, Paths, count_paths
+from skgranular._links.surroundings import RANK, Surroundings
 
-Lists = tuple[np.ndarray, np.ndarray]  # the indptr and indices of a CSR matrix
-
-
-class Neighbours(NamedTuple):
-    """A graph's adjacency lists. All three are the same arrays if it is undirected."""
-
-    outgoing: Lists
-    incoming: Lists
-    either: Lists
-
-
-def neighbours_of(adjacency: sp.csr_array, directed: bool) -> Neighbours:
-    """Return the adjacency lists of a binary matrix."""
-
-    def lists(matrix: sp.csr_array) -> Lists:
-        return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32)
-
-    if not directed:
-        return Neighbours(*[lists(adjacency)] * 3)
-    turned = adjacency.T.tocsr()
-    return Neighbours(lists(adjacency), lists(turned), lists(adjacency + turned))
+UNIFORM_PER_WALK = 3  # Non-links drawn uniformly, for each walk of two steps and each of three.
 
 
 def block_feature(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -39,96 +21,109 @@ def block_feature(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -
 
 
 def local_features(
-    graph: Neighbours, directed: bool, sources: np.ndarray, targets: np.ndarray
+    graph: Neighbours,
+    surroundings: Surroundings | None,
+    space: PairSpace,
+    sources: np.ndarray,
+    targets: np.ndarray,
 ) -> np.ndarray:
-    """Return (n_pairs, n_features) logs of degrees and of counts of short paths.
+    """Return (n_pairs, n_features) measures of two nodes and of how near each other they are.
 
-    Fitted predictors hold a weight for each column, so the columns are a format.
+    The last column is `_oversampling`. Without `surroundings` there are only the first few
+    columns, which are all that a predictor stored by version 0.1 knows.
     """
     out, into, either = graph
-    order = np.argsort(sources, kind="stable")
+    if surroundings is not None and not space.directed and space.modes is None:
+        # The pair has no order of its own, so the node with fewer links goes first.
+        ranks = np.diff(either[0]) * len(either[0]) + np.arange(len(either[0]) - 1)
+        turned = ranks[sources] > ranks[targets]
+        sources, targets = np.where(turned, [targets, sources], [sources, targets])
 
-    def paths(first: Lists, second: Lists, last: Lists) -> np.ndarray:
-        found, tally = np.zeros((4, len(sources))), np.zeros((len(out[0]) - 1, 3))
-        # Python, and so Ctrl-C, gets a turn between the parts.
-        for part in np.array_split(order, 1 + len(order) // 2**18):
-            _count_paths(*first, *second, *last, sources, targets, part, tally, found)
-        return found
-
-    def log_degrees(lists: Lists, nodes: np.ndarray) -> np.ndarray:
-        return np.log1p(lists[0][nodes + 1] - lists[0][nodes])
-
-    common, shares, three_step, _ = paths(either, either, either)
-    ends = log_degrees(either, sources), log_degrees(either, targets)
-    low, high = np.minimum(*ends), np.maximum(*ends)
-    columns = [low, high, low * high, low == 0, *_scaled(common, shares, three_step)]
-    if directed:
-        onward, _, _, _ = paths(out, out, into)
-        same_targets, _, co_cited, _ = paths(out, into, into)
-        back, _, _, reverse = paths(into, into, out)
-        columns += [reverse, np.log1p(onward), np.log1p(back), np.log1p(same_targets)]
-        columns += [np.log1p(100 * co_cited), co_cited > 0]
+    paths = count_paths(either, either, either, sources, targets)
+    degrees = _degrees(either, sources), _degrees(either, targets)
+    low, high = np.log1p(np.minimum(*degrees)), np.log1p(np.maximum(*degrees))
+    columns = [low, high, low * high, low == 0]
+    columns += [paths.two > 0, np.log1p(paths.two), np.log1p(20 * paths.two_walked)]
+    columns += [paths.three > 0, np.log1p(100 * paths.three_damped)]
+    if space.directed:
+        onward = count_paths(out, out, into, sources, targets)
+        shared = count_paths(out, into, into, sources, targets)
+        back = count_paths(into, into, out, sources, targets)
+        columns += [back.one, np.log1p(onward.two), np.log1p(back.two), np.log1p(shared.two)]
+        columns += [np.log1p(100 * shared.three_damped), shared.three > 0]
         columns += [
-            log_degrees(lists, nodes) for lists in (out, into) for nodes in (sources, targets)
+            np.log1p(_degrees(lists, nodes))
+            for lists in (out, into)
+            for nodes in (sources, targets)
         ]
-    return np.column_stack(columns)
+    if surroundings is None:
+        return np.array(columns).T
+
+    first, second = np.maximum(degrees, 1)
+    columns += [np.log1p(degrees[0]), *_shares(paths, first, second), *_likeness(paths, second)]
+    columns += _likeness(count_paths(either, either, either, targets, sources), first)
+    if space.directed:
+        columns += _likeness(shared, np.maximum(_degrees(into, targets), 1))
+        columns += [np.log1p(20 * onward.two_walked), np.log1p(100 * onward.three_damped)]
+    columns += [*surroundings.traits[sources].T, *surroundings.traits[targets].T]
+    columns += _long_range(surroundings, sources, targets)
+    return np.array([*columns, _oversampling(paths, space, len(either[1]))]).T
 
 
-def _scaled(common: np.ndarray, shares: np.ndarray, three_step: np.ndarray) -> list[np.ndarray]:
+def _degrees(lists: Lists, nodes: np.ndarray) -> np.ndarray:
+    return lists[0][nodes + 1] - lists[0][nodes]
+
+
+def _shares(paths: Paths, first: np.ndarray, second: np.ndarray) -> list[np.ndarray]:
+    """Return the counts of paths on more scales, and against the degrees of the two ends."""
     return [
-        common > 0,
-        np.log1p(common),
-        np.log1p(20 * shares),
-        three_step > 0,
-        np.log1p(100 * three_step),
+        paths.two / first,
+        paths.two / second,
+        np.log1p(paths.two_walked),
+        paths.two_walked / np.maximum(paths.two, 1),
+        np.log1p(paths.three),
+        np.sqrt(paths.three / (first * second)),
+        np.log1p(300 * paths.three_walked),
     ]
 
 
-@kernel
-def _count_paths(
-    first_indptr: np.ndarray,
-    first: np.ndarray,
-    second_indptr: np.ndarray,
-    second: np.ndarray,
-    last_indptr: np.ndarray,
-    last: np.ndarray,
-    sources: np.ndarray,
-    targets: np.ndarray,
-    order: np.ndarray,
-    tally: np.ndarray,
-    found: np.ndarray,
-) -> None:
-    """Count paths from each source along `first`, then `second`, then backwards along `last`.
+def _likeness(paths: Paths, far_degrees: np.ndarray) -> list[np.ndarray]:
+    """Return how much one end resembles the nodes that already link to the other."""
+    return [
+        np.log1p(10 * paths.likeness),
+        np.log1p(10 * paths.sharp_likeness),
+        np.sqrt(paths.best_likeness),
+        np.sqrt(paths.likeness / far_degrees),
+    ]
 
-    The rows of `found` are: paths of two steps; those over their middle node's degree; paths of
-    three steps over the root of both middle degrees; and paths of one step. `order` sorts the
-    pairs by source, so that each source's first two steps are tallied once.
-    """
-    start = 0
-    while start < len(order):
-        source, end = sources[order[start]], start
-        for clearing in range(2):
-            keep = 1.0 - clearing
-            for entry in range(first_indptr[source], first_indptr[source + 1]):
-                middle = first[entry]
-                share = 1.0 / max(second_indptr[middle + 1] - second_indptr[middle], 1)
-                root = np.sqrt(share)
-                for step in range(second_indptr[middle], second_indptr[middle + 1]):
-                    node = np.uint64(second[np.uint64(step)])
-                    tally[node, 0] = keep * (tally[node, 0] + 1)
-                    tally[node, 1] = keep * (tally[node, 1] + share)
-                    tally[node, 2] = keep * (tally[node, 2] + root)
-            while not clearing and end < len(order) and sources[order[end]] == source:
-                pair = order[end]
-                target = targets[pair]
-                found[0, pair], found[1, pair] = tally[target, 0], tally[target, 1]
-                for entry in range(last_indptr[target], last_indptr[target + 1]):
-                    node = last[np.uint64(entry)]
-                    if node == source:
-                        found[3, pair] = 1
-                    elif tally[node, 2]:
-                        degree = second_indptr[node + 1] - second_indptr[node]
-                        degree = max(degree, first_indptr[node + 1] - first_indptr[node])
-                        found[2, pair] += tally[node, 2] / np.sqrt(degree)
-                end += 1
-        start = end
+
+def _long_range(around: Surroundings, sources: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
+    """Return what tells pairs apart where no short path joins them, as on roads."""
+
+    def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return np.einsum("...i,...i->...", first, second)
+
+    def cosine(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return dot(first, second) / np.sqrt(dot(first, first) * dot(second, second) + 1e-12)
+
+    meetings = around.meetings(sources, targets)
+    columns = [
+        around.components[sources] == around.components[targets],
+        meetings > 0,
+        np.log1p(1e5 * meetings),
+        np.sqrt(meetings / (around.walk_norms[sources] * around.walk_norms[targets])),
+    ]
+    left, right = around.factors[0][sources], around.factors[1][targets]
+    for rank in (RANK // 8, RANK // 4, RANK // 2, RANK):
+        columns.append(np.arcsinh(30 * dot(left[:, :rank], right[:, :rank])))
+    columns += [cosine(left, right), cosine(left, around.factors[0][targets])]
+    here, there = around.places[sources], around.places[targets]
+    apart = here - there
+    return [*columns, *cosine(here, there).T, *np.log(dot(apart, apart) + 1e-6).T]
+
+
+def _oversampling(paths: Paths, space: PairSpace, n_entries: int) -> np.ndarray:
+    """Return the log of how much likelier than a far pair `draw_examples` is to draw each one."""
+    orders = 1 if space.directed and space.modes is None else 2
+    chances = orders * (paths.two_walked + paths.three_walked) / max(n_entries, 1)
+    return np.log1p(chances * space.n_non_links / UNIFORM_PER_WALK)

@@ -1,15 +1,16 @@
 """A graph as rows of node pairs, which scikit-learn's splitters can hold out."""
 
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
-from skgranular._graph.graph import Graph, is_graph_object
+from skgranular._graph.graph import Graph, declared_modes, is_graph_object
 from skgranular._graph.matrix import row_of_entries
+from skgranular._links.pitfalls import looks_two_mode, warn_if_mutual
 
 
 def sample_pairs(
@@ -20,7 +21,9 @@ def sample_pairs(
     Parameters
     ----------
     graph : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
-        A symmetric matrix is undirected, and each of its pairs is listed once.
+        A symmetric matrix is undirected, and each of its pairs is listed once. A graph that is
+        declared two-mode gives only pairs across the modes: the first mode first, or if it is
+        directed, in the directions that its links take.
     negatives : float, default=1.0
         Non-links to draw for each link. If the graph has too few, all are returned with a
         warning.
@@ -32,6 +35,12 @@ def sample_pairs(
         Row numbers, with no self-pair and no repeat.
     y : ndarray of shape (n_pairs,)
         1 for a link and 0 for a non-link.
+
+    Warns
+    -----
+    UserWarning
+        If scores on these pairs would flatter: the graph looks two-mode and is not declared so,
+        or it is directed and most of its links are mutual.
 
     Examples
     --------
@@ -45,9 +54,20 @@ def sample_pairs(
     rng = make_rng(random_state)
     if not isinstance(graph, Graph):
         graph = Graph(graph, directed=(is_graph_object(graph) and graph.is_directed()) or None)
-    links = list_links(graph.adjacency, graph.directed)
+    modes = declared_modes(graph)
+    if graph.directed:
+        warn_if_mutual(graph.adjacency)
+    if modes is None and looks_two_mode(graph.adjacency):
+        warnings.warn(
+            "The graph looks two-mode: its nodes fall into two sets with no link inside either. "
+            "Non-links inside a set are easy to reject, and inflate every score. Declare the "
+            "modes with read_graph(path, two_mode=True), Graph.from_biadjacency(matrix) or "
+            "Graph(adjacency, node_data={'mode': modes}).",
+            stacklevel=2,
+        )
+    links = list_links(graph.adjacency, graph.directed, modes)
     wanted = round(negatives * len(links))
-    others = draw_non_links(links, graph.n_nodes, graph.directed, wanted, rng)
+    others = draw_non_links(links, graph.n_nodes, graph.directed, wanted, rng, modes)
     if len(others) < wanted:
         warnings.warn(
             f"negatives={negatives:g} asks for {wanted:,} non-links, but the graph is so dense "
@@ -58,29 +78,76 @@ def sample_pairs(
     return np.vstack([links, others])[order], (order < len(links)).astype(np.int64)
 
 
-def list_links(adjacency: sp.csr_array, directed: bool) -> np.ndarray:
-    """Return the (m, 2) links of a sorted matrix in order; undirected ones, lower end first."""
+class PairSpace(NamedTuple):
+    """The pairs of a predictor's graph that could link."""
+
+    n_nodes: int
+    n_links: int
+    directed: bool
+    modes: np.ndarray | None  # 0 or 1 for each node; links run from 0 to 1
+
+    @property
+    def n_non_links(self) -> int:
+        n = self.n_nodes
+        if self.modes is None:
+            return n * (n - 1) // (1 if self.directed else 2) - self.n_links
+        second = np.count_nonzero(self.modes)
+        return int(n - second) * int(second) - self.n_links
+
+
+def adjacency_of(links: np.ndarray, n: int, directed: bool) -> sp.csr_array:
+    """Return the binary matrix of (m, 2) links, without repeats or self-links."""
+    links = links[links[:, 0] != links[:, 1]].astype(np.int32)
+    both = links if directed else np.vstack([links, links[:, ::-1]])
+    adjacency = sp.csr_array((np.ones(len(both)), (both[:, 0], both[:, 1])), shape=(n, n))
+    adjacency.data[:] = 1
+    return adjacency
+
+
+def list_links(
+    adjacency: sp.csr_array, directed: bool, modes: np.ndarray | None = None
+) -> np.ndarray:
+    """Return the (m, 2) links of a sorted matrix in order; undirected ones, lower end first.
+
+    With `modes`, the lower end is the one in the first mode.
+    """
     links = np.column_stack([row_of_entries(adjacency), adjacency.indices]).astype(np.int64)
-    return links if directed else links[links[:, 0] < links[:, 1]]
+    ranks = links if modes is None else modes[links]
+    return links if directed else links[ranks[:, 0] < ranks[:, 1]]
 
 
 def draw_non_links(
-    links: np.ndarray, n: int, directed: bool, count: int, rng: np.random.Generator
+    links: np.ndarray,
+    n: int,
+    directed: bool,
+    count: int,
+    rng: np.random.Generator,
+    modes: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Draw up to `count` distinct pairs that are not in `list_links`, all equally likely.
+    """Draw up to `count` distinct pairs that could be in `list_links` and are not, uniformly.
 
     Pairs are numbered row by row, and ranks are drawn among the numbers that links leave free.
     Nothing is drawn twice, however dense the graph.
     """
-    nodes = np.arange(n + 1, dtype=np.int64)
-    starts = nodes * (n - 1) if directed else nodes * (2 * n - nodes - 1) // 2
     sources, targets = links.T
-    taken = starts[sources] + (targets - (targets > sources) if directed else targets - sources - 1)
-    n_free = int(starts[-1]) - len(links)
-    ranks = rng.choice(n_free, min(count, n_free), replace=False)
-    numbers = ranks + np.searchsorted(
-        taken - np.arange(len(taken), dtype=np.int64), ranks, side="right"
-    )
-    sources = np.searchsorted(starts, numbers, side="right") - 1
-    places = numbers - starts[sources]
-    return np.column_stack([sources, places + (places >= sources if directed else sources + 1)])
+
+    def draw(lengths: np.ndarray, taken_places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        starts = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+        n_free = int(starts[-1]) - len(links)
+        ranks = rng.choice(n_free, min(count, n_free), replace=False)
+        free_before = starts[sources] + taken_places - np.arange(len(links), dtype=np.int64)
+        numbers = ranks + np.searchsorted(free_before, ranks, side="right")
+        rows = np.searchsorted(starts, numbers, side="right") - 1
+        return rows, numbers - starts[rows]
+
+    if modes is not None:
+        sizes, by_mode = np.bincount(modes, minlength=2), np.argsort(modes, kind="stable")
+        offsets, sends = np.array([0, sizes[0]]), np.isin(modes, modes[sources])
+        places = np.argsort(by_mode) - offsets[modes]
+        rows, places = draw(sizes[1 - modes] * sends, places[targets])
+        return np.column_stack([rows, by_mode[offsets[1 - modes[rows]] + places]])
+    if directed:
+        rows, places = draw(np.full(n, n - 1), targets - (targets > sources))
+        return np.column_stack([rows, places + (places >= rows)])
+    rows, places = draw(n - 1 - np.arange(n), targets - sources - 1)
+    return np.column_stack([rows, places + rows + 1])

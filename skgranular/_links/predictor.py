@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,13 @@ from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._blocking.estimator import GranularBlocking
-from skgranular._blocking.fitting import unless_auto
-from skgranular._blocking.model import BlockModel, build_model
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._graph.graph import is_graph_object
-from skgranular._graph.names import as_names, as_pairs, find_rows, number_names
-from skgranular._links.features import Neighbours, block_feature, local_features, neighbours_of
-from skgranular._links.training import adjacency_of, train
-
-_SELF_PAIR = -50.0  # The log-odds of a self-link, which no graph here has.
+from skgranular._graph.names import as_names, as_pairs, number_names
+from skgranular._links import columns, pitfalls
+from skgranular._links.pairs import adjacency_of
+from skgranular._links.recommending import best_for_all, best_for_one
+from skgranular._links.scorer import IMPOSSIBLE, Scorer, fit_scorer
 
 
 @public
@@ -32,19 +30,24 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
     """Predict links from several block models and from each pair's neighbourhood.
 
     A row of the data is a pair of nodes, so every stock splitter, scorer and search applies.
-    A logistic regression weighs the evidence; it learns from links hidden during the fit.
+    Small neural networks and a logistic regression weigh the evidence; they learn from links
+    hidden during the fit.
 
     Parameters
     ----------
     blocking : GranularBlocking, default=None
         The settings of the block models. With ``degree_corrected="auto"``, corrected and plain
-        models alternate. Its `directed` and `binarize` do not apply.
+        models alternate. Its `directed`, `weighted` and `binarize` do not apply.
     directed : bool, default=False
         Whether (a, b) and (b, a) are different pairs.
+    two_mode : bool or "auto", default="auto"
+        Whether the two columns hold different kinds of node, such as people and events, so that
+        only pairs across them can link. "auto": if no node stands in both columns of the
+        training pairs. True holds even where the columns' names coincide.
     n_estimators : int, default=6
         Block models to fit.
     local : bool, default=True
-        Whether to use degrees, shared neighbours, three-step paths and the reverse link too.
+        Whether to use degrees, paths, random walks, a low-rank fit and the reverse link too.
     n_jobs : int, default=None
         Block models to fit at once.
     random_state : int, RandomState or Generator, default=None
@@ -58,6 +61,9 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         The nodes in the training pairs.
     n_features_in_ : int
         Always 2.
+    feature_names_in_ : ndarray of shape (2,)
+        Only if the training pairs were a data frame with named columns. Later frames are
+        matched to them, with a warning if they are swapped or named otherwise.
 
     Examples
     --------
@@ -75,6 +81,7 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         blocking: GranularBlocking | None = None,
         *,
         directed: bool = False,
+        two_mode: bool | str = "auto",
         n_estimators: int = 6,
         local: bool = True,
         n_jobs: int | None = None,
@@ -82,10 +89,14 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
     ) -> None:
         self.blocking = blocking
         self.directed = directed
+        self.two_mode = two_mode
         self.n_estimators = n_estimators
         self.local = local
         self.n_jobs = n_jobs
         self.random_state = random_state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"two_mode": "auto", **state})
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -102,47 +113,50 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
             Nodes may be any hashable labels.
         y : array-like of shape (n_pairs,), default=None
             1 for a link and 0 for a non-link. By default every pair is a link. Non-links only
-            make their nodes known; those that the regression learns from are drawn at random.
+            make their nodes known; those that the fit learns from are drawn at random.
 
         Returns
         -------
         self
         """
         check_parameter("directed", self.directed, True, False)
+        check_parameter("two_mode", self.two_mode, "auto", True, False)
         check_parameter("n_estimators", self.n_estimators, integer_from=1)
         check_parameter("local", self.local, True, False)
         parameters, directed = self._new_blocking().get_params(), bool(self.directed)
         if is_graph_object(pairs) or hasattr(pairs, "tocsr"):
             raise ValueError("LinkPredictor is fitted on pairs; call sample_pairs(graph) first.")
-        names, rows = number_names(as_pairs(pairs))
+        ends = as_pairs(pairs)
+        names, rows, modes = columns.number_nodes(ends, self.two_mode)
         is_link, classes = _read_classes(y, len(rows))
         links = rows[is_link & (rows[:, 0] != rows[:, 1])]
         if not len(links):
             raise ValueError("pairs holds no link between two nodes, so there is nothing to learn.")
-        if not directed:
-            _warn_of_both_orders(links, len(names))
+        as_listed = adjacency_of(links, len(names), directed=True)
+        (pitfalls.warn_if_mutual if directed else pitfalls.warn_of_both_orders)(as_listed)
+        if self.two_mode:
+            _warn_of_mixed_modes(ends, is_link)
 
         adjacency = adjacency_of(links, len(names), directed)
         rng = make_rng(parameters["random_state"])
-        members, weights, intercept = train(
-            adjacency, directed, bool(self.local), self.n_estimators, parameters, rng
+        scorer = fit_scorer(
+            adjacency, directed, modes, bool(self.local), self.n_estimators, parameters, rng
         )
-        # Two more nodes, without links, stand for any that training never saw.
-        adjacency.resize((len(names) + 2,) * 2)
-        smoothing = unless_auto(parameters["smoothing"], float)
-        degrees = adjacency.sum(axis=0) + adjacency.sum(axis=1)
-        self._model_fields = []
-        for labels, corrected in members:
-            quietest = (np.bincount(labels, degrees[:-2]) / np.bincount(labels)).argmin()
-            model = build_model(adjacency, np.append(labels, [quietest] * 2), corrected, smoothing)
-            self._model_fields.append(model._asdict())
-        self._neighbours = tuple(neighbours_of(adjacency, directed))
-        self._weights, self._intercept, self._directed = weights, intercept, directed
+        self.__dict__.update(scorer.to_attributes())
         self.classes_, self.node_names_, self.n_features_in_ = classes, names, 2
+        self.__dict__.pop("feature_names_in_", None)
+        if (header := columns.column_names(pairs)) is not None:
+            self.feature_names_in_ = header
         return self
+
+    def _scorer(self) -> Scorer:
+        check_is_fitted(self)
+        return Scorer.from_attributes(vars(self))
 
     def decision_function(self, pairs: Any) -> np.ndarray:
         """Return the log-odds of a link. A node that training never saw counts as isolated.
+
+        A self-pair, or a pair inside one of two modes, gets -50.
 
         Parameters
         ----------
@@ -152,30 +166,13 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         -------
         ndarray of shape (n_pairs,)
         """
-        check_is_fitted(self)
-        ends = as_pairs(pairs)
-        rows = find_rows(self.node_names_, ends)
-        if rows.size and (rows < 0).all():
-            warnings.warn(
-                f"None of these nodes, such as {ends[:1].tolist()[0][0]!r}, was seen in training, "
-                f"where they are named like {self.node_names_[:3].tolist()}.",
-                stacklevel=2,
-            )
-        log_odds = self._log_odds(rows if self._directed else np.sort(rows, axis=1))
-        return np.where(ends[:, 0] == ends[:, 1], _SELF_PAIR, log_odds)
-
-    def _log_odds(self, rows: np.ndarray) -> np.ndarray:
-        """Score pairs of row numbers, where -1 is an unknown node."""
-        graph, n = Neighbours(*self._neighbours), len(self.node_names_)
-        linked = np.diff(graph.either[0]) > 0
-        sources, targets = np.ascontiguousarray(np.where(linked[rows], rows, [n, n + 1]).T)
-        log_odds = np.full(len(rows), self._intercept)
-        for fields in self._model_fields:
-            feature = block_feature(BlockModel(**fields), sources, targets)
-            log_odds += self._weights[0] / len(self._model_fields) * feature
-        if len(self._weights) > 1:
-            features = local_features(graph, self._directed, sources, targets)
-            log_odds += np.einsum("ij,j->i", features, self._weights[1:])
+        scorer, fitted = self._scorer(), getattr(self, "feature_names_in_", None)
+        ends = columns.in_fitted_order(as_pairs(pairs), columns.column_names(pairs), fitted)
+        rows = columns.find_pairs(self.node_names_, scorer.space.modes, ends)
+        _warn_if_all_unknown(rows, ends, self.node_names_)
+        log_odds = scorer.log_odds(rows)
+        if scorer.space.modes is None:
+            log_odds[ends[:, 0] == ends[:, 1]] = IMPOSSIBLE
         return log_odds
 
     def predict_proba(self, pairs: Any) -> np.ndarray:
@@ -214,6 +211,8 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         Parameters
         ----------
         node : hashable
+            Of two modes, it gets nodes of the other. A name that both have, or that training
+            never saw, is taken to be of the first.
         top : int or None, default=10
             Most nodes to return.
 
@@ -221,16 +220,55 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         -------
         list of node names
         """
-        check_is_fitted(self)
+        scorer = self._scorer()
         check_parameter("top", top, None, integer_from=0)
-        (row,) = find_rows(self.node_names_, as_names([node]))
-        is_open = np.arange(len(self.node_names_)) != row
-        if row >= 0:
-            indptr, indices = Neighbours(*self._neighbours).outgoing
-            is_open[indices[indptr[row] : indptr[row + 1]]] = False
-        others = np.flatnonzero(is_open)
-        log_odds = self._log_odds(np.column_stack([np.full(len(others), row), others]))
-        return self.node_names_[others[np.argsort(-log_odds, kind="stable")[:top]]].tolist()
+        (row,) = columns.find_nodes(self.node_names_, scorer.space.modes, as_names([node]))
+        return self.node_names_[best_for_one(scorer, row, top)].tolist()
+
+    def recommend_all(
+        self, nodes: Iterable[Hashable] | None = None, top: int | None = 10
+    ) -> dict[str, np.ndarray]:
+        """Return the likeliest new links of many nodes, far faster than `recommend` in a loop.
+
+        On a large graph it scores only promising pairs, and so misses a few of `recommend`'s.
+
+        Parameters
+        ----------
+        nodes : sequence of node names, default=None
+            Read as in `recommend`. By default every node.
+        top : int or None, default=10
+            Most links for each node.
+
+        Returns
+        -------
+        dict of ndarray of shape (n_pairs,)
+            "source", "target" and "probability", which is `predict_proba`'s. They run node by
+            node, likeliest first, ready for ``pandas.DataFrame``.
+
+        Examples
+        --------
+        >>> from skgranular import LinkPredictor
+        >>> likes = [("ann", "tea"), ("ann", "jam"), ("bo", "tea")]
+        >>> best = LinkPredictor(random_state=0).fit(likes).recommend_all(["bo"])
+        >>> best["source"].tolist(), best["target"].tolist()
+        (['bo'], ['jam'])
+        """
+        scorer = self._scorer()
+        check_parameter("top", top, None, integer_from=0)
+        if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable | None):
+            raise ValueError(f"nodes must be a sequence of nodes, such as [{nodes!r}].")
+        names = self.node_names_ if nodes is None else as_names(nodes)
+        asked = columns.find_nodes(self.node_names_, scorer.space.modes, names)
+        _warn_if_all_unknown(asked, names, self.node_names_)
+        if nodes is None:  # A name that both modes have is listed once, as the first mode's.
+            asked = np.flatnonzero(asked == np.arange(len(asked)))
+            names = names[asked]
+        positions, targets, log_odds = best_for_all(scorer, asked, top)
+        return {
+            "source": names[positions],
+            "target": self.node_names_[targets],
+            "probability": expit(log_odds),
+        }
 
 
 def _read_classes(y: Any, n_pairs: int) -> tuple[np.ndarray, np.ndarray]:
@@ -247,11 +285,23 @@ def _read_classes(y: Any, n_pairs: int) -> tuple[np.ndarray, np.ndarray]:
     return y == 1, np.array([0, 1], dtype=y.dtype)
 
 
-def _warn_of_both_orders(links: np.ndarray, n: int) -> None:
-    one_way = adjacency_of(links, n, directed=True)
-    if count := one_way.multiply(one_way.T).nnz // 2:
+def _warn_if_all_unknown(rows: np.ndarray, asked: np.ndarray, known: np.ndarray) -> None:
+    if rows.size and (rows < 0).all():
         warnings.warn(
-            f"{count:,} link(s) are given in both orders. Splitting those leaks held-out links "
-            "into training: list each undirected pair once, or set directed=True.",
+            f"None of these nodes, such as {asked.ravel()[:1].tolist()[0]!r}, was seen in "
+            f"training, where they are named like {known[:3].tolist()}.",
+            stacklevel=3,
+        )
+
+
+def _warn_of_mixed_modes(ends: np.ndarray, is_link: np.ndarray) -> None:
+    """Warn if the links look two-mode, though some node stands in both columns."""
+    names, rows = number_names(ends)
+    mixed = np.isin(rows[:, 0], rows[:, 1]).any()
+    if mixed and pitfalls.looks_two_mode(adjacency_of(rows[is_link], len(names), directed=False)):
+        warnings.warn(
+            "The links look two-mode, as no link falls inside either of two sets of nodes, but "
+            "the two columns do not keep those sets apart. Put one set in each column, as "
+            "sample_pairs does for a declared graph, or set two_mode=False.",
             stacklevel=3,
         )

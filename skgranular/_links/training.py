@@ -1,21 +1,25 @@
-"""Teach an ensemble of block models to predict links, on links hidden from it."""
+"""Teach block models and perceptrons to predict links, on links hidden from them."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 from sklearn.linear_model import LogisticRegression
 
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
-from skgranular._links.features import block_feature, local_features, neighbours_of
-from skgranular._links.pairs import draw_non_links, list_links
+from skgranular._links.examples import MOST_LINKS, draw_examples
+from skgranular._links.features import block_feature, local_features
+from skgranular._links.pairs import PairSpace, adjacency_of
+from skgranular._links.paths import neighbours_of
+from skgranular._links.perceptron import Perceptron, average, fit_perceptron
+from skgranular._links.surroundings import survey
 
 N_FOLDS = 10  # Each fold hides one link in this many.
-MOST_EXAMPLES = 30_000  # of each class, in a fold
 _PAIR = 2  # Members that share a fold: one degree-corrected and one plain.
+_N_PERCEPTRONS = 3
+_FEWEST_LINKS = 30  # that perceptrons can learn from
 
 
 class Member(NamedTuple):
@@ -25,59 +29,12 @@ class Member(NamedTuple):
     degree_corrected: bool
 
 
-def adjacency_of(links: np.ndarray, n: int, directed: bool) -> sp.csr_array:
-    """Return the binary matrix of (m, 2) links, without repeats or self-links."""
-    links = links[links[:, 0] != links[:, 1]].astype(np.int32)
-    both = links if directed else np.vstack([links, links[:, ::-1]])
-    adjacency = sp.csr_array((np.ones(len(both)), (both[:, 0], both[:, 1])), shape=(n, n))
-    adjacency.data[:] = 1
-    return adjacency
+class Blend(NamedTuple):
+    """The parts of the log-odds, at a base rate of one half."""
 
-
-def train(
-    adjacency: sp.csr_array,
-    directed: bool,
-    local: bool,
-    n_members: int,
-    parameters: Mapping[str, Any],
-    rng: np.random.Generator,
-) -> tuple[list[Member], np.ndarray, float]:
-    """Return the members, and the weights and intercept of the log-odds on their features.
-
-    A link that is present while its own features are computed would teach the wrong thing. So
-    each member is fitted without one fold of the links, and is judged on that fold.
-    """
-    n, links = adjacency.shape[0], list_links(adjacency, directed)
-    folds = rng.permutation(len(links)) % N_FOLDS
-    seeds = rng.integers(2**31, size=n_members).tolist()
-    tasks = [(directed, n, parameters, member, seed) for member, seed in enumerate(seeds)]
-    with (
-        Monitor(parameters["verbose"]) as monitor,
-        run_tasks(
-            _fit_member, _Folds(links, folds), tasks, monitor, parameters["n_jobs"], adjacency.nnz
-        ) as results,
-    ):
-        members = list(results)
-
-    smoothing = unless_auto(parameters["smoothing"], float)
-    examples, classes = [], []
-    for first in range(0, n_members, _PAIR):
-        hidden = folds == first // _PAIR % N_FOLDS
-        visible = adjacency_of(links[~hidden], n, directed)
-        positives = rng.permutation(links[hidden])[:MOST_EXAMPLES]
-        wanted = min(max(4 * len(positives), 1_000), MOST_EXAMPLES)
-        pairs = np.vstack([positives, draw_non_links(links, n, directed, wanted, rng)])
-        sources, targets = np.ascontiguousarray(pairs.T)
-        models = [build_model(visible, *m, smoothing) for m in members[first : first + _PAIR]]
-        columns = [np.mean([block_feature(model, sources, targets) for model in models], axis=0)]
-        if local:
-            columns.append(
-                local_features(neighbours_of(visible, directed), directed, sources, targets)
-            )
-        examples.append(np.column_stack(columns))
-        classes.append(np.arange(len(pairs)) < len(positives))
-    density = (adjacency.nnz + 1) / n**2
-    return members, *_regress(np.vstack(examples), np.concatenate(classes), density)
+    weights: np.ndarray  # of the block feature, then of the local features if any
+    intercept: float
+    perceptron: Perceptron | None = None
 
 
 class _Folds(NamedTuple):
@@ -85,30 +42,125 @@ class _Folds(NamedTuple):
     folds: np.ndarray
 
 
+class _Lesson(NamedTuple):
+    """The examples of one fold."""
+
+    is_link: np.ndarray
+    n_uniform: int
+    blocks: np.ndarray  # empty if no member was fitted without this fold
+    local: np.ndarray
+
+
+def train(
+    links: np.ndarray,
+    space: PairSpace,
+    local: bool,
+    n_members: int,
+    parameters: Mapping[str, Any],
+    rng: np.random.Generator,
+) -> tuple[list[Member], Blend]:
+    """Return the members, and how to weigh them with the local features.
+
+    A link that is present while its own features are computed would teach the wrong thing. So
+    each fold of the links is hidden in turn, and judged by features of the rest. Block models
+    are dear, and only the first folds get them.
+    """
+    graph = _Folds(links, rng.permutation(len(links)) % N_FOLDS)
+    seeds = rng.integers(2**31, size=n_members).tolist()
+    tasks = [(space, parameters, member, seed) for member, seed in enumerate(seeds)]
+    n_jobs, work = parameters["n_jobs"], 2 * len(links)
+    with (
+        Monitor(parameters["verbose"]) as monitor,
+        run_tasks(_fit_member, graph, tasks, monitor, n_jobs, work) as results,
+    ):
+        members = list(results)
+
+    local = local and min(len(links), space.n_non_links) >= _FEWEST_LINKS
+    n_folds = -(-n_members // _PAIR)
+    if local:  # A large graph has enough examples in a few folds.
+        n_folds = max(n_folds, _N_PERCEPTRONS, _N_PERCEPTRONS * MOST_LINKS * N_FOLDS // len(links))
+    smoothing = unless_auto(parameters["smoothing"], float)
+    lessons = []
+    for fold in range(min(n_folds, N_FOLDS)):
+        own = [member for number, member in enumerate(members) if _fold_of(number) == fold]
+        lessons.append(_lesson(links, graph.folds == fold, space, own, smoothing, local, rng))
+    return members, _blend_all(lessons, rng) if local else _blend_blocks(lessons, space)
+
+
+def _fold_of(member: int) -> int:
+    return member // _PAIR % N_FOLDS
+
+
 def _fit_member(
     graph: _Folds,
     monitor: Monitor,
-    directed: bool,
-    n: int,
+    space: PairSpace,
     parameters: Mapping[str, Any],
     member: int,
     seed: int,
 ) -> Member:
-    visible = adjacency_of(graph.links[graph.folds != member // _PAIR % N_FOLDS], n, directed)
+    links = graph.links[graph.folds != _fold_of(member)]
+    visible = adjacency_of(links, space.n_nodes, space.directed)
     own = {**parameters, "random_state": seed, "n_jobs": 1}
     if parameters["degree_corrected"] == "auto":
         own["degree_corrected"] = member % _PAIR == 0
-    solution = find_blocks(visible, directed, None, own, monitor)
+    solution = find_blocks(visible, space.directed, None, own, monitor, space.modes)
     return Member(solution.labels, solution.degree_corrected)
 
 
-def _regress(examples: np.ndarray, is_link: np.ndarray, density: float) -> tuple[np.ndarray, float]:
-    """Return the weights and intercept of the log-odds, at a base rate of one half."""
+def _lesson(
+    links: np.ndarray,
+    hidden: np.ndarray,
+    space: PairSpace,
+    members: list[Member],
+    smoothing: float | None,
+    local: bool,
+    rng: np.random.Generator,
+) -> _Lesson:
+    visible = adjacency_of(links[~hidden], space.n_nodes, space.directed)
+    graph = neighbours_of(visible, space.directed)
+    walk_on = graph.either if local else None
+    pairs, n_links, n_uniform = draw_examples(links, hidden, space, walk_on, rng)
+    sources, targets = np.ascontiguousarray(pairs.T)
+    rates = [block_feature(build_model(visible, *m, smoothing), sources, targets) for m in members]
+    features = np.empty((len(pairs), 0))
+    if local:
+        features = local_features(graph, survey(graph, rng), space, sources, targets)
+    blocks = np.mean(rates, axis=0) if members else np.empty(0)
+    return _Lesson(np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32))
+
+
+def _blend_blocks(lessons: list[_Lesson], space: PairSpace) -> Blend:
+    is_link = np.concatenate([lesson.is_link for lesson in lessons])
     if min(is_link.sum(), (~is_link).sum()) < 3:  # Too few to learn from; trust the blocks.
-        return np.eye(examples.shape[1])[0], -float(np.log(density))
-    centres, scales = examples.mean(axis=0), examples.std(axis=0) + 1e-6
-    weights = np.where(is_link, 1.0, is_link.sum() / (~is_link).sum())
-    regression = LogisticRegression(C=0.3, solver="newton-cholesky")
-    regression.fit((examples - centres) / scales, is_link, sample_weight=weights)
-    slopes = regression.coef_[0] / scales
-    return slopes, float(regression.intercept_[0] - (slopes * centres).sum())
+        return Blend(np.ones(1), float(np.log1p(space.n_non_links / space.n_links)))
+    return _regress(lessons, [lesson.blocks[:, None] for lesson in lessons])
+
+
+def _blend_all(lessons: list[_Lesson], rng: np.random.Generator) -> Blend:
+    """Weigh the blocks against perceptrons, each judged on the folds that it never saw."""
+    perceptrons = []
+    for left_out in range(_N_PERCEPTRONS):
+        seen = [one for fold, one in enumerate(lessons) if fold % _N_PERCEPTRONS != left_out]
+        features, is_link = np.vstack([s.local for s in seen]), np.hstack([s.is_link for s in seen])
+        perceptrons.append(fit_perceptron(features, is_link, rng))
+    judged = [lesson for lesson in lessons if len(lesson.blocks)]
+    opinions = []
+    for fold, lesson in enumerate(judged):
+        oversampling = lesson.local[:, -1]
+        learned = perceptrons[fold % _N_PERCEPTRONS].log_odds(lesson.local)
+        opinions.append(np.column_stack([lesson.blocks - oversampling, learned, oversampling]))
+    (of_blocks, of_perceptrons, of_oversampling), intercept, _ = _regress(judged, opinions)
+    weights = np.zeros(1 + lessons[0].local.shape[1])
+    # Adding the oversampling once turns odds among the examples into odds among all pairs.
+    weights[0], weights[-1] = of_blocks, of_oversampling - of_blocks + 1
+    return Blend(weights, intercept, average(perceptrons, of_perceptrons))
+
+
+def _regress(lessons: list[_Lesson], opinions: list[np.ndarray]) -> Blend:
+    examples, is_link = np.vstack(opinions), np.hstack([lesson.is_link for lesson in lessons])
+    centres = examples.mean(axis=0)
+    regression = LogisticRegression(solver="newton-cholesky").fit(examples - centres, is_link)
+    slopes = regression.coef_[0]
+    to_even_odds = np.log(sum(lesson.n_uniform for lesson in lessons) / is_link.sum())
+    return Blend(slopes, float(regression.intercept_[0] - slopes @ centres + to_even_odds))

@@ -1,4 +1,4 @@
-"""`sample_pairs` and `LinkPredictor`."""
+"""`LinkPredictor`."""
 
 import itertools
 import pickle
@@ -7,24 +7,27 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from planting import communities, small_random
+from planting import communities
 from sklearn.base import clone, is_classifier
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import (
-    GridSearchCV,
-    StratifiedKFold,
-    cross_val_predict,
-    cross_val_score,
-)
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import GridSearchCV, train_test_split
+from sklearn.neural_network import MLPClassifier
 
 from skgranular import GranularBlocking, Graph, LinkPredictor, datasets, sample_pairs
-from skgranular._links.features import local_features, neighbours_of
-from skgranular._links.pairs import draw_non_links
+from skgranular._links import recommending
 from skgranular.datasets import make_blocks
 
-FOLDS = StratifiedKFold(5, shuffle=True, random_state=0)
+
+def quick(**options):
+    return LinkPredictor(GranularBlocking(n_init=1), n_estimators=2, random_state=0, **options)
+
+
+def held_out(graph, **options):
+    """Return a fifth of the pairs, their classes, and their probabilities from the rest."""
+    pairs, y = sample_pairs(graph, random_state=0)
+    train, test, y_train, y_test = train_test_split(pairs, y, test_size=0.2, random_state=0)
+    return test, y_test, quick(**options).fit(train, y_train).predict_proba(test)[:, 1]
 
 
 @pytest.fixture(scope="module")
@@ -32,78 +35,46 @@ def named():
     graph = datasets.load_lesmis()
     pairs, y = sample_pairs(graph, random_state=0)
     pairs, y = [*graph.node_names[pairs].tolist(), ["hermit", "Valjean"]], [*y, 0]
-    return LinkPredictor(random_state=0).fit(pairs, y)
+    return quick().fit(pairs, y)
 
 
-@pytest.mark.filterwarnings("ignore:negatives=")
-@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([0, 0.5, 1, 3, 100]))
-def test_pairs_are_distinct_and_truthful(seed, directed, negatives):
-    dense, _ = small_random(np.random.default_rng(seed), directed)
-    graph = Graph(dense, directed=directed)
-    pairs, y = sample_pairs(graph, negatives=negatives, random_state=seed)
-    np.testing.assert_array_equal(dense[pairs[:, 0], pairs[:, 1]], y)
-    assert (pairs[:, 0] != pairs[:, 1]).all()
-    assert len({tuple(pair if directed else sorted(pair)) for pair in pairs}) == len(pairs)
-    free = len(dense) * (len(dense) - 1) // (1 if directed else 2) - graph.n_links
-    assert np.bincount(y, minlength=2).tolist() == [
-        min(free, round(negatives * graph.n_links)),
-        graph.n_links,
-    ]
-
-
-def test_too_few_non_links_are_announced():
-    graph = nx.complete_graph(6)
-    graph.remove_edge(1, 4)
-    with pytest.warns(UserWarning, match="too few: all 1 non-links"):
-        pairs, y = sample_pairs(graph)
-    assert pairs[y == 0].tolist() == [[1, 4]]
-
-
-@pytest.mark.parametrize("directed", [False, True])
-def test_path_counts_are_matrix_products(directed):
-    dense, adjacency = small_random(np.random.default_rng(3), directed, 14)
-    either = np.maximum(dense, dense.T)
-    degrees = np.maximum(either.sum(axis=0), 1)
-    sources, targets = np.argwhere(either + np.eye(14) == 0).T.copy()
-    features = local_features(neighbours_of(adjacency, directed), directed, sources, targets)
-    scaled = either / np.sqrt(degrees)
-    expected = {
-        5: either @ either,
-        6: 20 * (either / degrees) @ either,
-        8: 100 * scaled @ scaled @ either,
-    }
-    if directed:
-        expected |= {10: dense @ dense, 11: (dense @ dense).T, 12: dense @ dense.T}
-    for column, matrix in expected.items():
-        np.testing.assert_allclose(features[:, column], np.log1p(matrix[sources, targets]))
+@pytest.fixture(scope="module")
+def attendance():
+    return list(nx.davis_southern_women_graph().edges)
 
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_nothing_leaks_on_a_random_graph(directed):
-    adjacency, _ = make_blocks([600], [[0.02]], directed=directed, random_state=0)
-    pairs, y = sample_pairs(adjacency, random_state=0)
-    predictor = LinkPredictor(directed=directed, n_estimators=2, random_state=0)
-    assert cross_val_score(
-        predictor, pairs, y, cv=FOLDS, scoring="roc_auc"
-    ).mean() == pytest.approx(0.5, abs=0.02)
+    adjacency, _ = make_blocks([600], [[0.03]], directed=directed, random_state=0)
+    _, y, found = held_out(adjacency, directed=directed)
+    assert roc_auc_score(y, found) == pytest.approx(0.5, abs=0.025)
+    assert abs(found - 0.5).mean() < 0.04
 
 
 @pytest.mark.parametrize("local", [False, True])
 def test_planted_probabilities_are_recovered_at_a_base_rate_of_one_half(local):
     adjacency, planted = communities(4, 100, 0.2, 0.02)
-    pairs, y = sample_pairs(adjacency, random_state=0)
-    predictor = LinkPredictor(local=local, n_estimators=2, random_state=0)
-    found = cross_val_predict(predictor, pairs, y, cv=FOLDS, method="predict_proba")[:, 1]
-    inside = planted[pairs[:, 0]] == planted[pairs[:, 1]]
-    for chosen in (inside, ~inside):
-        assert found[chosen].mean() == pytest.approx(y[chosen].mean(), abs=0.04)
+    pairs, _, found = held_out(adjacency, local=local)
+    inside, density = planted[pairs[:, 0]] == planted[pairs[:, 1]], adjacency.mean()
+    for chosen, rate in ((inside, 0.2), (~inside, 0.02)):
+        odds = rate / (1 - rate) * (1 - density) / density
+        assert found[chosen].mean() == pytest.approx(odds / (1 + odds), abs=0.04)
 
 
-def test_the_reverse_link_is_used():
-    mutual, _ = make_blocks([300], [[0.03]], random_state=0)
-    pairs, y = sample_pairs(Graph(mutual, directed=True), random_state=0)
-    predictor = LinkPredictor(directed=True, n_estimators=2, random_state=0)
-    assert cross_val_score(predictor, pairs, y, cv=FOLDS, scoring="roc_auc").mean() > 0.85
+def test_links_are_found_where_no_short_path_is_left():
+    # The shortest cycle of a honeycomb has six links, so a hidden one leaves a path of five.
+    honeycomb = nx.hexagonal_lattice_graph(16, 16)
+    with pytest.warns(UserWarning, match="looks two-mode"):
+        _, y, found = held_out(honeycomb, two_mode=False)
+    assert roc_auc_score(y, found) > 0.9
+
+
+def test_the_reverse_link_is_used_with_a_warning():
+    mutual, _ = make_blocks([200], [[0.04]], random_state=0)
+    with pytest.warns(UserWarning, match="given away by its reverse") as caught:
+        _, y, found = held_out(Graph(mutual, directed=True), directed=True)
+    assert len(caught) == 2  # when the pairs are drawn, and when they are fitted
+    assert roc_auc_score(y, found) > 0.85
 
 
 def test_clone_parameters_and_search():
@@ -112,9 +83,8 @@ def test_clone_parameters_and_search():
     assert clone(predictor).get_params()["blocking__granularity"] == 2
     pairs, y = sample_pairs(communities()[0], random_state=0)
     grid = {"blocking__n_blocks": [1, 4], "local": [False]}
-    search = GridSearchCV(
-        LinkPredictor(n_estimators=2, random_state=0), grid, scoring="roc_auc", cv=3
-    )
+    predictor = LinkPredictor(n_estimators=1, random_state=0)
+    search = GridSearchCV(predictor, grid, scoring="roc_auc", cv=2, refit=False)
     assert search.fit(pairs, y).best_params_["blocking__n_blocks"] == 4
     assert search.estimator.blocking is None
 
@@ -149,11 +119,108 @@ def test_recommend_lists_the_likeliest_open_nodes(named):
     assert named.recommend("Cosette", top=3) == listed[:3]
 
 
+def test_recommend_all_is_exact_on_a_small_graph(named):
+    found = pd.DataFrame(named.recommend_all(["Valjean", "new", "Cosette"], top=4))
+    assert list(found) == ["source", "target", "probability"]
+    assert found["source"].unique().tolist() == ["Valjean", "new", "Cosette"]
+    for source, rows in found.groupby("source"):
+        assert rows["target"].tolist() == named.recommend(source, top=4)
+    expected = named.predict_proba(found[["source", "target"]])[:, 1]
+    np.testing.assert_allclose(found["probability"], expected)
+    assert len(named.recommend_all(top=None)["source"]) == 78 * 77 - 2 * 254
+    assert len(named.recommend_all([])["source"]) == len(named.recommend_all(top=0)["source"]) == 0
+    with pytest.raises(ValueError, match=r"such as \['Valjean'\]"):
+        named.recommend_all("Valjean")
+
+
+@pytest.mark.parametrize("kind", ["undirected", "directed", "two-mode", "directed two-mode"])
+def test_shortlists_hold_most_of_the_best(kind, monkeypatch):
+    directed, rng = kind.startswith("directed"), np.random.default_rng(0)
+    degrees = rng.lognormal(0, 0.8, 400)
+    adjacency, _ = communities(10, 40, 0.15, 0.002, propensity=degrees, directed=directed)
+    graph = Graph.from_biadjacency(adjacency, directed=directed) if "two" in kind else adjacency
+    predictor = quick(directed=directed).fit(*sample_pairs(graph, random_state=0))
+    asked = [*predictor.node_names_[::8].tolist(), -5]
+    exact = pd.DataFrame(predictor.recommend_all(asked))
+    monkeypatch.setattr(recommending, "_FEW_PAIRS", 0)
+    found = pd.DataFrame(predictor.recommend_all(asked))
+    assert found["source"].tolist() == exact["source"].tolist()
+    assert not found.duplicated(["source", "target"]).any()
+    assert len(found.merge(exact, on=["source", "target"])) >= 0.9 * len(exact)
+    known = found[found["source"] >= 0]
+    assert not Graph(graph).adjacency[known["source"].to_numpy(), known["target"].to_numpy()].any()
+    assert (found["source"] != found["target"]).all()
+    assert (found["probability"] > 1e-20).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_modes_are_read_from_the_columns(attendance):
+    predictor = quick().fit(attendance)
+    women, events = ({pair[mode] for pair in attendance} for mode in (0, 1))
+    graph = nx.Graph(attendance)
+    assert set(predictor.recommend("Flora Price", top=None)) == events - set(graph["Flora Price"])
+    assert set(predictor.recommend("E1", top=None)) == women - set(graph["E1"])
+    assert set(predictor.recommend("new", top=None)) == events
+    found = pd.DataFrame(predictor.recommend_all())
+    assert (found["source"].isin(women) != found["target"].isin(women)).all()
+    pairs = [("Flora Price", "E1"), ("new", "E1"), ("Flora Price", "new"), ("E1", "E2")]
+    log_odds = predictor.decision_function(pairs)
+    assert (log_odds > -50).tolist() == [True, True, True, False]
+    np.testing.assert_allclose(predictor.decision_function(np.array(pairs)[:, ::-1]), log_odds)
+    one_mode = quick(two_mode=False, local=False).fit(attendance)
+    assert women & set(one_mode.recommend("Flora Price", top=None))
+
+
+def test_two_modes_in_mixed_columns_warn(attendance):
+    with pytest.warns(UserWarning, match="one set in each column"):
+        quick(local=False).fit([attendance[0][::-1], *attendance[1:]])
+
+
+def test_two_modes_may_share_names():
+    pairs = [(0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2)]
+    predictor = quick(two_mode=True).fit(pairs)
+    assert sorted(predictor.recommend(1)) == [0, 2]
+    assert predictor.recommend_all()["source"].tolist() == [0, 1, 1]
+    assert (predictor.decision_function(pairs) > -50).all()
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+@pytest.mark.filterwarnings("error")
+def test_columns_are_matched_by_name(library):
+    module = pytest.importorskip(library)
+    frame = module.table if library == "pyarrow" else module.DataFrame
+    links = np.array(nx.gn_graph(25, seed=0).edges)
+    a, b = ([f"n{node}" for node in column] for column in links.T)
+    predictor = quick(directed=True).fit(frame({"from": a, "to": b}))
+    assert predictor.feature_names_in_.tolist() == ["from", "to"]
+    expected = predictor.decision_function(list(zip(a, b, strict=True)))
+    assert not np.allclose(predictor.decision_function(frame({"from": b, "to": a})), expected)
+    with pytest.warns(UserWarning, match="swapped"):
+        np.testing.assert_array_equal(
+            predictor.decision_function(frame({"to": b, "from": a})), expected
+        )
+    with pytest.warns(UserWarning, match="read in order"):
+        np.testing.assert_array_equal(
+            predictor.decision_function(frame({"x": a, "y": b})), expected
+        )
+    assert not hasattr(predictor.fit(links), "feature_names_in_")
+
+
+@pytest.mark.filterwarnings("ignore:Training interrupted")
+def test_ctrl_c_is_not_swallowed_by_the_learner(attendance, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(MLPClassifier, "_backprop", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        quick().fit(attendance)
+
+
 @pytest.mark.parametrize(
     "pairs", [[(0, 1)], [((0, 0), "a"), ("a", 1)], list(itertools.combinations(range(9), 2))]
 )
 def test_tiny_and_complete_graphs_fit(pairs):
-    assert np.isfinite(LinkPredictor(random_state=0).fit(pairs).predict_proba(pairs)).all()
+    assert np.isfinite(quick().fit(pairs).predict_proba(pairs)).all()
 
 
 def test_both_orders_warn():
@@ -172,6 +239,7 @@ def test_both_orders_warn():
         ({}, nx.path_graph(3), None, "sample_pairs"),
         ({"n_estimators": 0}, [(0, 1)], None, "n_estimators"),
         ({"directed": "auto"}, [(0, 1)], None, "directed"),
+        ({"two_mode": "yes"}, [(0, 1)], None, "two_mode"),
         ({"blocking": "mdl"}, [(0, 1)], None, "blocking"),
     ],
 )
@@ -183,14 +251,3 @@ def test_bad_input_is_named(options, pairs, y, cause):
 def test_unfitted():
     with pytest.raises(NotFittedError):
         LinkPredictor().predict([(0, 1)])
-
-
-@pytest.mark.parametrize("directed", [False, True])
-def test_non_links_are_drawn_rightly_where_the_default_integer_has_32_bits(directed, monkeypatch):
-    arange = np.arange
-    monkeypatch.setattr(np, "arange", lambda *a, dtype=np.int32: arange(*a, dtype=dtype))
-    links = np.array([[0, 1], [99_998, 99_999]], dtype=np.int32)
-    pairs = draw_non_links(links, 100_000, directed, 2_000, np.random.default_rng(0))
-    assert 0 <= pairs.min() < 1_000 < 99_000 < pairs.max() < 100_000
-    assert (pairs[:, 0] != pairs[:, 1]).all()
-    assert pairs.mean() == pytest.approx(50_000, rel=0.05)

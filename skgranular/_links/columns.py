@@ -1,0 +1,73 @@
+"""Read the two columns of a predictor's pairs: their names, their nodes and their modes."""
+
+import warnings
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+
+from skgranular._graph.names import find_rows, first_repeat, number_names
+
+
+def column_names(pairs: Any) -> np.ndarray | None:
+    """Return the names of a data frame's columns if all are text, as scikit-learn records them."""
+    if nw.dependencies.is_pandas_like_dataframe(pairs):  # narwhals would refuse a repeated name
+        names = list(pairs.columns)
+    else:
+        frame = nw.from_native(pairs, eager_only=True, pass_through=True)
+        names = frame.columns if isinstance(frame, nw.DataFrame) else []
+    is_named = names and all(isinstance(name, str) for name in names)
+    return np.array(names, dtype=object) if is_named else None
+
+
+def in_fitted_order(
+    ends: np.ndarray, names: np.ndarray | None, fitted: np.ndarray | None
+) -> np.ndarray:
+    """Match named columns to those of the fit, with a warning if they are not as they were."""
+    if names is None or fitted is None or names.tolist() == fitted.tolist():
+        return ends
+    swapped = names.tolist() == fitted.tolist()[::-1]
+    warnings.warn(
+        f"The columns are {names.tolist()}, but the feature names in fit were {fitted.tolist()}. "
+        + ("They are swapped, and are matched by name." if swapped else "They are read in order."),
+        stacklevel=3,
+    )
+    return ends[:, ::-1] if swapped else ends
+
+
+def number_nodes(
+    ends: np.ndarray, two_mode: bool | str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Return the nodes' names, the pairs as row numbers, and each node's mode if there are two.
+
+    With ``two_mode=True``, a name that stands in both columns is two nodes.
+    """
+    names, rows = number_names(ends)
+    first, second = (np.bincount(column, minlength=len(names)) > 0 for column in rows.T)
+    shared = np.flatnonzero(first & second)
+    if not two_mode or (two_mode == "auto" and len(shared)):
+        return names, rows, None
+    in_second = np.arange(len(names))
+    in_second[shared] = len(names) + np.arange(len(shared))
+    rows = np.column_stack([rows[:, 0], in_second[rows[:, 1]]])
+    modes = np.concatenate([~first, np.ones(len(shared))]).astype(np.int8)
+    return np.concatenate([names, names[shared]]), rows, modes
+
+
+def find_pairs(names: np.ndarray, modes: np.ndarray | None, ends: np.ndarray) -> np.ndarray:
+    """Return the row of each end, or -1. If the modes share names, the column tells them apart."""
+    if modes is None or not first_repeat(names):
+        return find_rows(names, ends)
+    return np.column_stack([_find_among(names, modes == mode, ends[:, mode]) for mode in (0, 1)])
+
+
+def find_nodes(names: np.ndarray, modes: np.ndarray | None, wanted: np.ndarray) -> np.ndarray:
+    """Return the row of each node, or -1. A name that both modes have means the first mode's."""
+    if modes is None:
+        return find_rows(names, wanted)
+    first, second = (_find_among(names, modes == mode, wanted) for mode in (0, 1))
+    return np.where(first < 0, second, first)
+
+
+def _find_among(names: np.ndarray, chosen: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    return np.append(np.flatnonzero(chosen), -1)[find_rows(names[chosen], wanted)]
