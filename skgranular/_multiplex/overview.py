@@ -106,12 +106,19 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     teller = _story_layer(tellers, merits)
     if teller is None or max(merits) < 0.03:
         return
-    found = _of_kind(teller, "community")
+    # A self-coupled hub is a community too, but is told among the hubs.
+    hubs, every = (
+        {p.blocks for p in _of_kind(teller, "hub", "authority")},
+        _of_kind(teller, "community"),
+    )
+    found = [pattern for pattern in every if pattern.blocks not in hubs] or every
     blocks, n = [pattern.blocks[0] for pattern in found], len(teller.facts.layer.labels)
     shown = blocks if len(blocks) <= FEW else blocks[:4]
     leaders = [f"{teller.leader(b)} ({counted(teller.sizes[b], 'node')})" for b in shown]
     share = teller.sizes[blocks].sum() / n
     start = "It falls into" if share >= 0.9 and len(found) > 1 else "It has"
+    if len(found) < len(every):
+        start = "Beside its hubs, it has"
     opposed = [p for p in teller.facts.patterns if is_opposition(p) and {*p.blocks} <= {*blocks}]
     all_opposed = 2 * len(opposed) == len(blocks) * (len(blocks) - 1) > 0
     links, weights = teller.facts.tally.links, teller.facts.weights

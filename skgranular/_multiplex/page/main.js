@@ -96,7 +96,7 @@ class Explorer {
     });
   }
 
-  // Shows a pattern's blocks, then its partners, and then their neighbours, as far as there is room.
+  // Shows a pattern's blocks, then its partners, and then those around, as far as there is room.
   drawPattern({ blocks, roles, layer, kind }) {
     const pull = new Map();
     for (const block of blocks) {
@@ -104,17 +104,19 @@ class Explorer {
         pull.set(otherEnd(tie, block), (pull.get(otherEnd(tie, block)) || 0) + tie.mass);
     }
     const byPull = (items) => [...items].sort((a, b) => (pull.get(b) || 0) - (pull.get(a) || 0));
+    const everyBlock = this.network.layers[layer];
     const [centre] = roles.keys();
     const wanted = new Set([
       centre,
       ...byPull(blocks),
       ...byPull(roles.keys()),
       ...byPull(centre.parent.children),
+      ...(everyBlock.length <= this.map.capacity ? everyBlock : []),
     ]);
     // In their layer's order, the blocks of a small layer stay where they were.
     const chosen = new Set([...wanted].slice(0, this.map.capacity));
     const items = this.network.data.layers[layer].ranking
-      .map((n) => this.network.layers[layer][n])
+      .map((n) => everyBlock[n])
       .filter((block) => chosen.has(block));
     const nShown = items.filter((block) => roles.has(block)).length;
 
