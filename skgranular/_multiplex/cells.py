@@ -1,5 +1,6 @@
 """Sparse (K, K) tables, as there may be tens of thousands of blocks."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,12 +42,16 @@ class Cells(NamedTuple):
     def where(self, chosen: np.ndarray) -> "Cells":
         return Cells(self.n_blocks, self.rows[chosen], self.columns[chosen], self.values[chosen])
 
+    def keys(self) -> np.ndarray:
+        """Return each cell's position in the flattened table."""
+        return self.rows.astype(np.int64) * self.n_blocks + self.columns
+
     def at(self, rows: Any, columns: Any) -> np.ndarray:
         """Return the values at the given places, which need not be among the cells."""
         wanted = np.asarray(rows, dtype=np.int64) * self.n_blocks + np.asarray(columns, np.int64)
         if not len(self.values):
             return np.zeros(wanted.shape, self.values.dtype)
-        keys = self.rows.astype(np.int64) * self.n_blocks + self.columns
+        keys = self.keys()
         places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         return self.values[places] * (keys[places] == wanted)
 
@@ -77,3 +82,16 @@ class Cells(NamedTuple):
     def as_dict(self) -> dict[tuple[int, int], Any]:
         places = zip(self.rows.tolist(), self.columns.tolist(), strict=True)
         return dict(zip(places, self.values.tolist(), strict=True))
+
+
+class CellFinder:
+    """Finds a few cells at a time, where a dict of millions would take gigabytes."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._n_blocks, self._keys = cells.n_blocks, np.append(cells.keys(), cells.n_blocks**2)
+
+    def places(self, pairs: Iterable[tuple[int, int]]) -> np.ndarray:
+        """Return the positions among the cells of those pairs of blocks that have one."""
+        wanted = np.array([int(r) * self._n_blocks + int(s) for r, s in pairs], dtype=np.int64)
+        places = self._keys.searchsorted(wanted)
+        return places[self._keys[places] == wanted]

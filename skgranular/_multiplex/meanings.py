@@ -4,13 +4,14 @@ The definitions alone drift from their meaning once there are many blocks. Nearl
 then self-coupled and coupled with two others, which would make it a hub.
 """
 
+from collections.abc import Iterable
 from itertools import permutations, product
 
 import numpy as np
 
 from skgranular._multiplex import patterns
-from skgranular._multiplex.cells import Cells
-from skgranular._multiplex.patterns import BlockGraph, Match, of_roles
+from skgranular._multiplex.cells import CellFinder, Cells
+from skgranular._multiplex.patterns import BlockGraph, Match, Partners, of_roles
 from skgranular._multiplex.reduction import is_significant
 from skgranular._multiplex.ties import MOSTLY, Tally
 
@@ -49,25 +50,23 @@ def _typical(tally: Tally, totals: np.ndarray) -> np.ndarray:
 
 def _hubs_and_outliers(graph: BlockGraph, tally: Tally) -> list[Match]:
     mass, sizes = tally.mass, tally.sizes
-    dense = mass.per_pair(sizes).values > tally.densities()
-    # A small hub's links may be spread so widely that no one coupling is significant.
-    leaning = BlockGraph.of(mass.where(dense & ~tally.is_hostile))
-    hubs = _centres(graph.targets, leaning.targets, graph.looped, mass.row_sums(), tally)
+    dense = (mass.per_pair(sizes).values > tally.densities()) & ~tally.is_hostile & ~mass.inside
+    out = mass.where(dense)
+    into = out._replace(rows=out.columns, columns=out.rows)
+    hubs = _centres(graph.targets, out, graph.looped, mass.row_sums(), tally)
     authorities = {}
     if tally.directed:
-        authorities = _centres(
-            graph.sources, leaning.sources, graph.looped, mass.column_sums(), tally
-        )
+        authorities = _centres(graph.sources, into, graph.looped, mass.column_sums(), tally)
 
     degrees = {b: max(hubs.get(b, 0), authorities.get(b, 0)) for b in sorted(hubs | authorities)}
     ranked = sorted(degrees, key=lambda block: -degrees[block])
     n_within = np.count_nonzero(np.cumsum(sizes[ranked]) <= HUB_SHARE * sizes.sum())
     best = set(ranked[: max(SURE_HUBS, int(n_within))])
-    reach = graph._replace(
-        targets=[graph.targets[b] or leaning.targets[b] for b in range(len(sizes))],
-        sources=[graph.sources[b] or leaning.sources[b] for b in range(len(sizes))],
-    )
     hub_blocks, authority_blocks = best.intersection(hubs), best.intersection(authorities)
+    reach = graph._replace(
+        targets=_filled_in(graph.targets, hub_blocks, out),
+        sources=_filled_in(graph.sources, authority_blocks, into),
+    )
     return [
         *patterns.hubs_and_authorities(reach, hub_blocks, authority_blocks),
         *patterns.outliers(graph, hub_blocks, authority_blocks),
@@ -75,27 +74,25 @@ def _hubs_and_outliers(graph: BlockGraph, tally: Tally) -> list[Match]:
 
 
 def _centres(
-    partners: patterns.Partners,
-    leanings: patterns.Partners,
-    looped: list[bool],
-    totals: np.ndarray,
-    tally: Tally,
+    partners: Partners, dense: Cells, looped: list[bool], totals: np.ndarray, tally: Tally
 ) -> dict[int, float]:
     """Return the blocks with many links to others, and how many that is for each member."""
     sizes, n = tally.sizes, int(tally.sizes.sum())
     outward = (totals - tally.mass.diagonal()) / np.maximum(sizes, 1)
     mean = np.maximum(_typical(tally, totals), totals.sum() / max(n, 1))
-    by_paper = patterns.centres(partners, looped, sizes)
+    reached = dense.holding(sizes[dense.columns]).row_sums()
+    is_centre = (outward >= 2 * mean) & (reached >= 2 * sizes) & (sizes > 0)
+    for block in patterns.centres(partners, looped, sizes):
+        is_wide = sizes[list(partners[block])].sum() >= WIDE_REACH * n
+        is_centre[block] |= is_wide and outward[block] >= mean[block]
+    return {block: outward[block] for block in np.flatnonzero(is_centre).tolist()}
 
-    def is_centre(block: int) -> bool:
-        if (
-            outward[block] >= 2 * mean[block]
-            and sizes[list(leanings[block])].sum() >= 2 * sizes[block]
-        ):
-            return True
-        return block in by_paper and sizes[list(partners[block])].sum() >= WIDE_REACH * n
 
-    return {b: outward[b] for b in np.flatnonzero(outward >= mean).tolist() if is_centre(b)}
+def _filled_in(partners: Partners, centres: set[int], dense: Cells) -> Partners:
+    """Give a centre its `dense` couplings if its links are spread so that none is significant."""
+    lonely = [block for block in centres if not partners[block]]
+    spread = BlockGraph.of(dense.where(np.isin(dense.rows, lonely))).targets
+    return [own or others for own, others in zip(partners, spread, strict=True)]
 
 
 class _Truth:
@@ -103,7 +100,7 @@ class _Truth:
 
     def __init__(self, tally: Tally, graph: BlockGraph, n_nodes: int) -> None:
         mass, self.graph, self.tally = tally.mass, graph, tally
-        self.sizes, self.mass = tally.sizes.tolist(), mass.as_dict()
+        self.sizes, self.places = tally.sizes.tolist(), CellFinder(mass).places
         self.inside = mass.per_pair(tally.sizes).diagonal()
         self.totals = mass.row_sums() + mass.column_sums()
         self.n_nodes = max(sum(self.sizes), 1)
@@ -112,14 +109,16 @@ class _Truth:
 
     def between(self, these: tuple[int, ...], those: tuple[int, ...]) -> float:
         """Return the mass of the links, either way, between two sets of blocks."""
-        get = self.mass.get
-        return sum(get((r, s), 0) + get((s, r), 0) for r, s in product(these, those))
+        return self.mass(product(these, those)) + self.mass(product(those, these))
+
+    def mass(self, cells: Iterable[tuple[int, int]]) -> float:
+        return float(self.tally.mass.values[self.places(cells)].sum())
 
     def n_in(self, blocks: tuple[int, ...]) -> int:
         return sum(self.sizes[block] for block in blocks)
 
     def coupling(self, source: int, target: int) -> float:
-        return self.mass[source, target] / (self.sizes[source] * self.sizes[target])
+        return self.mass([(source, target)]) / (self.sizes[source] * self.sizes[target])
 
     def of_outlier(self, match: Match) -> bool:
         if match.kind != "outlier":

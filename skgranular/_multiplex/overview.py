@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, is_opposition
 from skgranular._multiplex.report import Findings, best_connected, counted, n_links, short_name
@@ -60,17 +59,18 @@ def _modes(findings: Findings, ties: Ties, order: np.ndarray) -> Iterator[str]:
 
 def _two_sides(ties: Ties) -> np.ndarray | None:
     """Return 0 or 1 for each node if all links run across, in a graph where that is no accident."""
-    links, n = ties.adjacency, ties.adjacency.shape[0]
-    if links.nnz / (1 if ties.directed else 2) < 1.1 * np.count_nonzero(ties.counts) + 5:
+    links, n_linked = ties.adjacency, np.count_nonzero(ties.counts)
+    if links.nnz / (1 if ties.directed else 2) < 1.1 * n_linked + 5:
         return None  # A tree always has two sides, and so do most graphs with few cycles.
     pieces = connected_components(links, directed=False)[1]
-    if np.bincount(pieces).max() < 0.9 * np.count_nonzero(ties.counts):
+    _, firsts, sizes = np.unique(pieces, return_index=True, return_counts=True)
+    if sizes.max() < 0.9 * n_linked:
         return None
-    # With each link led across to a copy of the nodes, only an odd cycle joins a node to its copy.
-    _, copies = connected_components(sp.bmat([[None, links], [links, None]]), directed=False)
-    if (copies[:n] == copies[n:]).any():
+    steps = dijkstra(links, directed=False, indices=firsts, unweighted=True, min_only=True)
+    is_odd = steps % 2 == 1
+    if (np.repeat(is_odd, np.diff(links.indptr)) == is_odd[links.indices]).any():
         return None
-    return np.where(ties.counts, copies[:n] > copies[n:], -1)
+    return np.where(ties.counts, is_odd, -1)
 
 
 def _story_layer(tellers: Sequence[Teller], merits: list[float]) -> Teller | None:

@@ -21,6 +21,7 @@ from skgranular._multiplex.custom_patterns import read_templates
 from skgranular._multiplex.features import NodeFeatures
 from skgranular._multiplex.json_result import as_dict
 from skgranular._multiplex.page.build import build_page
+from skgranular._multiplex.refitting import quietly
 from skgranular._multiplex.report import Findings
 from skgranular._multiplex.summary import summarize
 from skgranular._multiplex.support import measure_support
@@ -136,7 +137,8 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         check_parameter("features", self.features, "membership", "profile")
         templates = read_templates(self.custom_patterns)
         blocking = self._new_blocking().fit(X, blocks=blocks)
-        groups = None if blocks is None else read_groups(blocks, blocking.node_names_)
+        with quietly():
+            groups = None if blocks is None else read_groups(blocks, blocking.node_names_)
         rules = Rules(self.threshold, templates, self.max_layers).for_fit(blocking, groups)
         layers, patterns = found = rules.analyse(blocking)
         node_support = None

@@ -41,7 +41,7 @@ class RankedWeights(NamedTuple):
     def median(self) -> float:
         return float(self.ordered[len(self.ordered) // 2])
 
-    def typical(self, cells: np.ndarray | list[int]) -> float:
+    def typical(self, cells: np.ndarray) -> float:
         """Return the weight at the mean rank of some cells' links, which no outlier can move."""
         rank = self.rank_sums[cells].sum() / max(self.links[cells].sum(), 1)
         return float(self.ordered[round(rank) - 1])

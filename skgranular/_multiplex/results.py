@@ -197,7 +197,7 @@ class Pattern:
     # Shared with the layer. Thousands of patterns could not each hold a list of nodes.
     # A node that can be in no pattern has -1.
     _labels: np.ndarray = field(repr=False, compare=False)
-    support: float | None = None
+    support: float | None = field(default=None, compare=False)
 
     @property
     def nodes(self) -> np.ndarray:

@@ -1,11 +1,11 @@
 """Put one pattern into words."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from itertools import permutations
 
 import numpy as np
 
+from skgranular._multiplex.cells import CellFinder
 from skgranular._multiplex.patterns import is_opposition
 from skgranular._multiplex.report import LayerFacts, counted, has_roles, short_name
 from skgranular._multiplex.results import Pattern
@@ -22,15 +22,10 @@ class Teller:
         self.inside = links.per_pair(self.sizes).diagonal()
         self.outward = (links.row_sums() - links.diagonal()) / np.maximum(self.sizes, 1)
         self.inward = (links.column_sums() - links.diagonal()) / np.maximum(self.sizes, 1)
-
-    @cached_property
-    def _cells(self) -> dict[tuple[int, int], int]:
-        """The place of each cell that a pattern may name."""
-        links = self.facts.tally.links
-        return links.holding(np.arange(len(links.values))).as_dict()
+        self._places = CellFinder(links).places
 
     def _total(self, values: np.ndarray, cells: Iterable[tuple[int, int]]) -> float:
-        return sum(values[self._cells[cell]] for cell in cells if cell in self._cells)
+        return float(values[self._places(cells)].sum())
 
     def leader(self, block: int) -> str:
         """Return the name of a block's best-connected member."""
@@ -60,7 +55,7 @@ class Teller:
         if self.facts.weights is None:
             return ""
         weights = self.facts.weights
-        typical = weights.typical([self._cells[cell] for cell in cells if cell in self._cells])
+        typical = weights.typical(self._places(cells))
         return f", at a typical weight of {number(typical)} (all links: {number(weights.median)})"
 
     def sentence(self, pattern: Pattern, twin: Pattern | None = None) -> str:

@@ -48,17 +48,20 @@ def measure_support(
     n_resamples: int,
 ) -> tuple[list[Layer], list[Pattern], np.ndarray]:
     """Return the layers and patterns with their support, and that of each node."""
+    from tqdm.auto import tqdm
+
     job, seed = _Job(blocking, groups, analyse, found), draw_seed(blocking.random_state)
     tasks = [(seed, number) for number in range(n_resamples)]
     work, totals = len(model_of(blocking).indices), [np.zeros(1)] * len(_Agreement._fields)
     with (
-        Monitor(blocking.verbose) as monitor,
+        Monitor() as monitor,
         quietly(),
         run_tasks(_repeat, job, tasks, monitor, blocking.n_jobs, work) as results,
     ):
-        for agreement in results:
+        for agreement in (
+            tqdm(results, "Support", n_resamples, unit=" fits") if blocking.verbose else results
+        ):
             totals = [total + part for total, part in zip(totals, agreement, strict=True)]
-            monitor.report(blocking.n_blocks_, blocking.cost_)
     (layers, patterns), total = found, _Agreement(*totals)
     by_layer = np.split(total.blocks / n_resamples, np.cumsum([x.n_blocks for x in layers])[:-1])
     shares = (total.patterns / n_resamples).tolist()

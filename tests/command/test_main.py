@@ -116,7 +116,9 @@ def test_a_mistake_is_one_line(run, line, cause):
 
 def test_progress_shows_on_a_terminal(run, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "best cost" in run("--example karate --resamples 1")[2][-1]
+    progress = run("--example karate --resamples 1")[2]
+    assert any("best cost" in line for line in progress)
+    assert progress[-1].startswith("Support: 100%")
 
 
 def test_the_module_runs_and_has_a_version_and_help(run):
