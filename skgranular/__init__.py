@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from skgranular._links.predictor import LinkPredictor
     from skgranular._multiplex.pipeline import MultiplexPipeline
     from skgranular._multiplex.results import Layer, Pattern
+    from skgranular._nodes.encoder import NodeEncoder
     from skgranular._readers.read import read_graph
 
 __version__ = "0.2.0"
@@ -21,6 +22,7 @@ __all__ = [
     "Layer",
     "LinkPredictor",
     "MultiplexPipeline",
+    "NodeEncoder",
     "Pattern",
     "Rule",
     "datasets",
@@ -36,6 +38,7 @@ _HOMES = {
     "Layer": "_multiplex.results",
     "LinkPredictor": "_links.predictor",
     "MultiplexPipeline": "_multiplex.pipeline",
+    "NodeEncoder": "_nodes.encoder",
     "Pattern": "_multiplex.results",
     "Rule": "_blocking.estimator",
     "read_graph": "_readers.read",

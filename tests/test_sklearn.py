@@ -37,7 +37,12 @@ def expected_failures(estimator):
 
 
 CHECKS = parametrize_with_checks(
-    [GranularBlocking(n_init=1), GranularBlocking(criterion="map", n_init=1), MultiplexPipeline()],
+    [
+        GranularBlocking(n_init=1),
+        GranularBlocking(criterion="map", n_init=1),
+        MultiplexPipeline(),
+        MultiplexPipeline(GranularBlocking(n_init=1), features="profile"),
+    ],
     expected_failed_checks=expected_failures,
 )
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
-from sklearn.utils.extmath import randomized_svd
 
 from skgranular._base.compiled import kernel
 from skgranular._graph.matrix import row_of_entries
 from skgranular._links.paths import Neighbours, as_matrix, count_paths
+from skgranular._multiplex.profiles import damped_svd
 
 RANK = 32
 _ONWARD = 0.85  # The chance that a walk takes another step.
@@ -106,16 +106,9 @@ def local_walks(either: sp.csr_array) -> sp.csr_array:
 
 
 def _factors(adjacency: sp.csr_array, rng: np.random.Generator) -> np.ndarray:
-    """Factor the matrix with its degrees damped, so that neither hubs nor twigs take it over."""
-    n = adjacency.shape[0]
-    out, into = (np.sqrt(adjacency.sum(axis=axis) + (adjacency.nnz + 1) / n) for axis in (1, 0))
-    damped = (sp.diags_array(1 / out) @ adjacency @ sp.diags_array(1 / into)).astype(np.float32)
-    left, values, right = randomized_svd(
-        damped, min(RANK, n), n_iter=5, random_state=int(rng.integers(2**31))
-    )
-    factors = np.zeros((2, n, RANK), dtype=np.float32)
-    factors[:, :, : len(values)] = left * out[:, None], right.T * into[:, None]
-    factors[:, :, : len(values)] *= np.sqrt(values)
+    left, values, right, scales = damped_svd(adjacency, RANK, rng)
+    factors = np.zeros((2, adjacency.shape[0], RANK), dtype=np.float32)
+    factors[:, :, : len(values)] = np.stack([left, right]) * scales[:, :, None] * np.sqrt(values)
     return factors
 
 

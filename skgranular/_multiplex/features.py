@@ -8,37 +8,62 @@ import numpy as np
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from skgranular._blocking.estimator import GranularBlocking
+from skgranular._base.seeds import make_rng
+from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._multiplex import report
-from skgranular._multiplex.results import Layer, Pattern
+from skgranular._multiplex.profiles import Profiler, fit_profiler, tempered
+from skgranular._multiplex.results import Layer, Pattern, parents_of
 
 
 class NodeFeatures(TransformerMixin):
     """`MultiplexPipeline`'s `transform`."""
 
+    features: str
     blocking_: GranularBlocking
     hierarchy_: list[Layer]
     patterns_: list[Pattern]
     n_features_in_: int
+    _profiler: dict[str, Any] | None = None  # None for memberships, which format 1 always has
 
     def _fit_features(self) -> None:
         """Prepare `transform`, once the layers and patterns are stored."""
+        self._profiler = None
+        if self.features == "profile":
+            layers, rng = (
+                [layer.labels for layer in self.hierarchy_],
+                make_rng(self.blocking_.random_state),
+            )
+            self._profiler = fit_profiler(model_of(self.blocking_), layers, rng)._asdict()
 
     def transform(self, X: Any, *, incoming: Any = None) -> np.ndarray:
-        """Return each node's block on every layer and its roles in patterns, as 0 or 1.
+        """Return the features of each node.
+
+        With ``features="membership"`` they are its block on every layer and its roles in
+        patterns, as 0 or 1. With "profile" they describe its row of links: their shares to each
+        block, their leading components, and their number.
 
         Parameters
         ----------
         X, incoming : array, sparse matrix or DataFrame of shape (m, n)
-            The training graph, or new nodes' links as for `GranularBlocking.predict`.
+            The training graph, or new nodes' links as for `GranularBlocking.predict`. A directed
+            graph's profile describes `X` alone, as that is all that a learner was trained on.
 
         Returns
         -------
         ndarray of shape (m, n_features_out)
             `get_feature_names_out` names the columns.
         """
-        _, table = self._features()
-        return table[self.blocking_.predict(X, incoming=incoming)]
+        check_is_fitted(self)
+        if self._profiler is None:
+            return self._memberships(X, incoming)
+        profiler, model = Profiler(**self._profiler), model_of(self.blocking_)
+        rows = tempered(self.blocking_._read(X, incoming).outgoing, profiler.unit)
+        columns = profiler.describe(rows, profiler.either(model))
+        if model.weights is not None:  # Blocks may then differ in nothing that a share shows.
+            _, examples = np.unique(model.labels, return_index=True)
+            blocks = self.blocking_.predict(X, incoming=incoming)
+            columns.append(profiler.members()[examples[blocks]].toarray())
+        return np.hstack(columns)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of `transform`'s columns, such as "layer0_block2" and "layer0_hub".
@@ -52,7 +77,7 @@ class NodeFeatures(TransformerMixin):
         -------
         ndarray of str of shape (n_features_out,)
         """
-        names, _ = self._features()
+        names = self._names()
         if input_features is not None and len(input_features) != self.n_features_in_:
             raise ValueError(
                 f"input_features should have length equal to the {self.n_features_in_} fitted "
@@ -60,15 +85,45 @@ class NodeFeatures(TransformerMixin):
             )
         return np.array(names, dtype=object)
 
-    def _features(self) -> tuple[list[str], np.ndarray]:
-        """Return the names of the features, and their values for each block of layer 0."""
+    def _names(self) -> list[str]:
         check_is_fitted(self)
-        memberships, roles = {}, {}
+        if self._profiler is not None:
+            profiler, is_weighted = (
+                Profiler(**self._profiler),
+                model_of(self.blocking_).weights is not None,
+            )
+            return profiler.names() + (profiler.block_names() if is_weighted else [])
+        blocks = [
+            f"layer{position}_block{block}"
+            for position, layer in enumerate(self.hierarchy_)
+            for block in range(layer.n_blocks)
+        ]
+        return blocks + list(self._roles())
+
+    def _roles(self) -> dict[str, np.ndarray]:
+        """Return, for each role on each layer, which blocks of layer 0 are under it."""
+        roles = {}
         for position, layer in enumerate(self.hierarchy_):
-            ancestors = report.parents_of(self.hierarchy_[0], layer)
-            for block in range(layer.n_blocks):
-                memberships[f"layer{position}_block{block}"] = ancestors == block
+            ancestors = parents_of(self.hierarchy_[0], layer)
             for role, blocks in report.roles_by_block(self.patterns_, position).items():
                 roles[f"layer{position}_{role}"] = np.isin(ancestors, blocks)
-        features = memberships | roles
-        return list(features), np.column_stack(list(features.values())).astype(np.float64)
+        return roles
+
+    def _memberships(self, X: Any, incoming: Any) -> np.ndarray:
+        blocks = self.blocking_.predict(X, incoming=incoming)
+        columns = [
+            parents_of(self.hierarchy_[0], layer)[blocks, None] == np.arange(layer.n_blocks)
+            for layer in self.hierarchy_
+        ]
+        plays = self._can_play_roles(X, incoming)
+        columns += [under[blocks] & plays for under in self._roles().values()]
+        return np.column_stack(columns).astype(np.float64)
+
+    def _can_play_roles(self, X: Any, incoming: Any) -> np.ndarray | bool:
+        """Return which rows have roles: those with a link, unless the patterns hold every node."""
+        has_roles = report.has_roles(self.patterns_, self.n_features_in_)
+        if has_roles.all():
+            return True
+        rows = self.blocking_._read(X, incoming)
+        links = rows.outgoing if rows.incoming is None else abs(rows.outgoing) + abs(rows.incoming)
+        return np.where(rows.nodes >= 0, has_roles[rows.nodes], np.diff(links.indptr) > 0)

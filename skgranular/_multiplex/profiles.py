@@ -1,0 +1,128 @@
+"""A row of links to the fitted nodes, as a few hundred real numbers for a downstream learner.
+
+Fitted estimators store `Profiler`'s fields, and learners hold weights for its columns, so both
+are a format.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.utils.extmath import randomized_svd
+
+from skgranular._blocking.model import BlockModel
+from skgranular._graph.matrix import with_data
+
+RANK = 64
+MOST_BLOCK_COLUMNS = 128  # in a layer; further blocks share them
+
+
+class Profiler(NamedTuple):
+    """What each fitted node says about a node that links to it."""
+
+    layers: list[np.ndarray]  # each (n,), the blocks
+    directions: np.ndarray  # (n, rank), singular vectors, which also see that neighbours differ
+    regions: np.ndarray  # (n, rank), those smoothed over three steps, for nodes with few links
+    unit: float  # a typical weight
+
+    def names(self) -> list[str]:
+        """Return the names of `describe`'s columns."""
+        ranks = range(self.directions.shape[1])
+        return [
+            *(f"links_to_{name}" for name in self.block_names()),
+            *(f"{kind}{rank}" for kind in ("component", "smooth_component") for rank in ranks),
+            *("log_degree", "neighbours_log_degree", "no_links"),
+        ]
+
+    def describe(self, rows: sp.csr_array, either: sp.csr_array) -> list[np.ndarray]:
+        """Return groups of columns for (m, n) `rows`. Both matrices come through `tempered`.
+
+        The factors set how much of its penalty a linear learner spends on each group.
+        """
+        shares, counts = _row_shares(rows), np.diff(rows.indptr)
+        members = self.members()
+        to_blocks = (shares @ (members + _row_shares(either) @ members) / 2).toarray()
+        around = abs(shares) @ np.log2(1 + np.diff(either.indptr))
+        return [
+            0.5 * np.sign(to_blocks) * np.sqrt(abs(to_blocks)),
+            1.7 * _unit_rows(shares @ self.directions),
+            1.4 * _unit_rows(shares @ self.regions),
+            np.column_stack([np.log2(1 + counts), around, counts == 0]),
+        ]
+
+    def members(self) -> sp.csr_array:
+        """Return each fitted node's block on every layer, in the columns of `block_names`."""
+        n = len(self.directions)
+        parts = [
+            (np.ones(n), labels % MOST_BLOCK_COLUMNS, np.arange(n + 1)) for labels in self.layers
+        ]
+        return sp.hstack([sp.csr_array(part) for part in parts], format="csr")
+
+    def block_names(self) -> list[str]:
+        """Return names such as "layer0_block2", or "layer0_block2_mod128" for a shared column."""
+        names = []
+        for position, labels in enumerate(self.layers):
+            n_blocks = int(labels.max()) + 1
+            for block in range(min(n_blocks, MOST_BLOCK_COLUMNS)):
+                shared = f"_mod{MOST_BLOCK_COLUMNS}" * (block + MOST_BLOCK_COLUMNS < n_blocks)
+                names.append(f"layer{position}_block{block}{shared}")
+        return names
+
+    def either(self, model: BlockModel) -> sp.csr_array:
+        """Return the fitted graph, tempered and without direction."""
+        return _either_way(tempered(model.weighted_adjacency(), self.unit))
+
+
+def fit_profiler(
+    model: BlockModel, layers: Sequence[np.ndarray], rng: np.random.Generator
+) -> Profiler:
+    """Prepare the profiles of a fitted graph, given its blocks on each layer."""
+    is_weighted = model.weights is not None and len(model.weights)
+    unit = float(np.median(abs(model.weighted_adjacency().data))) if is_weighted else 1.0
+    either = _either_way(tempered(model.weighted_adjacency(), unit))
+    _, values, vectors, (_, scales) = damped_svd(either, RANK, rng)
+    # The directions of a zero singular value are arbitrary.
+    vectors = vectors * (values > 1e-4 * values[0])
+    step, places = _row_shares(either), _unit_rows(vectors * values)
+    places += step @ places
+    regions = places + step @ (step @ places)
+    directions = (vectors / scales[:, None]).astype(np.float32)
+    return Profiler(list(layers), directions, regions.astype(np.float32), unit)
+
+
+def tempered(matrix: sp.csr_array, unit: float) -> sp.csr_array:
+    """Put weights on a scale without a unit or a heavy tail, on which a typical one is 1."""
+    return with_data(matrix, np.sign(matrix.data) * np.log2(1 + abs(matrix.data) / unit))
+
+
+def damped_svd(
+    matrix: sp.csr_array, rank: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Factor a square matrix with its degrees damped, so that neither hubs nor twigs take it over.
+
+    Returns the left vectors, the values, the right vectors, and the (2, n) scales by which the
+    rows and the columns were divided.
+    """
+    degrees = np.stack([abs(matrix).sum(axis=axis) for axis in (1, 0)])
+    scales = np.sqrt(degrees + (degrees[0].sum() + 1) / matrix.shape[0])
+    damped = sp.diags_array(1 / scales[0]) @ matrix @ sp.diags_array(1 / scales[1])
+    seed = int(rng.integers(2**31))
+    left, values, right = randomized_svd(
+        damped.astype(np.float32), min(rank, matrix.shape[0]), n_iter=5, random_state=seed
+    )
+    return left, values, right.T, scales
+
+
+def _either_way(matrix: sp.csr_array) -> sp.csr_array:
+    """Give each linked pair the mean of the weights that it has."""
+    pattern = with_data(matrix)
+    return sp.csr_array((matrix + matrix.T).multiply((pattern + pattern.T).power(-1)))
+
+
+def _row_shares(matrix: sp.csr_array) -> sp.csr_array:
+    return sp.diags_array(1 / np.maximum(abs(matrix).sum(axis=1), 1e-12)) @ matrix
+
+
+def _unit_rows(table: np.ndarray) -> np.ndarray:
+    return table / np.maximum(np.linalg.norm(table, axis=1, keepdims=True), 1e-9)

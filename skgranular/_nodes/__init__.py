@@ -1,0 +1,1 @@
+"""`NodeEncoder`, with what it learns from the targets near a node."""

@@ -1,0 +1,260 @@
+"""The transformer from a column of node names to features."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+import scipy.sparse as sp
+from sklearn.base import TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from skgranular._base.public import public
+from skgranular._base.seeds import make_rng
+from skgranular._base.validation import check_parameter
+from skgranular._blocking.estimator import GranularBlocking, model_of
+from skgranular._blocking.wrapping import AroundBlocking
+from skgranular._graph.graph import is_graph_object
+from skgranular._graph.matrix import with_data
+from skgranular._graph.names import as_names, find_rows
+from skgranular._multiplex.pipeline import MultiplexPipeline
+from skgranular._multiplex.profiles import Profiler, fit_profiler, tempered
+from skgranular._nodes.targets import Spreader, encode_targets, read_targets
+
+
+@public
+class NodeEncoder(TransformerMixin, AroundBlocking):
+    """Turn a column of node names into features of those nodes' places in a graph.
+
+    The graph is a parameter, so the rows are an ordinary table: it works in a
+    ``ColumnTransformer`` beside the nodes' own attributes, with any splitter. The features are a
+    node's blocks on each layer, the profile of its links, and its degrees. Given `y`, it adds
+    what the training targets near the node and in its block say.
+
+    Parameters
+    ----------
+    graph : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
+        All the nodes, with or without a target. A matrix's are named by their row numbers.
+    blocking : GranularBlocking, default=None
+        Cloned to find the blocks. Its `directed`, `weighted` and `binarize` say how the graph is
+        read for every feature.
+    target_type : {"auto", "classes", "continuous"}, default="auto"
+        "auto" takes text for classes, and whole numbers too if they have at most 10 values, or
+        at most ``min(100, 2 * sqrt(n_rows))``.
+    n_jobs : int, default=None
+    random_state : int, RandomState or Generator, default=None
+        When set, these two override `blocking`'s.
+
+    Attributes
+    ----------
+    blocking_ : GranularBlocking
+    node_names_ : ndarray of shape (n,)
+    classes_ : ndarray of shape (n_classes,) or None
+        None without `y`, or if it is continuous.
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        Only if `X` was a data frame with a named column.
+
+    Notes
+    -----
+    A node's own target never reaches its own features, in `fit_transform` or in `transform`: a
+    training node is encoded from about half of the others, none of which is encoded from it.
+
+    Examples
+    --------
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from skgranular import NodeEncoder
+    >>> from skgranular.datasets import make_blocks
+    >>> graph, classes = make_blocks([50, 50], [[0.3, 0.02], [0.02, 0.3]], random_state=0)
+    >>> nodes = [[node] for node in range(100)]
+    >>> pipeline = make_pipeline(NodeEncoder(graph, random_state=0), LogisticRegression())
+    >>> pipeline.fit(nodes[::2], classes[::2]).score(nodes[1::2], classes[1::2])
+    1.0
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        blocking: GranularBlocking | None = None,
+        *,
+        target_type: str = "auto",
+        n_jobs: int | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.graph = graph
+        self.blocking = blocking
+        self.target_type = target_type
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(self, X: Any, y: Any = None) -> NodeEncoder:
+        """Find the graph's blocks and layers, and spread the targets over it.
+
+        Parameters
+        ----------
+        X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
+            Node names. A node in several rows counts once, with the mean of their targets.
+        y : array-like of shape (n_rows,) or (n_rows, n_targets), default=None
+            Classes or numbers; several columns must be numbers.
+
+        Returns
+        -------
+        self
+        """
+        check_parameter("target_type", self.target_type, "auto", "classes", "continuous")
+        nodes = _read_column(X)
+        targets, classes = (
+            (None, None) if y is None else read_targets(y, len(nodes), self.target_type)
+        )
+        pipeline = MultiplexPipeline(self._new_blocking()).fit(self.graph)
+        blocking, model = pipeline.blocking_, model_of(pipeline.blocking_)
+        rng, rows = make_rng(blocking.random_state), find_rows(blocking.node_names_, nodes)
+        if (rows < 0).all():
+            _warn_of_strangers(nodes, blocking.node_names_)
+        profiler = fit_profiler(model, [layer.labels for layer in pipeline.hierarchy_], rng)
+
+        table, names = np.empty((len(model.labels), 0), dtype=np.float32), []
+        if targets is not None:
+            links = tempered(model.weighted_adjacency(), profiler.unit)
+            spreader = Spreader(links, profiler.either(model), model.labels)
+            table = encode_targets(spreader, rows, targets, classes is None, rng)
+            columns = _target_names(classes, targets.shape[1])
+            names = [f"{kind}_{column}" for kind in spreader.kinds for column in columns]
+
+        self._check_header(X, reset=True)
+        self._profiler, self._target_table, self._target_names = profiler._asdict(), table, names
+        self.blocking_, self.node_names_, self.classes_ = blocking, blocking.node_names_, classes
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Return each node's features. A name that the graph lacks counts as an isolated node.
+
+        Parameters
+        ----------
+        X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_features_out)
+            `get_feature_names_out` names the columns.
+        """
+        check_is_fitted(self)
+        nodes = _read_column(X)
+        self._check_header(X, reset=False)
+        rows = find_rows(self.node_names_, nodes)
+        # New nodes are to be expected here, but not numbers where the names are text.
+        if (rows < 0).all() and _is_text(nodes) != _is_text(self.node_names_):
+            _warn_of_strangers(nodes, self.node_names_)
+        profiler, model = Profiler(**self._profiler), model_of(self.blocking_)
+        either = profiler.either(model)
+        is_linked = (rows >= 0) & (np.diff(either.indptr)[rows] > 0)
+        pick = sp.csr_array(
+            (np.ones(is_linked.sum()), (np.flatnonzero(is_linked), rows[is_linked])),
+            shape=(len(rows), either.shape[0]),
+        )
+        shares, components, smooth, degrees = profiler.describe(pick @ either, either)
+        inflow = pick @ (with_data(either) @ (1 / np.maximum(np.diff(either.indptr), 1)))
+        # Beside targets, a linear learner does best with less of the components than in a profile.
+        columns = [0.5 * (pick @ profiler.members()).toarray(), shares, 0.8 * components]
+        columns += [0.5 * smooth, degrees, np.log2(1 + inflow)[:, None]]
+        if self.blocking_.directed_:
+            columns.append(pick @ np.log2(1 + model.degrees().T))
+        return np.hstack([*columns, self._target_table[rows] * is_linked[:, None]])
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of `transform`'s columns, such as "layer0_block2" and "log_degree".
+
+        Parameters
+        ----------
+        input_features : array-like of shape (1,), default=None
+            Only checked against the fitted column.
+
+        Returns
+        -------
+        ndarray of str of shape (n_features_out,)
+        """
+        check_is_fitted(self)
+        if input_features is not None:
+            given = list(input_features)
+            if given != list(getattr(self, "feature_names_in_", given[:1] or [None])):
+                raise ValueError(f"input_features must name the one fitted column, got {given}.")
+        profiler = Profiler(**self._profiler)
+        degrees = ["log_out_degree", "log_in_degree"] if self.blocking_.directed_ else []
+        names = [
+            *profiler.block_names(),
+            *profiler.names(),
+            "log_inflow",
+            *degrees,
+            *self._target_names,
+        ]
+        return np.array(names, dtype=object)
+
+    def _check_header(self, X: Any, reset: bool) -> None:
+        """Record or check the name of a data frame's column, as scikit-learn does."""
+        if nw.dependencies.is_into_dataframe(X):
+            validate_data(self, X, reset=reset, skip_check_array=True)
+        elif reset:
+            self.n_features_in_ = 1
+            self.__dict__.pop("feature_names_in_", None)
+
+
+def _read_column(X: Any) -> np.ndarray:
+    """Return the names in one column. In a list, a tuple of several items is one name."""
+    if is_graph_object(X) or sp.issparse(X) or isinstance(X, str | bytes):
+        raise ValueError(
+            f"X must be a column of node names, got a {type(X).__name__}. The graph is a "
+            "parameter: NodeEncoder(graph).fit(names, y)."
+        )
+    frame = nw.from_native(X, eager_only=True, allow_series=True, pass_through=True)
+    if isinstance(frame, nw.DataFrame):
+        _require_one_column(frame.shape)
+        frame = frame[:, 0]
+    if isinstance(frame, nw.Series):  # An array would round large integers beside a missing one.
+        return as_names(frame.to_list())
+    if isinstance(X, np.ndarray):
+        _require_one_column(X.shape)
+        return as_names(np.asarray(X).ravel())
+    names = []
+    for item in X:
+        if isinstance(item, list | np.ndarray) or (isinstance(item, tuple) and len(item) == 1):
+            _require_one_column((len(X), len(item)))
+            item = item[0]
+        names.append(item)
+    return as_names(names)
+
+
+def _require_one_column(shape: tuple[int, ...]) -> None:
+    if not shape or shape[1:] not in ((), (1,)):
+        raise ValueError(
+            f"X must be one column of node names, got shape {shape}. Pick it out with a "
+            "ColumnTransformer."
+        )
+
+
+def _target_names(classes: np.ndarray | None, n_columns: int) -> list[str]:
+    if classes is not None:
+        return [f"class_{name}" for name in classes.tolist()]
+    return [f"target{column if n_columns > 1 else ''}" for column in range(n_columns)]
+
+
+def _is_text(names: np.ndarray) -> bool:
+    return bool(len(names)) and isinstance(names[0], str)
+
+
+def _warn_of_strangers(nodes: np.ndarray, known: np.ndarray) -> None:
+    if len(nodes):
+        warnings.warn(
+            f"None of these nodes, such as {nodes[:1].tolist()[0]!r}, is in the graph, whose "
+            f"nodes are named like {known[:3].tolist()}. All count as isolated.",
+            stacklevel=3,
+        )

@@ -1,0 +1,111 @@
+"""What the training targets near a node, and in its block, say about it."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._graph.matrix import is_symmetric
+from skgranular._graph.names import is_missing
+
+_N_FOLDS = 11
+_ONWARD, _WALK_STEPS = 0.8, 8
+_GAIN = 1.5  # against the profile's columns, under a linear learner's penalty
+
+
+def read_targets(y: Any, n_rows: int, target_type: str) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return (n_rows, n_columns) numbers, and the classes if the columns stand for those."""
+    y = np.asarray(y)
+    if y.ndim not in (1, 2) or len(y) != n_rows or not y.size:
+        raise ValueError(f"y has shape {y.shape}, but X has {n_rows} rows.")
+    y = y.reshape(n_rows, -1)
+    if any(map(is_missing, y.ravel().tolist())):
+        raise ValueError("y has a missing value. Fit on the rows that have a target.")
+    if y.dtype == object and not any(isinstance(value, str) for value in y.ravel().tolist()):
+        y = np.array(y.tolist())
+    is_numeric = y.dtype.kind in "biuf"
+    if is_numeric and not np.isfinite(y).all():
+        raise ValueError("y contains infinity; every target must be finite.")
+    if target_type == "auto":
+        is_number = is_numeric and (y.shape[1] > 1 or not _look_like_classes(y))
+        target_type = "continuous" if is_number else "classes"
+    if target_type == "continuous":
+        if not is_numeric:
+            raise ValueError(f"A continuous y must hold numbers, got {y.ravel().tolist()[0]!r}.")
+        return y.astype(np.float64), None
+    if y.shape[1] > 1:
+        raise ValueError(f"Classes must be in one column, but y has shape {y.shape}.")
+    classes, codes = np.unique(y.ravel(), return_inverse=True)
+    return 1.0 * (codes[:, None] == np.arange(len(classes))), classes
+
+
+def _look_like_classes(y: np.ndarray) -> bool:
+    """Whether these are whole numbers, and too few distinct ones to be counts or ages."""
+    is_whole = y.dtype.kind != "f" or (y == np.round(y)).all()
+    return bool(is_whole and len(np.unique(y)) <= max(10, min(2 * np.sqrt(len(y)), 100)))
+
+
+class Spreader:
+    """Averages the known targets over several kinds of neighbourhood."""
+
+    def __init__(self, links: sp.csr_array, either: sp.csr_array, labels: np.ndarray) -> None:
+        self.near = {"neighbours": _damped(either)}
+        if not is_symmetric(links):
+            self.near |= {"successors": _damped(links), "predecessors": _damped(links.T.tocsr())}
+        linked = np.flatnonzero(np.diff(either.indptr))
+        shape = (len(labels), int(labels.max()) + 1)
+        self.members = sp.csr_array((np.ones(len(linked)), (linked, labels[linked])), shape=shape)
+        self.kinds = [*self.near, "two_steps", "walks", "block"]
+
+    def sums(self, values: np.ndarray, rows: np.ndarray, signed: bool) -> np.ndarray:
+        """Return the (n_rows, n_kinds, n_columns) weighted sums of the nodes' `values`."""
+        near = [matrix if signed else abs(matrix) for matrix in self.near.values()]
+        walkers = near[0] @ values
+        sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
+        sums.append(near[0][rows] @ walkers)
+        for _ in range(_WALK_STEPS):
+            walkers = _ONWARD * (near[0] @ walkers)
+            walks += walkers[rows]
+        # The scales set how many known nodes outweigh the prior, which counts as 0.1.
+        return np.stack([*sums, 2 * walks, self.members[rows] @ (self.members.T @ values) / 20], 1)
+
+
+def _damped(matrix: sp.csr_array) -> sp.csr_array:
+    """Divide each link by the roots of its ends' degrees, as a hub says little about any one."""
+    out, into = (np.maximum(abs(matrix).sum(axis=axis), 1e-12) ** -0.5 for axis in (1, 0))
+    return sp.csr_array(sp.diags_array(out) @ matrix @ sp.diags_array(into))
+
+
+def encode_targets(
+    spreader: Spreader,
+    rows: np.ndarray,
+    targets: np.ndarray,
+    standardise: bool,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return, for every node, how far each neighbourhood's mean target is from the overall one.
+
+    `rows` are the nodes of the `targets`, or -1. The training nodes are dealt at random into a
+    ring of folds, and each is encoded from the half of the ring ahead of it, so that no two nodes
+    see each other's targets. With all the other folds, a learner that knows a node's block could
+    subtract its way back to the node's own target.
+    """
+    n, targets, rows = spreader.members.shape[0], targets[rows >= 0], rows[rows >= 0]
+    counts = np.bincount(rows, minlength=n)
+    means = sp.csr_array((1 / counts[rows], (rows, np.arange(len(rows)))), (n, len(rows))) @ targets
+    folds = np.full(n, -1)
+    folds[counts > 0] = rng.permutation(np.count_nonzero(counts)) % _N_FOLDS
+    table = np.zeros((n, len(spreader.kinds), targets.shape[1]), dtype=np.float32)
+    for fold in np.unique(folds):
+        is_ahead = np.isin((folds - fold) % _N_FOLDS, 1 + np.arange(_N_FOLDS // 2))
+        known, asked = (folds >= 0) & (is_ahead | (fold < 0)), np.flatnonzero(folds == fold)
+        if not known.any():
+            continue
+        departures = np.zeros_like(means)
+        departures[known] = means[known] - means[known].mean(axis=0)
+        if standardise:
+            spreads = departures[known].std(axis=0)
+            departures /= np.where(spreads > 0, spreads, 1)
+        support = spreader.sums(1.0 * known[:, None], asked, signed=False)
+        table[asked] = _GAIN * spreader.sums(departures, asked, signed=True) / (support + 0.1)
+    return table.reshape(n, -1)
