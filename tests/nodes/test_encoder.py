@@ -73,7 +73,7 @@ def test_a_nodes_own_target_never_reaches_it(target_type):
     before = encoder.fit_transform(nodes, y)
     after = encoder.fit(nodes, np.where(nodes == 7, 2, y)).transform(nodes)
     np.testing.assert_array_equal(after[nodes == 7], before[nodes == 7])
-    assert (after != before).any(axis=1).mean() > 0.8
+    assert 0.3 < (after != before).any(axis=1).mean() < 0.55  # the folds behind its own
 
 
 def test_shuffled_targets_teach_nothing_even_on_the_training_rows():
