@@ -7,37 +7,37 @@ from typing import TextIO
 from skgranular import datasets
 from skgranular._graph.graph import Graph
 from skgranular._multiplex.report import counted
+from skgranular._readers.formats import READ
 from skgranular._readers.listing import Request
-from skgranular._readers.read import FORMATS, Reading, read_file
+from skgranular._readers.read import Reading, read_file
 
 _EXAMPLES = {
     "lesmis": datasets.load_lesmis,
     "karate": datasets.load_karate,
     "southern_women": datasets.load_southern_women,
 }
-_FORMAT_NAMES = dict(
-    zip(
-        FORMATS,
-        (
-            "an edge list",
-            "an adjacency table",
-            "Pajek",
-            "GML",
-            "GraphML",
-            "Matrix Market",
-            "a SciPy matrix",
-        ),
-        strict=True,
-    )
-)
+_FOR_FILES = ("format", "header", "encoding", "source", "target", "weight", "two_mode", "relation")
+_WITH_VALUES = ("source", "target", "weight", "relation", "format", "binarize")
 # What the readers' messages say, and what the command says in its place.
 FLAGS = {
+    "directed=True": "--directed",
+    "directed=False": "--undirected",
     "header=True": "--header",
+    "header=False": "--no-header",
+    "two_mode=True": "--two-mode",
+    "two_mode=False": "--no-two-mode",
     "weighted=True": "--weighted",
-    "binarize=t": "--binarize t",
+    "weight=False": "--no-weight",
+    # An argument that is named without a value, and then one that has a value.
+    **{f"{name}={after}": f"--{name}{after}" for name in _WITH_VALUES for after in " .,;"},
+    **{f"{name}=": f"--{name} " for name in _WITH_VALUES},
     "Name the format": "Give --format",
     "Name the file's encoding": "Give its --encoding",
 }
+
+
+def _name_or_number(text: str) -> str | int:
+    return int(text) if text.isascii() and text.isdigit() else text
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +58,28 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         dest="directed",
         help="links run both ways",
     )
-    reading.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
+    reading.add_argument("--format", metavar="NAME", help=", ".join(READ))
+    for end in ("source", "target"):
+        reading.add_argument(
+            f"--{end}",
+            type=_name_or_number,
+            metavar="COLUMN",
+            help=f"the column of each link's {end}, by name or by position from 0",
+        )
+    weight = reading.add_mutually_exclusive_group()
+    weight.add_argument(
+        "--weight",
+        type=_name_or_number,
+        metavar="COLUMN",
+        help="the column or link attribute that holds the weights",
+    )
+    weight.add_argument(
+        "--no-weight",
+        action="store_const",
+        const=False,
+        dest="weight",
+        help="no column is the weight",
+    )
     reading.add_argument(
         "--binarize",
         "--weight-threshold",
@@ -70,6 +91,18 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--weighted", action="store_true", help="use the weights, of either sign, as data"
     )
     reading.add_argument(
+        "--two-mode",
+        action=argparse.BooleanOptionalAction,
+        help="whether sources and targets are two kinds of node, even where their ids coincide",
+    )
+    reading.add_argument(
+        "--relation",
+        type=_name_or_number,
+        action="append",
+        metavar="NAME",
+        help="the relation to read, by name or number; repeat it to merge several",
+    )
+    reading.add_argument(
         "--header",
         action=argparse.BooleanOptionalAction,
         help="whether a table's first row names its columns",
@@ -79,18 +112,32 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
     """Return the network that the flags name, and say what was read."""
+    for_files = {name: getattr(options, name) for name in _FOR_FILES}
     if options.file is not None:
-        request = Request(options.binarize, options.header, options.encoding, options.weighted)
-        reading = read_file(options.file, options.format, options.directed, request)
-        print(_describe(options.file.name, reading, options), file=remarks, flush=True)
+        request = Request(
+            directed=options.directed,
+            binarize=options.binarize,
+            weighted=options.weighted,
+            **for_files,
+        )
+        reading = read_file(options.file, request)
+        print(_describe(options.file.name, reading, request), file=remarks, flush=True)
         return reading.graph
-    if any(value is not None for value in (options.format, options.header, options.encoding)):
-        raise ValueError("--format, --header and --encoding apply to a FILE, not to --example.")
+    for name, value in for_files.items():
+        if value is not None:
+            raise ValueError(f"--{name.replace('_', '-')} applies to a FILE, not to --example.")
+    whole = _EXAMPLES[options.example]()
     graph = Graph(
-        _EXAMPLES[options.example](), directed=options.directed, binarize=options.binarize
+        whole, directed=options.directed, binarize=options.binarize, weighted=options.weighted
     )
     print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)
+    if options.binarize is not None:
+        print(_stranded(int((graph.adjacency.sum(axis=1) == 0).sum())), file=remarks, flush=True)
     return graph
+
+
+def _stranded(count: int) -> str:
+    return f"The threshold left {counted(count, 'node')} without links."
 
 
 def _size(graph: Graph) -> str:
@@ -98,20 +145,29 @@ def _size(graph: Graph) -> str:
     return f"{counted(graph.n_nodes, 'node')}, {counted(graph.n_links, 'link')}, {direction}"
 
 
-def _describe(name: str, reading: Reading, options: argparse.Namespace) -> str:
-    graph, format, (self_links, repeats, too_light, weighted), notes = reading
-    light = "weight 0" if options.binarize is None else f"weight {options.binarize:g} or less"
+def _describe(name: str, reading: Reading, request: Request) -> str:
+    graph, format, aside = reading
+    light = "weight 0" if request.binarize is None else f"weight {request.binarize:g} or less"
+    reverse = " or its reverse" * (not graph.directed)
     counts = {
-        counted(self_links, "self-link"): self_links,
-        counted(repeats, "repeat")
-        + " of a link"
-        + " or its reverse" * (not graph.directed): repeats,
-        f"{counted(too_light, 'link')} of {light}": too_light,
-        "the weights (see --weighted and --binarize)": weighted
-        and options.binarize is None
-        and not options.weighted,
+        counted(aside.self_links, "self-link"): aside.self_links,
+        f"{counted(aside.repeats, 'repeat')} of a link{reverse}": aside.repeats
+        and not request.needs_weights,
+        f"{counted(aside.too_light, 'link')} of {light}": aside.too_light,
+        "the weights (see --weighted and --binarize)": aside.has_weights
+        and not request.needs_weights,
     }
-    lines = [f"Read {name} as {_FORMAT_NAMES[format]}: {_size(graph)}."]
+    lines = [f"Read {name} as {READ[format].title}: {_size(graph)}{', two-mode' * graph.two_mode}."]
     if set_aside := [what for what, count in counts.items() if count]:
         lines.append(f"Set aside: {'; '.join(set_aside)}.")
-    return "\n".join(lines + notes)
+    if aside.repeats and request.needs_weights:
+        lines.append(f"Merged {counted(aside.repeats, 'repeat')} of a link{reverse}.")
+    if request.binarize is not None:
+        lines.append(_stranded(aside.stranded))
+    lines += request.notes
+    if request.unused_numbers:
+        lines.append(
+            f"To use {' or '.join(request.unused_numbers)} as the weights, "
+            "give --weight and --weighted."
+        )
+    return "\n".join(lines)

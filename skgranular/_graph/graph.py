@@ -15,9 +15,11 @@ from skgranular._base.validation import check_parameter
 from skgranular._graph.foreign import foreign_entries, foreign_node_data, is_foreign_graph
 from skgranular._graph.matrix import (
     Entries,
+    fold_list,
     has_equal_reverses,
     is_symmetric,
     is_unlabelled,
+    is_weightless,
     matrix_entries,
     select_links,
     square_entries,
@@ -129,7 +131,8 @@ class Graph:
         if vars(self)["_weights"] is None:
             return None
         weights = any_entries(self).matrix
-        return weights if self.directed else symmetrize(weights)
+        weights = weights if self.directed else symmetrize(weights)
+        return with_data(weights, np.where(is_weightless(weights.data), 0.0, weights.data))
 
     @property
     def two_mode(self) -> bool:
@@ -168,7 +171,8 @@ class Graph:
             Every node, isolated ones too, in the order of the rows. By default the names in
             `pairs`: integers sorted, other names in order of first appearance.
         weights : array-like of shape (n_pairs,), default=None
-            By default, ones. Those of a repeated pair add up, and a weight of 0 is no link.
+            By default, ones. Those of a repeated pair add up, and a weight of 0 is no link. With
+            ``directed=False`` so do a pair's two orders, unless they are equal for every pair.
         weighted : bool, default=False
             Accept negative weights.
 
@@ -199,6 +203,8 @@ class Graph:
         links = select_links(sums, None, drop_diagonal=True, weighted=True)
         if directed is None:
             directed = is_directed_list(links, weighted)
+        elif not directed and (weighted or weights is not None):
+            links, _ = fold_list(links, links.T.tocsr())
         return cls(links, names, directed, weighted=weighted)
 
     @classmethod

@@ -1,12 +1,23 @@
 """From matrices as users hold them to one sparse form, and from entries to links."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from sklearn.utils import check_array
 
+from skgranular._graph.frames import as_frame, has_index, split_matrix
 from skgranular._graph.names import as_names, find_rows, first_repeat
+
+# The weight of a link that a file lists with the value 0, where 0 does not mean "no link". It
+# makes a link as any positive entry does, and counts as 0 wherever the weights are asked for.
+WEIGHTLESS = float(np.finfo(np.float64).tiny)
+
+
+def is_weightless(weights: np.ndarray) -> np.ndarray:
+    """Return which weights are 0, or a sum of `WEIGHTLESS`."""
+    return np.abs(weights) < 2**32 * WEIGHTLESS
 
 
 class Entries(NamedTuple):
@@ -18,12 +29,18 @@ class Entries(NamedTuple):
 
 
 def matrix_entries(X: Any) -> Entries:
-    """Copy the finite entries, and any labels, of an array, sparse matrix or DataFrame."""
+    """Copy the finite entries, and any labels, of an array, sparse matrix or data frame."""
     if isinstance(X, str | bytes) or hasattr(X, "__fspath__"):
         raise ValueError(f"Expected a graph, got the path {X!r}. Call read_graph(path) first.")
-    labels = (None, None) if not _is_frame(X) else (as_names(X.index), as_names(X.columns))
-    if _is_frame(X) and hasattr(X, "sparse") and X.size and _has_zero_fill(X):
-        X = X.sparse.to_coo()
+    labels: tuple[np.ndarray | None, np.ndarray | None] = None, None
+    if sp.issparse(X):
+        _doubt_stored_zeros(X)
+    elif has_index(X):
+        labels = as_names(X.index), as_names(X.columns)
+        X = X.sparse.to_coo() if hasattr(X, "sparse") and X.size and _has_zero_fill(X) else X
+    elif (frame := as_frame(X)) is not None:
+        X, rows, columns = split_matrix(frame)
+        labels = None if rows is None else as_names(rows), as_names(columns)
     if sp.issparse(X):
         return sparse_entries(X, *labels)
     try:
@@ -41,8 +58,23 @@ def matrix_entries(X: Any) -> Entries:
     return sparse_entries(sp.csr_array(dense), *labels)
 
 
-def _is_frame(X: Any) -> bool:
-    return hasattr(X, "columns") and hasattr(X, "index")
+def _doubt_stored_zeros(X: Any) -> None:
+    # The other formats pad with zeros, or do not store them.
+    if (
+        X.format not in ("csr", "csc", "coo")
+        or X.ndim != 2
+        or 2 * np.count_nonzero(X.data) >= X.nnz
+    ):
+        return
+    coo = X.tocoo()
+    apart = coo.data[coo.row != coo.col]
+    if 2 * (n_zeros := len(apart) - np.count_nonzero(apart)) > len(apart):
+        warnings.warn(
+            f"{n_zeros:,} of the matrix's {len(apart):,} stored entries are zeros, which are not "
+            "links. If they are distances between repeated points, as from KNeighborsTransformer, "
+            "use mode='connectivity'; otherwise call X.eliminate_zeros().",
+            stacklevel=5,
+        )
 
 
 def _has_zero_fill(frame: Any) -> bool:
@@ -86,10 +118,12 @@ def square_entries(entries: Entries) -> Entries:
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"An adjacency matrix must be square, got shape {matrix.shape}. For an edge list, "
-            "call Graph.from_edges(pairs); for a two-mode matrix, Graph.from_biadjacency(matrix)."
+            "call Graph.from_edges(pairs); for a two-mode matrix, Graph.from_biadjacency(matrix). "
+            "If a ColumnTransformer, a FeatureUnion or a DataFrame kept scikit-learn from cutting "
+            "the matrix square, use NodeEncoder(graph) on a column of node names."
         )
     if rows is None or columns is None:
-        return entries
+        return Entries(matrix, columns, columns)  # A frame without an index has only these.
     if repeat := first_repeat(rows) or first_repeat(columns):
         raise ValueError(f"Node names must be distinct, but {repeat[0]!r} labels two nodes.")
     aligned = align_columns(entries, rows)
@@ -132,7 +166,8 @@ def select_links(
             "Set weighted=True to use them as signed weights, or binarize=t to count every entry "
             "above t as a link."
         )
-    keep = matrix.data != 0
+    uses_values = weighted or (binarize is not None and binarize >= 0)
+    keep = ~is_weightless(matrix.data) if uses_values else matrix.data != 0
     if binarize is not None:
         keep &= matrix.data > binarize
     if drop_diagonal and matrix.diagonal().any():
@@ -203,6 +238,18 @@ def stronger(first: sp.csr_array, second: sp.csr_array) -> sp.csr_array:
         both = (both - both.multiply(negative) + lowest.multiply(negative)).tocsr()
     both.sort_indices()
     return both
+
+
+def fold_list(there: sp.csr_array, back: sp.csr_array) -> tuple[sp.csr_array, bool]:
+    """Return the weights of an undirected list and its transpose, and whether they were added.
+
+    The two orders of a pair add up, as repeats do, unless the list only mirrors its pairs: then
+    each that it gives in both orders has one weight.
+    """
+    twice = there.multiply(with_data(back)).tocsr().sorted_indices()
+    if not twice.nnz or has_equal_reverses(twice):
+        return stronger(there, back), False
+    return (there + back).sorted_indices(), True
 
 
 def symmetrize(links: sp.csr_array) -> sp.csr_array:

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from skgranular._graph.frames import as_frame, cells_of
+
 
 def as_names(names: Iterable[Hashable]) -> np.ndarray:
     """Return a new array of the names; tuples stay whole, and 1 stays apart from "1"."""
+    names = names.to_pylist() if hasattr(names, "to_pylist") else names  # Arrow's arrays
     if isinstance(names, np.ndarray) and names.ndim == 1:
         return names.copy() if names.dtype.kind in "iu" else names.astype(object)
     items = [name.item() if isinstance(name, np.number | np.str_) else name for name in names]
@@ -17,8 +20,10 @@ def as_names(names: Iterable[Hashable]) -> np.ndarray:
 
 
 def as_pairs(pairs: Any) -> np.ndarray:
-    """Return a list, array or DataFrame of pairs as an (n_pairs, 2) array of names."""
-    if hasattr(pairs, "to_numpy"):
+    """Return a list, array or data frame of pairs as an (n_pairs, 2) array of names."""
+    if (frame := as_frame(pairs)) is not None:
+        pairs = cells_of(frame)
+    elif hasattr(pairs, "to_numpy") and hasattr(pairs, "ndim"):
         # A common dtype for unlike columns would round large integer names.
         alike = pairs.ndim == 1 or len(set(pairs.dtypes)) == 1
         pairs = pairs.to_numpy() if alike else pairs.to_numpy(dtype=object)

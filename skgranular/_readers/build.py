@@ -5,45 +5,65 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import Graph, check_weights, graph_of_links, is_directed_list
-from skgranular._graph.matrix import has_equal_reverses, select_links, stronger, symmetrize
-from skgranular._readers.listing import Listing, as_text
+from skgranular._graph.graph import Graph, check_weights, graph_of_links
+from skgranular._graph.matrix import (
+    WEIGHTLESS,
+    fold_list,
+    has_equal_reverses,
+    is_symmetric,
+    select_links,
+    stronger,
+    symmetrize,
+)
+from skgranular._readers.listing import Listing, Request, as_text
 from skgranular._readers.shortcuts import pair_sort
 from skgranular._readers.shortcuts.entry_sums import sum_entries
 from skgranular._readers.shortcuts.threads import side_by_side
 
 
 class SetAside(NamedTuple):
-    """What a file held that a binary graph does not."""
+    """What a file held that the graph's links do not show."""
 
     self_links: int
     repeats: int
-    too_light: int
-    weighted: bool
+    too_light: int = 0
+    has_weights: bool = False
+    stranded: int = 0  # nodes that had links, and none above the threshold
 
 
-def build_graph(
-    listing: Listing, directed: bool | None, binarize: float | None, weighted: bool
-) -> tuple[Graph, SetAside]:
-    """Return the graph. `directed` overrides what the file states."""
+def build_graph(listing: Listing, request: Request) -> tuple[Graph, SetAside]:
+    """Return the graph. `request.directed` overrides what the file states."""
+    if request.weight is False and listing.weights is not None:
+        listing.weights = 1.0 * (listing.weights != 0) if listing.is_matrix else None
     unweighted = listing.weights is None or bool((listing.weights == 1).all())
     simple = (
-        unweighted
-        and not weighted
-        and binarize is None
-        and not isinstance(listing.one_way, np.ndarray)
+        unweighted and not request.needs_weights and not isinstance(listing.one_way, np.ndarray)
     )
     sortable = simple and not listing.is_matrix and listing.ends.shape[1] >= pair_sort.LEAST_ROWS
     built, names = side_by_side(
         lambda: (
-            _links_by_sorting(listing, directed)
+            _links_by_sorting(listing, request.directed)
             if sortable
-            else _links_by_summing(listing, directed, binarize, weighted)
+            else _links_by_summing(listing, request, unweighted)
         ),
         lambda: as_text(listing.names) if listing.names_are_text else listing.names,
     )
     links, directed, set_aside = built
+    if request.needs_weights and unweighted:
+        _doubt_missing_weights(listing, set_aside, request)
     return graph_of_links(links, names, directed, listing.node_data), set_aside
+
+
+def _doubt_missing_weights(listing: Listing, set_aside: SetAside, request: Request) -> None:
+    counts_matter = request.binarize is None or request.binarize >= 1
+    if set_aside.repeats and counts_matter:
+        request.notes.append("It has no weights, so a link's weight is the number of its rows.")
+    elif listing.weights is None or not counts_matter or not set_aside.repeats:
+        asked = "weighted=True" if request.binarize is None else f"binarize={request.binarize:g}"
+        request.doubts.append(
+            f"{asked} has no weights to work on: every link has the weight 1. If a column or "
+            "attribute holds them, name it with weight=."
+        )
 
 
 def _links_by_sorting(
@@ -55,62 +75,100 @@ def _links_by_sorting(
         directed = mixed if listing.one_way is None else bool(listing.one_way)
     one_way = directed and listing.one_way is not False
     repeats = len(pairs.keys) - (pairs.n_arcs if directed else pairs.n_pairs)
-    set_aside = SetAside(listing.ends.shape[1] - len(pairs.keys), repeats, 0, False)
+    set_aside = SetAside(listing.ends.shape[1] - len(pairs.keys), repeats)
     return pair_sort.pairs_to_matrix(pairs, one_way), directed, set_aside
 
 
 def _links_by_summing(
-    listing: Listing, directed: bool | None, binarize: float | None, weighted: bool
+    listing: Listing, request: Request, unweighted: bool
 ) -> tuple[sp.csr_array, bool, SetAside]:
-    n = len(listing.names)
+    n, binarize, weighted = len(listing.names), request.binarize, request.weighted
     sources, targets = listing.ends.astype(np.int32)
     weights = np.ones(len(sources)) if listing.weights is None else listing.weights
-    remedy = ", or binarize=t to count every weight above t as a link"
-    check_weights(weights, weighted or binarize is not None, listing.place_of, remedy)
-    has_weights = bool(((weights != 1) & (weights != 0)).any())
+    remedy = ", binarize=t to count every weight above t as a link, or weight=False to ignore them"
+    check_weights(weights, request.needs_weights, listing.place_of, remedy)
+    has_weights = bool(((weights != 1) & (weights != 0) & (weights != WEIGHTLESS)).any())
     if binarize is not None and binarize < 0 and not weighted:  # Only listed entries can be links.
         weights, binarize = 1.0 * (weights > binarize), None
     distinct = sources != targets
     keep = distinct & (weights != 0)
     self_links = int(np.count_nonzero(~distinct & (weights != 0)))
-    too_light = len(keep) - int(np.count_nonzero(keep)) - self_links
+    n_kept = int(np.count_nonzero(keep))
 
     stated = listing.one_way
     if isinstance(stated, np.ndarray):
         two_way, stated = keep & ~stated, bool(stated.any())
     else:
         two_way = keep & (stated is False)
-    directed = stated if directed is None else directed
+    directed = stated if request.directed is None else request.directed
 
     def summed(chosen: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sp.csr_array:
-        return sum_entries(chosen, rows, columns, weights, n)
+        sums = sum_entries(chosen, rows, columns, weights, n)
+        if not np.isfinite(sums.data).all():
+            raise ValueError("the weights of a repeated link add up to infinity.")
+        return sums
+
+    def heavy(matrix: sp.csr_array) -> sp.csr_array:
+        return select_links(
+            matrix, binarize, drop_diagonal=False, weighted=weighted or binarize is not None
+        )
 
     if directed:
-        parts = summed(keep & ~two_way, sources, targets), summed(two_way, sources, targets)
+        listed, mutual = (
+            summed(keep & ~two_way, sources, targets),
+            summed(two_way, sources, targets),
+        )
+        repeats = n_kept - listed.nnz - mutual.nnz
+        listed = stronger(listed, symmetrize(mutual)) if mutual.nnz else listed
     else:
-        parts = side_by_side(
+        there, back = side_by_side(
             lambda: summed(keep, sources, targets), lambda: summed(keep, targets, sources)
         )
-    links, other = (
-        select_links(part, binarize, drop_diagonal=False, weighted=weighted) for part in parts
-    )
-    n_listed = parts[0].nnz + parts[1].nnz * bool(directed)
-    repeats = int(np.count_nonzero(keep)) - n_listed
-    too_light += n_listed - links.nnz - other.nnz * bool(directed)
-    if directed:
-        links = stronger(links, symmetrize(other)) if other.nnz else links
-        return links, True, SetAside(self_links, repeats, too_light, has_weights)
+        both = stronger(there, back)
+        n_mutual = 2 * there.nnz - both.nnz
+        if directed is None and listing.is_matrix:
+            links = heavy(there)
+            directed = not is_symmetric(links) or (weighted and not has_equal_reverses(links))
+        elif directed is None and n_mutual == there.nnz:
+            directed = weighted and not has_equal_reverses(there)
+            if not directed and binarize is not None and not has_equal_reverses(there):
+                request.doubts.append(
+                    "Every pair is listed in both orders, with different weights. It was read as "
+                    "undirected, with the larger one. Say directed=True to keep them apart, or "
+                    "directed=False to add them up."
+                )
+        elif directed is None:  # The rows tell how a file was written; their weights must not.
+            directed = n_mutual > 0 or _has_light_reverses(listing.ends[:, distinct], n_kept, n)
+        elif n_mutual and not listing.is_matrix and (request.needs_weights or not unweighted):
+            both = _fold(there, back, n_mutual, request)
+        repeats = n_kept - there.nnz + n_mutual // 2 * (not directed and not listing.is_matrix)
+        listed = there if directed else both
 
-    both = stronger(links, other)
-    reciprocated = 2 * links.nnz - both.nnz
-    if directed is None and weighted and reciprocated == links.nnz:
-        directed = not has_equal_reverses(links)
-    elif directed is None and listing.is_matrix:
-        directed = reciprocated < links.nnz
-    elif directed is None and binarize is None:
-        directed = 0 < reciprocated < links.nnz
-    elif directed is None:  # The rows tell how a file was written; a threshold must not.
-        directed = is_directed_list(parts[0], weighted)
-    if not directed:
-        links, repeats = both, repeats + reciprocated // 2 * (not listing.is_matrix)
-    return links, directed, SetAside(self_links, repeats, too_light, has_weights)
+    links = heavy(listed)
+    too_light = len(keep) - n_kept - self_links + (listed.nnz - links.nnz) // (1 if directed else 2)
+    stranded = 0
+    if request.binarize is not None:
+        listed_nodes = np.bincount(listing.ends[:, distinct].ravel(), minlength=n) > 0
+        linked = np.diff(links.indptr) + np.bincount(links.indices, minlength=n) > 0
+        stranded = int(np.count_nonzero(listed_nodes & ~linked))
+    return links, directed, SetAside(self_links, repeats, too_light, has_weights, stranded)
+
+
+def _has_light_reverses(ends: np.ndarray, n_links: int, n: int) -> bool:
+    """Whether some pair is listed in both orders, once the rows of weight 0 are counted too."""
+    if ends.shape[1] == n_links:
+        return False
+    rows = sp.csr_array((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(n, n))
+    return bool(rows.multiply(rows.T).nnz)
+
+
+def _fold(there: sp.csr_array, back: sp.csr_array, n_mutual: int, request: Request) -> sp.csr_array:
+    """Return the weights of a list that is said to be undirected, and say how they combined."""
+    both, added = fold_list(there, back)
+    twice = f"{n_mutual // 2:,} pair(s) are listed in both orders"
+    if added:
+        request.notes.append(f"{twice}; their weights were added up.")
+    elif request.needs_weights:
+        remarks = request.notes if n_mutual == there.nnz else request.doubts
+        remarks.append(f"{twice} with the same weight, which was counted once and not added up.")
+    return both

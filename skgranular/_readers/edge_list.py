@@ -1,10 +1,14 @@
 """Read a list of links, one in each row."""
 
+import math
 import re
 import unicodedata
 
 import numpy as np
 
+from skgranular._readers.deciding.links import KONECT, Links, stated_kind
+from skgranular._readers.deciding.relations import number_relations
+from skgranular._readers.deciding.weights import is_binding, settle_weights
 from skgranular._readers.limits import check_declared_nodes
 from skgranular._readers.listing import Listing, Request, as_text, on_lines, two_mode
 from skgranular._readers.shortcuts.name_table import NameTable, number_integers
@@ -12,68 +16,61 @@ from skgranular._readers.shortcuts.plain_rows import read_plain_rows
 from skgranular._readers.shortcuts.threads import side_by_side
 from skgranular._readers.text.cells import SPACES, Rows, split_rows
 from skgranular._readers.text.head import Head
-from skgranular._readers.text.layout import DIRECTIONS, Layout, find_layout
 from skgranular._readers.text.numbers import NumberReader
+from skgranular._readers.text.words import DIRECTIONS
 
-_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
-_KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d+)\s+(\d+)\s*")
-_SNAP = re.compile(r"[#%]\s*(?:an? )?(un)?directed\b(?!\s*[:=])", re.IGNORECASE)
-
-
-def stated_kind(head: Head) -> str | None:
-    """Return "sym", "asym" or "bip" if a KONECT or SNAP comment states it."""
-    for _, (comment,) in head.comments:
-        if konect := _KONECT.match(comment):
-            return konect[1]
-        if snap := _SNAP.match(comment):
-            return "sym" if snap[1] else "asym"
-    return None
+_KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d{1,30})\s+(\d{1,30})\s*")
 
 
-def read_edge_list(head: Head, request: Request) -> Listing:
+def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
     """Return the links, with the names as text: in numeric order if all are plain integers."""
-    layout, kind = find_layout(head, request), stated_kind(head)
-    # Each mode of a two-mode file has its own names, and its own row of the ends.
-    modes = [slice(0, 1), slice(1, 2)] if kind == "bip" else [slice(0, 2)]
     above = [] if layout.has_header else head.comments
     hidden = [line for line, (text,) in above if _looks_like_link(text, head, layout)]
-    texts: list[list[str] | None] = [None] * len(modes)
+    texts = None
     if plain := read_plain_rows(head.data, head.delimiter, layout):
         listing = Listing(np.empty(0), *plain)
     else:
-        listing, texts = _read_rows(head, layout, modes, hidden, request)
+        listing, texts = _read_rows(head, layout, hidden, request)
     if hidden:
         request.doubts.append(
             f"{len(hidden)} row(s), the first on line {hidden[0]}, begin with # or % and were "
             "skipped as comments. Quote a name that begins so."
         )
-    if texts[0] and not layout.has_header and request.header is None:
-        _doubt_first_row(listing.ends, layout, request)
-    for text in filter(None, texts):
-        _doubt_look_alikes(text, request)
-    declared = _declared_sizes(head) if kind else (0, 0)
-    names = [
-        np.array(text, dtype=object) if text else _renumber(listing.ends[mode], size)
-        for text, mode, size in zip(texts, modes, declared, strict=False)
-    ]
-    if kind == "bip":
-        return two_mode(listing, *(as_text(side).tolist() for side in names))
-    if listing.one_way is None and kind:
+    if layout.weight is not None:
+        settle_weights(listing, layout.weight, request)
+    _doubt_look_alikes(texts or [], request)
+
+    kind, _ = stated_kind(head)
+    declared = _declared_sizes(head) if kind and texts is None else (0, 0)
+    ends, names = listing.ends, np.array(texts or [], dtype=object)
+    if layout.two_mode or (layout.two_mode is None and np.isin(ends[0], ends[1]).any()):
+        sides = [_renumber(ends[end : end + 1], declared[end]) for end in (0, 1)]
+        stated = listing.one_way
+        two_mode(listing, *((names[side] if texts else as_text(side)).tolist() for side in sides))
+        listing.one_way = stated
+        request.notes.append("Its sources and targets were read as two kinds of node.")
+    else:
+        listing.names, listing.names_are_text = (
+            names if texts else _renumber(ends, declared[0]),
+            True,
+        )
+    if listing.one_way is None and kind in ("sym", "asym"):
         listing.one_way = kind == "asym"
-    listing.names, listing.names_are_text = names[0], True
+    request.doubts.extend(doubt for holds, doubt in layout.suspected if holds(listing.ends))
     return listing
 
 
 def _read_rows(
-    head: Head, layout: Layout, modes: list[slice], hidden: list[int], request: Request
-) -> tuple[Listing, list[list[str] | None]]:
-    """Return the rows and each mode's names; where those are None, the ends are the names.
+    head: Head, layout: Links, hidden: list[int], request: Request
+) -> tuple[Listing, list[str] | None]:
+    """Return the rows and the names; where those are None, the ends are the names.
 
     The lines of comments that look like links are added to `hidden`.
     """
-    tables, numbers = [NameTable() for _ in modes], NumberReader()
-    columns = [[layout.source, layout.target][mode] for mode in modes]
-    ends, weights, one_way, lines = [], [], [], []
+    table, relations = NameTable(), NameTable()
+    strict = layout.weight is None or is_binding(layout.weight, request)
+    numbers = NumberReader() if strict else NumberReader(lambda _: math.nan)
+    ends, weights, one_way, lines, relation_of = [], [], [], [], []
     for rows in split_rows(head.data, head.delimiter, layout.width, _after_header(head, layout)):
         comments = np.flatnonzero(rows.counts == 0).tolist()
         hidden += [
@@ -81,30 +78,30 @@ def _read_rows(
         ]
         rows = rows.select(rows.counts > 0)
         _check_rows(rows, layout, head.delimiter)
-        ends.append(np.hstack([t.number(rows, c) for t, c in zip(tables, columns, strict=True)]))
+        ends.append(table.number(rows, [layout.source, layout.target]))
         if layout.weight is not None:
-            weights.append(numbers.read(rows, slice(layout.weight, layout.weight + 1))[:, 0])
+            weights.append(numbers.read(rows, [layout.weight.column.position])[:, 0])
             lines.append(rows.lines.copy())
         if layout.direction is not None:
             one_way.append(_directions(rows, layout.direction))
+        if layout.relation is not None:
+            relation_of.append(relations.number(rows, [layout.relation])[:, 0])
 
     listing = Listing(np.empty(0), np.concatenate(ends).T.astype(np.int64, order="C"))
     listing.one_way = np.concatenate(one_way) if one_way else None
     if weights:
         listing.weights, listing.place_of = np.concatenate(weights), on_lines(np.concatenate(lines))
-        _fill_blanks(listing.weights, listing, request)
-        if request.binarize is not None:
+        if request.needs_weights:
             numbers.require_plain_marks()
-    texts: list[list[str] | None] = []
-    for table, mode in zip(tables, modes, strict=True):
-        values = table.integers()
-        texts.append(table.texts() if values is None else None)
-        if values is not None:
-            listing.ends[mode] = values[listing.ends[mode]]
-    return listing, texts
+    if relation_of:
+        number_relations(listing, relations.texts(), np.concatenate(relation_of))
+    if (values := table.integers()) is None:
+        return listing, table.texts()
+    listing.ends = values[listing.ends]
+    return listing, None
 
 
-def _after_header(head: Head, layout: Layout) -> int:
+def _after_header(head: Head, layout: Links) -> int:
     """Return the line after the last row above the links, so that comments between are seen."""
     above = [row for row in head.rows if row.line < layout.first_line]
     if not above:
@@ -112,11 +109,13 @@ def _after_header(head: Head, layout: Layout) -> int:
     return above[-1].line + 1 + sum(cell.count("\n") for cell in above[-1].cells)
 
 
-def _check_rows(rows: Rows, layout: Layout, delimiter: str) -> None:
-    used = [column for column in layout[3:] if column is not None]
-    needed = layout.width if delimiter == SPACES else max(used) + 1
-    endless = rows.is_empty(layout.source) | rows.is_empty(layout.target)
-    wrong = endless | (rows.counts < needed) | (rows.filled > layout.width)
+def _check_rows(rows: Rows, layout: Links, delimiter: str) -> None:
+    weight = layout.weight and layout.weight.column.position
+    used = [layout.source, layout.target, weight, layout.direction, layout.relation]
+    needed = layout.width if delimiter == SPACES else 1 + max(column or 0 for column in used)
+    wrong = endless = rows.is_empty(layout.source) | rows.is_empty(layout.target)
+    if not layout.ragged:
+        wrong = endless | (rows.counts < needed) | (rows.filled > layout.width)
     if not wrong.any():
         return
     row = int(wrong.argmax())
@@ -126,7 +125,8 @@ def _check_rows(rows: Rows, layout: Layout, delimiter: str) -> None:
     found = rows.filled[row] if rows.filled[row] > layout.width else rows.counts[row]
     raise ValueError(
         f"{place} has {found} cells where {layout.width} are expected. Each row is one link, "
-        "and a name that holds the delimiter needs quotes."
+        "and a name that holds the delimiter needs quotes. If the other columns do not matter, "
+        "name the ends with source= and target=; for an adjacency list, say format='adjlist'."
     )
 
 
@@ -143,29 +143,9 @@ def _directions(rows: Rows, column: int) -> np.ndarray:
     return np.array(meanings, dtype=bool)[numbers]
 
 
-def _looks_like_link(comment: str, head: Head, layout: Layout) -> bool:
+def _looks_like_link(comment: str, head: Head, layout: Links) -> bool:
     cells = comment.split(None if head.delimiter == SPACES else head.delimiter)
-    return len(cells) == layout.width and comment[1:2].isalnum() and not _KONECT.match(comment)
-
-
-def _fill_blanks(weights: np.ndarray, listing: Listing, request: Request) -> None:
-    blank = np.isnan(weights)
-    if blank.any():
-        weights[blank] = 1
-        request.doubts.append(
-            f"{blank.sum():,} row(s), the first on {listing.place_of(int(blank.argmax()))}, have "
-            "no weight and were given 1."
-        )
-
-
-def _doubt_first_row(ends: np.ndarray, layout: Layout, request: Request) -> None:
-    """Warn when the first row's names occur nowhere else, though most names do."""
-    counts = np.bincount(ends.ravel())
-    if (counts[ends[:, 0]] == 1).all() and (counts > 1).mean() >= 0.5:
-        request.doubts.append(
-            f"Line {layout.first_line} was read as a link, but its names occur nowhere else. If "
-            "it is a header, say so with header=True."
-        )
+    return len(cells) == layout.width and comment[1:2].isalnum() and not KONECT.match(comment)
 
 
 def _doubt_look_alikes(names: list[str], request: Request) -> None:

@@ -44,7 +44,7 @@ def read_gml(data: bytes, request: Request) -> Listing:
         ends = _identifier(attributes, "source"), _identifier(attributes, "target")
         edges.append(Edge(item.line, *ends, directed, attributes))
     label = "label" if any("label" in node.attributes for node in nodes) else "name"
-    return list_records(nodes, edges, label, directed)
+    return list_records(nodes, edges, label, directed, request)
 
 
 def _lists(items: list[_Item], key: str) -> Iterator[_Item]:

@@ -1,9 +1,9 @@
-"""What a file lists, in the form that every reader returns."""
+"""What the caller said about a file, and what it lists, in the form that every reader returns."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,14 +13,40 @@ from skgranular._graph.names import as_names
 
 @dataclass(frozen=True)
 class Request:
-    """What the caller said about a file, and where a reader leaves remarks on how it read it."""
+    """The arguments of `read_graph`, and where a reader leaves remarks on how it read the file."""
 
+    format: str | None = None
+    directed: bool | None = None
     binarize: float | None = None
     header: bool | None = None
     encoding: str | None = None
+    source: str | int | None = None
+    target: str | int | None = None
+    weight: str | int | Literal[False] | None = None
+    two_mode: bool | None = None
+    relation: str | int | Sequence[str | int] | None = None
     weighted: bool = False
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # The command prints these.
     doubts: list[str] = field(default_factory=list)  # These become warnings.
+    unused_numbers: list[str] = field(default_factory=list)  # columns that could be weights
+
+    @property
+    def needs_weights(self) -> bool:
+        return self.weighted or self.binarize is not None
+
+    @property
+    def names_weight(self) -> bool:
+        return self.weight is not None and self.weight is not False
+
+    @property
+    def names_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
+    def note_columns(self, used: str, unused: Sequence[object], what: str = "Columns") -> None:
+        """Say what each column was taken for, and name the others."""
+        for verdict, names in (("used", used), ("not used", ", ".join(map(str, unused)))):
+            if names:
+                self.notes.append(f"{what} {verdict}: {names}.")
 
 
 @dataclass
@@ -36,6 +62,18 @@ class Listing:
     names_are_text: bool = False  # even where `names` still holds them as integers
     node_data: dict[str, np.ndarray] = field(default_factory=dict)
     place_of: Callable[[int], str] = lambda entry: f"entry {entry + 1}"
+    relations: dict[int, str] = field(default_factory=dict)  # the name, or "", of each number
+    relation_of: np.ndarray | None = None  # (m,) numbers
+
+    def keep(self, chosen: np.ndarray) -> None:
+        """Keep only the entries in a mask."""
+        if chosen.all():
+            return
+        entries, place_of = np.flatnonzero(chosen), self.place_of
+        self.ends, self.place_of = self.ends[:, entries], lambda entry: place_of(entries[entry])
+        for name in ("weights", "one_way", "relation_of"):
+            if isinstance(values := getattr(self, name), np.ndarray):
+                setattr(self, name, values[entries])
 
 
 def on_lines(lines: Sequence[int] | np.ndarray) -> Callable[[int], str]:

@@ -32,8 +32,8 @@ def read_matrix_market(data: bytes, request: Request) -> Listing:
         check_declared_nodes(size, len(data), where)
     if (n_entries := math.prod(sizes[2:] or sizes)) > len(data):
         raise ValueError(f"{where} declares {n_entries:,} entries; the limit is one for each byte.")
-    # SciPy stops reading a number at a comma, or an integer at a point, without complaint.
-    body = data[size_line.end() :].replace(b",", b".")
+    # SciPy stops, without complaint, at a comma, at Fortran's D and at an integer's point.
+    body = data[size_line.end() :].translate(bytes.maketrans(b",dD", b".ee"))
     banner[3] = b"real" if banner[3] == b"integer" else banner[3]
     above = b"\n%" * data.count(b"\n", 0, size_line.start())
     text = b"%%MatrixMarket " + b" ".join(banner[1:5]) + above[:-1] + size_line[1] + body + b"\n"
@@ -93,7 +93,9 @@ def _list_matrix(matrix: sp.sparray | np.ndarray, request: Request) -> Listing:
     n_rows, n_columns = entries.shape
     listing = Listing(np.arange(n_rows), ends, entries.data.astype(np.float64), is_matrix=True)
     listing.place_of = lambda entry: f"row {rows[entry] + 1}, column {columns[entry] + 1}"
-    if n_rows == n_columns:
+    if n_rows == n_columns and not request.two_mode:
         return listing
-    request.notes.append("Its matrix is not square, so it is two-mode.")
+    if request.two_mode is False:
+        raise ValueError("its matrix is not square, so it cannot be read with two_mode=False.")
+    request.notes.append("Its rows and columns are different nodes, so it was read as two-mode.")
     return two_mode(listing, range(n_rows), range(n_rows, n_rows + n_columns))

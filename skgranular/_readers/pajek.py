@@ -1,5 +1,6 @@
 """Read Pajek networks (.net) and projects (.paj)."""
 
+import html
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,28 +12,9 @@ from skgranular._readers.listing import Listing, Request, distinct_names, on_lin
 from skgranular._readers.text.numbers import parse_number
 
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|(\S*))')
-_DRAWING_OPTIONS = {
-    "w",
-    "c",
-    "p",
-    "s",
-    "a",
-    "ap",
-    "l",
-    "lp",
-    "lr",
-    "lphi",
-    "lc",
-    "la",
-    "fos",
-    "font",
-    "h1",
-    "h2",
-    "a1",
-    "k1",
-    "a2",
-    "k2",
-}
+_DRAWING_OPTION = re.compile(r"[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]|[\[%].*", re.IGNORECASE)
+_RELATION = re.compile(r':\s*([0-9]{1,9})\s*"?([^"]*)')
+_ENTITY = re.compile(r"&#\w{1,8};")
 _NODE_VALUES = ("partition", "vector", "permutation")
 _SKIPPED = ("cluster", "hierarchy", "description")
 
@@ -96,6 +78,10 @@ def _sections(text: str) -> Iterator[_Section]:
         yield section
 
 
+def _unescaped(label: str) -> str:
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), label)
+
+
 def _integer(token: str, line: int) -> int:
     if not re.fullmatch(r"-?[0-9]{1,30}", token):
         raise ValueError(f"line {line} has {token[:40]!r} where a whole number is expected.")
@@ -131,8 +117,9 @@ class _Network:
                 raise ValueError(f"line {line} opens a quote that is never closed.")
             if (vertex := self._vertex(number, line)) in self.labels:
                 raise ValueError(f"line {line} describes vertex {vertex + 1} a second time.")
-            self.labels[vertex] = quoted or bare
-        self.links: list[tuple[int, int, float, bool, int]] = []
+            self.labels[vertex] = _unescaped(quoted or bare)
+        self.links: list[tuple[int, int, float, bool, int, int]] = []
+        self.relations: dict[int, str] = {}
         self.keywords: set[str] = set()
 
     def _vertex(self, token: str, line: int) -> int:
@@ -144,32 +131,38 @@ class _Network:
     def add_links(self, section: _Section) -> None:
         if section.rows:
             self.keywords.add(section.keyword)
+        stated = _RELATION.match(section.title)
+        relation = int(stated[1]) if stated else 0
+        if stated and stated[2].strip():
+            self.relations[relation] = _unescaped(stated[2].strip())
         if section.keyword == "matrix":
-            self._add_matrix(section)
+            self._add_matrix(section, relation)
             return
         one_way = section.keyword.startswith("arcs")
         for line, row in section.rows:
-            tokens = row.split()
-            if tokens[0].endswith(":"):  # the number of a relation
-                tokens = tokens[1:] or [""]
+            tokens, own = row.split(), relation
+            if tokens[0].endswith(":"):
+                tokens, own = tokens[1:] or [""], _integer(tokens[0][:-1], line) % 10**9
             source, weight = self._vertex(tokens[0], line), 1.0
             if section.keyword.endswith("list"):
                 targets = tokens[1:]
             else:
                 targets, weight = tokens[1:2], self._weight(tokens, line)
-            self.links += [(source, self._vertex(t, line), weight, one_way, line) for t in targets]
+            self.links += [
+                (source, self._vertex(t, line), weight, one_way, line, own) for t in targets
+            ]
 
     @staticmethod
     def _weight(tokens: list[str], line: int) -> float:
         if len(tokens) < 2:
             raise ValueError(f"line {line} does not have both ends of a link.")
-        if len(tokens) == 2 or tokens[2].lower() in _DRAWING_OPTIONS or tokens[2][0] in "[%":
+        if len(tokens) == 2 or _DRAWING_OPTION.fullmatch(tokens[2]):
             return 1.0
         if (weight := parse_number(tokens[2])) is None:
             raise ValueError(f"line {line} has the weight {tokens[2]!r}, which is not a number.")
         return weight
 
-    def _add_matrix(self, section: _Section) -> None:
+    def _add_matrix(self, section: _Section, relation: int) -> None:
         n_rows, n_columns = self.first_mode or self.n, self.n - self.first_mode
         widths = [len(row.split()) for _, row in section.rows]
         # Long rows may be wrapped, so only the total must be right.
@@ -185,15 +178,20 @@ class _Network:
             if value:
                 source, column = divmod(count, n_columns)
                 self.links.append(
-                    (source, self.first_mode + column, value, not self.first_mode, line)
+                    (source, self.first_mode + column, value, not self.first_mode, line, relation)
                 )
 
     def listing(self) -> Listing:
         ids = range(1, self.n + 1)
         names = distinct_names([self.labels.get(i - 1) or str(i) for i in ids], ids)
-        table = np.array(self.links, dtype=np.float64).reshape(-1, 5).T
+        table = np.array(self.links, dtype=np.float64).reshape(-1, 6).T
         listing = Listing(names, table[:2].astype(np.intp), table[2], table[3] > 0)
         listing.place_of = on_lines(table[4].astype(np.intp))
+        listing.relation_of = table[5].astype(np.int64)
+        listing.relations = {
+            number: self.relations.get(number, "")
+            for number in np.unique(listing.relation_of).tolist()
+        }
         if self.first_mode:
             listing.node_data["mode"] = (np.arange(self.n) >= self.first_mode).astype(np.int64)
         elif self.keywords == {"matrix"}:
@@ -213,5 +211,5 @@ def _add_column(listing: Listing, owner: _Section, section: _Section, request: R
         return
     name = owner.title.strip('"') or owner.keyword
     name += f" (line {owner.line})" * (name in listing.node_data)
-    whole = owner.keyword != "vector" and not (values % 1).any()
+    whole = owner.keyword != "vector" and (abs(values) < 2**53).all() and not (values % 1).any()
     listing.node_data[name] = values.astype(np.int64) if whole else values

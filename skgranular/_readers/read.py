@@ -4,59 +4,49 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, Literal, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
 
 from skgranular._base.validation import check_parameter
 from skgranular._graph.graph import Graph
+from skgranular._graph.node_data import MODE_KEYS, modes_in
+from skgranular._readers import formats
 from skgranular._readers.build import SetAside, build_graph
+from skgranular._readers.deciding.choice import decide
+from skgranular._readers.deciding.grid import Grid
+from skgranular._readers.deciding.links import Links
+from skgranular._readers.deciding.relations import choose_relations
+from skgranular._readers.dl import read_dl
 from skgranular._readers.edge_list import read_edge_list
+from skgranular._readers.gexf import read_gexf
 from skgranular._readers.gml import read_gml
 from skgranular._readers.graphml import read_graphml
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.matrices import read_matrix_market, read_npz
+from skgranular._readers.neighbours import Lists, read_lists, read_metis
 from skgranular._readers.pajek import read_pajek
-from skgranular._readers.table import is_table, read_table
+from skgranular._readers.table import read_table
 from skgranular._readers.text.decoding import as_utf8, unpacked
 from skgranular._readers.text.head import read_head
 
+# The formats that say what they hold. The others are delimited text, and must be decided.
 _READERS: dict[str, Callable[[bytes, Request], Listing]] = {
-    "edgelist": lambda data, request: read_edge_list(read_head(data), request),
-    "adjacency": lambda data, request: read_table(read_head(data), request),
+    "metis": read_metis,
     "pajek": read_pajek,
+    "dl": read_dl,
     "gml": read_gml,
+    "gexf": read_gexf,
     "graphml": read_graphml,
     "mtx": read_matrix_market,
-    "npz": read_npz,
-}
-FORMATS = tuple(_READERS)
-_EXTENSIONS = {"net": "pajek", "paj": "pajek", "mm": "mtx"} | {name: name for name in FORMATS[3:]}
-_ALIASES = {"csv": None, "tsv": None, "txt": None, "matrixmarket": "mtx"} | _EXTENSIONS
-_UNSUPPORTED = {
-    "gexf",
-    "json",
-    "dot",
-    "gv",
-    "gt",
-    "adjlist",
-    "sif",
-    "dl",
-    "tgf",
-    "gdf",
-    "pkl",
-    "pickle",
-    "npy",
-    "mat",
-    "parquet",
-}
-_OPENINGS = {
-    "mtx": rb"(?i)%%?MatrixMarket",
-    "graphml": rb"\s*<(\?xml|graphml|!--|!DOCTYPE)",
-    "pajek": rb"(?i)(?:\s|%.*\n)*\*(network|vertices)\b",
-    "gml": rb"(?:\s|(?:#|Creator|Version).*\n)*graph\s*\[",
 }
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
+
+Source = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 
 class Reading(NamedTuple):
@@ -65,26 +55,32 @@ class Reading(NamedTuple):
     graph: Graph
     format: str
     set_aside: SetAside
-    notes: list[str]
 
 
 def read_graph(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
     format: str | None = None,
     directed: bool | None = None,
     binarize: float | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    weight: str | int | Literal[False] | None = None,
     weighted: bool = False,
+    two_mode: bool | None = None,
+    relation: str | int | Sequence[str | int] | None = None,
 ) -> Graph:
     """Read a network from a file, which may be gzipped. Nothing is unpickled or fetched.
 
     Parameters
     ----------
-    path : str or path
-    format : {"edgelist", "adjacency", "pajek", "gml", "graphml", "mtx", "npz"}, default=None
-        By default, told from the content and the extension.
+    path : str, path or open file
+        An open file, of text or of bytes, is read from where it stands and left open.
+    format : str, default=None
+        "edgelist", "adjacency", "adjlist", "metis", "pajek", "dl", "gml", "gexf", "graphml",
+        "mtx" or "npz". By default, told from the content and the extension.
     directed : bool, default=None
         By default, what the file states. Otherwise a matrix is directed unless symmetric, and
         an edge list is directed when some of its links have a reverse and some do not.
@@ -94,8 +90,18 @@ def read_graph(
         Whether an edge list or table has a header. By default, told from the rows.
     encoding : str, default=None
         By default, what a byte-order mark says; else UTF-8 if valid; else Windows-1252.
+    source, target : str or int, default=None
+        The columns of an edge list's ends, by name or by position from 0.
+    weight : str, int or False, default=None
+        The column or link attribute that holds the weights; False if there is none.
     weighted : bool, default=False
         Accept negative weights, and make every non-zero entry a link.
+    two_mode : bool, default=None
+        Whether sources and targets, or rows and columns, are different kinds of node, even where
+        their ids coincide. By default, what the file shows.
+    relation : str, int or list of them, default=None
+        The relation to read from a file that holds several, by name or by its number, which
+        counts from 1. A list merges those. By default all are merged, with a warning.
 
     Returns
     -------
@@ -107,61 +113,144 @@ def read_graph(
     ValueError
         If the file is broken or ambiguous. The message names the cause and the line.
 
+    Warns
+    -----
+    UserWarning
+        If a reading is only likely. The message names the argument that settles it.
+
     Examples
     --------
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
+    >>> from io import StringIO
     >>> from skgranular import read_graph
-    >>> with TemporaryDirectory() as folder:
-    ...     path = Path(folder, "friends.csv")
-    ...     _ = path.write_text("source,target\\nann,bo\\nbo,cy\\n")
-    ...     read_graph(path)
+    >>> calls = StringIO("day,a,b,minutes\\nmon,ann,bo,5\\ntue,bo,cy,12\\n")
+    >>> read_graph(calls, source="a", target="b", weight="minutes")
     Graph(3 nodes, 2 links, undirected)
     """
-    return read_file(path, format, directed, Request(binarize, header, encoding, weighted)).graph
+    request = Request(
+        format,
+        directed,
+        binarize,
+        header,
+        encoding,
+        source,
+        target,
+        weight,
+        two_mode,
+        relation,
+        weighted,
+    )
+    return read_file(path, request).graph
 
 
-def read_file(
-    path: str | os.PathLike[str], format: str | None, directed: bool | None, request: Request
-) -> Reading:
-    """Read a graph as `read_graph` does, and also tell how."""
-    if isinstance(format, str):
-        format = _ALIASES.get(format.lower(), format.lower())
-    check_parameter("format", format, None, *FORMATS)
-    check_parameter("directed", directed, None, True, False)
-    check_parameter("header", request.header, None, True, False)
-    check_parameter("binarize", request.binarize, None, number_from=-math.inf)
-    path = Path(path).expanduser()
+def read_file(path: Source, request: Request) -> Reading:
+    """Read a graph as `read_graph` does, and leave notes in `request` on how."""
+    request = _checked(request)
+    own_name = getattr(path, "name", None) if hasattr(path, "read") else path
+    name = Path(own_name).name if isinstance(own_name, str | os.PathLike) else "the open file"
     try:
-        format, listing = _list_file(path, format, request)
-        graph, set_aside = build_graph(listing, directed, request.binarize, request.weighted)
+        content = path.read() if hasattr(path, "read") else Path(path).expanduser().read_bytes()
+        if isinstance(content, str):
+            content, request = content.encode(), replace(request, encoding="utf-8")
+        format, listing = _list_file(unpacked(content), name, request)
+        _refuse_idle_arguments(format, request)
+        choose_relations(listing, request)
+        _declare_modes(listing, request)
+        graph, set_aside = build_graph(listing, request)
     except ValueError as error:
-        raise ValueError(f"Cannot read {path.name}: {error}") from None
+        raise ValueError(f"Cannot read {name}: {error}") from None
     for doubt in request.doubts:
-        warnings.warn(f"{path.name}: {doubt}", stacklevel=3)
-    return Reading(graph, format, set_aside, request.notes)
+        warnings.warn(f"{name}: {doubt}", stacklevel=3)
+    return Reading(graph, format, set_aside)
 
 
-def _list_file(path: Path, format: str | None, request: Request) -> tuple[str, Listing]:
-    data = unpacked(path.read_bytes())
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-    if format is None and extension in _UNSUPPORTED:
-        raise ValueError(f".{extension} files are not read. The formats are {', '.join(FORMATS)}.")
-    if (format or extension) == "npz":
+def _checked(request: Request) -> Request:
+    if isinstance(request.format, str):
+        request = replace(request, format=formats.format_named(request.format))
+    check_parameter("format", request.format, None, *formats.READ)
+    check_parameter("binarize", request.binarize, None, number_from=-math.inf)
+    check_parameter("weighted", request.weighted, True, False)
+    flags: dict[str, Any] = {}
+    for name in ("directed", "header", "two_mode"):
+        check_parameter(name, value := getattr(request, name), None, True, False)
+        flags[name] = None if value is None else bool(value)
+    relations = (
+        request.relation
+        if isinstance(request.relation, list | tuple) and request.relation
+        else [request.relation]
+    )
+    keys = [
+        ("source", request.source),
+        ("target", request.target),
+        *(("relation", one) for one in relations),
+    ]
+    for name, key in keys + [("weight", request.weight)] * request.names_weight:
+        if (
+            key is not None
+            and not (key and isinstance(key, str))
+            and (isinstance(key, bool) or not isinstance(key, int | np.integer) or key < 0)
+        ):
+            hint = " To use the weights as data, say weighted=True." * (
+                name == "weight" and key is True
+            )
+            raise ValueError(f"{name} must be a name or a number from 0 up, got {key!r}.{hint}")
+    return replace(request, **flags)
+
+
+def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:
+    extension = Path(name.lower().removesuffix(".gz")).suffix[1:]
+    is_archive = data.startswith(b"PK\x03\x04") and b"format.npy" in data[-1000:]
+    if (request.format or extension) == "npz" or (request.format is None and is_archive):
         return "npz", read_npz(data, request)
     declared = _XML_ENCODING.match(data)
-    encoding = request.encoding or (declared[1].decode() if declared else None)
-    data = as_utf8(data, encoding, request)
-    if not data or data.isspace():
+    try:
+        text = as_utf8(
+            data, request.encoding or (declared[1].decode() if declared else None), request
+        )
+    except ValueError:
+        formats.refuse_unread(data, extension)
+        raise
+    if not text or text.isspace():
         raise ValueError("it is empty.")
-    if format is None:
-        opened = (name for name, opening in _OPENINGS.items() if re.match(opening, data[:10_000]))
-        format = next(opened, _EXTENSIONS.get(extension))
-    if format is not None:
-        return format, _READERS[format](data, request)
-    if re.match(rb'\s*(\{\s*"|\[\s*[\[{"])', data[:1000]):
-        raise ValueError(f"it looks like JSON. The formats are {', '.join(FORMATS)}.")
-    head = read_head(data)
-    if is_table(head, request):
-        return "adjacency", read_table(head, request, guessed=True)
-    return "edgelist", read_edge_list(head, request)
+    format = request.format or formats.recognise(text, extension)
+    if format in _READERS:
+        return format, _READERS[format](text, request)
+    head = read_head(text, request.weight)
+    layout = decide(head, replace(request, format=format))
+    if isinstance(layout, Links):
+        return "edgelist", read_edge_list(head, layout, request)
+    if isinstance(layout, Grid):
+        return "adjacency", read_table(head, layout, request)
+    if isinstance(layout, Lists):
+        return "adjlist", read_lists(head, layout, request)
+    return "metis", layout
+
+
+def _refuse_idle_arguments(format: str, request: Request) -> None:
+    title = formats.READ[format].title
+    if request.names_ends and format != "edgelist":
+        raise ValueError(f"it is {title}, which has no columns for source= and target= to name.")
+    if request.names_weight and format not in ("edgelist", "gml", "graphml", "gexf"):
+        raise ValueError(f"it is {title}, which has no columns or attributes for weight= to name.")
+
+
+def _declare_modes(listing: Listing, request: Request) -> None:
+    """Apply `two_mode` where a file lists its nodes, so that an id cannot be two of them."""
+    if request.two_mode is None:
+        return
+    n, (sources, targets) = len(listing.names), listing.ends
+    links = sp.csr_array((np.ones(len(sources)), (sources, targets)), shape=(n, n))
+    declaring = [
+        key
+        for key in MODE_KEYS
+        if key in listing.node_data and modes_in({key: listing.node_data[key]}, links) is not None
+    ]
+    if not request.two_mode:
+        listing.node_data = {
+            key: values for key, values in listing.node_data.items() if key not in declaring
+        }
+    elif not declaring:
+        is_target = np.bincount(targets, minlength=n) > 0
+        if is_target[sources].any():
+            place = listing.place_of(int(is_target[sources].argmax()))
+            raise ValueError(f"two_mode=True does not fit: the source on {place} is also a target.")
+        listing.node_data["mode"] = is_target.astype(np.int64)

@@ -1,12 +1,25 @@
-"""Nodes and edges with attributes, as GML and GraphML list them."""
+"""Nodes and edges with attributes, as GML, GraphML and GEXF list them."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skgranular._graph.names import as_names, number_names
 from skgranular._graph.node_data import attribute_columns
-from skgranular._readers.listing import Listing, distinct_names, on_lines
+from skgranular._readers.deciding.relations import number_relations, relation_column
+from skgranular._readers.deciding.sheet import Column, find_column
+from skgranular._readers.deciding.weights import (
+    Role,
+    Weight,
+    choose_weight,
+    is_binding,
+    settle_weights,
+)
+from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
 from skgranular._readers.text.numbers import parse_number
+
+_SHOWN_VALUES = 200
 
 
 class Node(NamedTuple):
@@ -24,7 +37,7 @@ class Edge(NamedTuple):
 
 
 def list_records(
-    nodes: list[Node], edges: list[Edge], label: str | None, directed: bool
+    nodes: list[Node], edges: list[Edge], label: str | None, directed: bool, request: Request
 ) -> Listing:
     """Return the listing. Nodes are named by the attribute `label`, or else by their ids."""
     rows: dict[Any, int] = {}
@@ -41,20 +54,54 @@ def list_records(
                 raise ValueError(f"line {edge.line} has an edge with {which}.")
     labels = [node.attributes.get(label or "") for node in nodes]
     texts = [str(i if text in (None, "") else text) for text, i in zip(labels, rows, strict=True)]
-    return Listing(
+    listing = Listing(
         distinct_names(texts, list(rows)),
         np.array([[rows[e.source] for e in edges], [rows[e.target] for e in edges]], dtype=np.intp),
-        np.array([_weight(edge) for edge in edges]),
-        np.array([edge.one_way for edge in edges]) if edges else directed,
+        one_way=np.array([edge.one_way for edge in edges]) if edges else directed,
         node_data=attribute_columns([node.attributes for node in nodes]),
         place_of=on_lines([edge.line for edge in edges]),
     )
+    _add_link_attributes(listing, edges, request)
+    return listing
 
 
-def _weight(edge: Edge) -> float:
-    by_name = {name.lower(): value for name, value in edge.attributes.items()}
-    weight = by_name.get("weight", by_name.get("value", 1))
-    number = parse_number(str(weight).strip())
-    if number is None and "weight" in by_name:
-        raise ValueError(f"line {edge.line} has the weight {weight!r}, which is not a number.")
-    return 1.0 if number is None else number
+def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) -> None:
+    """Give the listing its weights and relations, chosen as an edge list's columns are."""
+    cells: dict[str, list[str]] = {}
+    for edge in edges:
+        for name, value in edge.attributes.items():
+            if len(shown := cells.setdefault(name, [])) < _SHOWN_VALUES:
+                shown.append(str(value).strip())
+    columns = [Column(place, name, shown) for place, (name, shown) in enumerate(cells.items())]
+    if request.names_weight:
+        weight: Weight | None = Weight(
+            find_column(columns, request.weight or 0, "weight"), Role.STATED
+        )
+    else:
+        # GML's "value" may as well be a word.
+        others = [c for c in columns if c.name and (c.numbers or c.name.lower() != "value")]
+        weight = choose_weight(others, ("weight", "value"), request)
+    if weight is not None:
+        usual = weight.column.name.lower() in ("weight", "value")
+        if not usual and not request.names_weight and not request.needs_weights:
+            weight = weight._replace(role=Role.MEASURE)  # These formats state their links.
+        strict = is_binding(weight, request)
+        listing.weights = np.array([_weight(edge, weight.column.name, strict) for edge in edges])
+        settle_weights(listing, weight._replace(optional=usual), request)
+    uses = {"weight": weight and weight.column, "relation": relation_column(columns, request)}
+    if relation := uses["relation"]:
+        names, numbers = number_names(
+            as_names(str(e.attributes.get(relation.name, "")) for e in edges)
+        )
+        number_relations(listing, names.tolist(), numbers)
+    used = ", ".join(f"{column} as the {use}" for use, column in uses.items() if column)
+    request.note_columns(used, [c for c in columns if c not in uses.values()], "Link attributes")
+
+
+def _weight(edge: Edge, name: str, strict: bool) -> float:
+    if (value := edge.attributes.get(name)) is None:
+        return math.nan
+    number = parse_number(str(value).strip())
+    if number is None and strict:
+        raise ValueError(f"line {edge.line} has the weight {value!r}, which is not a number.")
+    return math.nan if number is None else number

@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+from contextlib import nullcontext
 from pathlib import Path
 
 import networkx as nx
@@ -36,7 +37,8 @@ def test_the_samples(read, name, packed):
         with pytest.raises(ValueError, match=expected["error_mentions"]):
             read(*arguments)
         return
-    graph = read(*arguments)
+    with pytest.warns(match=expected["warns"]) if "warns" in expected else nullcontext():
+        graph = read(*arguments)
     assert [graph.n_nodes, graph.n_links, graph.directed] == [
         expected[key] for key in ("nodes", "links", "directed")
     ]
@@ -268,12 +270,12 @@ def test_the_shortcuts_for_long_files_change_nothing(
     weight = [lambda: "", lambda: f"{delimiter}{rng.integers(30) / 10}"][seed % 2]
     rows = [f"{a}{delimiter}{b}{weight()}\n" + "\n" * int(a == b) for a, b in ends]
     path.write_text(comment + "".join(rows) + f"07{delimiter}7{weight()}" * (seed % 7 == 0))
-    usual = read_file(path, None, directed, Request(header=False))
+    usual = read_file(path, Request(directed=directed, header=False))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plain_rows, "LEAST_BYTES", 0)
         patch.setattr(pair_sort, "LEAST_ROWS", 0)
         patch.setattr(entry_sums, "LEAST_ENTRIES", 0)
-        quick = read_file(path, None, directed, Request(header=False))
+        quick = read_file(path, Request(directed=directed, header=False))
     assert quick.set_aside == usual.set_aside
     assert quick.graph.directed == usual.graph.directed
     assert quick.graph.node_names.tolist() == usual.graph.node_names.tolist()

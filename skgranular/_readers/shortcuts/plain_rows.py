@@ -6,25 +6,25 @@ It gives up at the first thing that it does not expect, and the full reader star
 import numpy as np
 
 from skgranular._base.compiled import kernel
+from skgranular._readers.deciding.links import Links
 from skgranular._readers.shortcuts.threads import side_by_side
 from skgranular._readers.text.cells import SPACES, start_of_line
-from skgranular._readers.text.layout import Layout
 
 LEAST_BYTES = 2**22  # Below this, compiling the shortcut would take longer than it saves.
 
 
 def read_plain_rows(
-    data: bytes, delimiter: str, layout: Layout
+    data: bytes, delimiter: str, layout: Links
 ) -> tuple[np.ndarray, np.ndarray | None] | None:
     """Return the (2, m) integer names and any weights, or None if some row is not plain."""
-    if len(data) < LEAST_BYTES or layout.direction is not None:
+    if len(data) < LEAST_BYTES or layout.direction is not None or layout.relation is not None:
         return None
     data = data if data.endswith(b"\n") else data + b"\n"
     text = np.frombuffer(data, dtype=np.uint8)[start_of_line(data, layout.first_line) :]
     roles = np.full(layout.width, -1)
     roles[[layout.source, layout.target]] = 0, 1
     if layout.weight is not None:
-        roles[layout.weight] = 2
+        roles[layout.weight.column.position] = 2
     marks = b" \t" if delimiter == SPACES else 2 * delimiter.encode()
     cut = data.find(b"\n", len(data) - len(text) // 2 - 1) + 1 - (len(data) - len(text))
     n_first, n_second = side_by_side(

@@ -26,7 +26,8 @@ class Rows(NamedTuple):
         return self.text[start:end].tobytes().decode(errors="replace")
 
     def cells(self, row: int) -> list[str]:
-        return [self.cell(row, c) for c in range(min(self.counts[row], len(self.spans)))]
+        text, spans = self.text.data, self.spans[: self.counts[row], :, row].tolist()
+        return [str(text[start:end], "utf-8", "replace") for start, end in spans]
 
     def is_empty(self, column: int) -> np.ndarray:
         return self.spans[column, 0] == self.spans[column, 1]
@@ -43,6 +44,12 @@ def start_of_line(data: bytes, line: int) -> int:
     for _ in range(line - 1):
         start = data.find(b"\n", start) + 1 or len(data)
     return start
+
+
+def widest_row(text: bytes, delimiter: str) -> int:
+    """Return a number of cells that no line exceeds."""
+    marks = b" \t" if delimiter == SPACES else delimiter.encode()
+    return 1 + max(len(line) - len(line.translate(None, marks)) for line in text.split(b"\n"))
 
 
 def split_rows(data: bytes, delimiter: str, width: int, first_line: int = 1) -> Iterator[Rows]:

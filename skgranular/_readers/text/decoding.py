@@ -16,12 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\xfd7zXZ": "packed with xz; unpack it, or pack it with gzip",
-    b"BZh91AY": "packed with bzip2; unpack it, or pack it with gzip",
-}
 # Western text has an accent here and there; other scripts, misread as it, are all accents.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 
@@ -44,9 +38,6 @@ def unpacked(data: bytes) -> bytes:
 
 def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:
     """Return text as UTF-8, without a byte-order mark, and with "\\n" ending each line."""
-    for start, what in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise ValueError(f"it is {what}.")
     encoding = encoding or _marked_encoding(data)
     if encoding is None and not data.isascii():
         try:

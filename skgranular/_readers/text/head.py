@@ -3,16 +3,21 @@
 import re
 from typing import NamedTuple
 
-from skgranular._readers.text.cells import SPACES, split_rows
-from skgranular._readers.text.column_names import named_ends
-from skgranular._readers.text.numbers import parse_number
+from skgranular._readers.text.cells import SPACES, split_rows, start_of_line, widest_row
+from skgranular._readers.text.numbers import is_number
+from skgranular._readers.text.words import named_ends
 
 _HEAD_ROWS = 200
 _HEAD_BYTES = 2**17
 _DELIMITERS = "\t;,|"
 _SEP_LINE = re.compile(rb'\A"?sep=([\t -~])"?[\t;, ]*$', re.IGNORECASE | re.MULTILINE)
-_NETWORKX_ROW = re.compile(
-    rb"^(\S+[ \t]\S+)[ \t]\{(?:.*?'weight': (?:np\.\w+\()?([^,})]+))?.*\}$", re.MULTILINE
+# networkx writes a tuple as a name without quotes, and a link's attributes as a dict.
+_TUPLE = rb"\((?:[^()\n\"]|\([^()\n\"]*\))*\)"
+_TUPLE_ENDS = re.compile(rb"%s([ \t,;])%s" % (_TUPLE, _TUPLE))
+_TUPLE_CELL = re.compile(rb"(?<![^ \t,;\n])%s(?![^ \t,;\n])" % _TUPLE)
+_DOUBLE_COLONS = re.compile(r"\d+(::[\d.]+)+")  # MovieLens
+_DICT_ROW = (
+    rb'^((?:"[^"\n]*"|\S+)[ \t](?:"[^"\n]*"|\S+))[ \t]\{(?:.*?%s: (?:np\.\w+\()?([^,})]+))?.*\}$'
 )
 
 
@@ -31,16 +36,27 @@ class Head(NamedTuple):
     rows: list[Row]
     comments: list[Row]  # those above the first row, each as one cell
     complete: bool  # whether `rows` holds every row
+    names: tuple[str, ...] = ()  # the columns' names, where the rows themselves give them
 
 
-def read_head(data: bytes) -> Head:
-    """Return the head under the delimiter that the file declares, or else that fits it best."""
+def read_head(data: bytes, weight: object = None) -> Head:
+    """Return the head under the delimiter that the file declares, or else that fits it best.
+
+    Where rows end in a dict, `weight` may name the key to read.
+    """
     if declared := _SEP_LINE.match(data):
         return _head(data, declared[1].decode(), first_line=2)
     spaced = _head(data, SPACES, lenient=True)
+    tuples = spaced.rows and _TUPLE_ENDS.match(data, start_of_line(data, spaced.rows[0].line))
+    if tuples:
+        data = _TUPLE_CELL.sub(rb'"\g<0>"', data)
+        spaced = _head(data, SPACES, lenient=True)
     if spaced.rows and all(row.cells[2:3] and row.cells[2][:1] == "{" for row in spaced.rows):
-        # networkx.write_edgelist ends each row with a dict of attributes.
-        return _head(_NETWORKX_ROW.sub(lambda row: row[1] + b" " + (row[2] or b"1"), data), SPACES)
+        return _head_of_dicts(data, weight if isinstance(weight, str) else "weight")
+    if tuples:
+        return _head(data, tuples[1].decode())
+    if spaced.rows and all(_DOUBLE_COLONS.fullmatch(" ".join(row.cells)) for row in spaced.rows):
+        return _head(data.replace(b"::", b"\t"), "\t")
     heads = [_head(data, d, lenient=True) for d in _DELIMITERS if d.encode() in data[:_HEAD_BYTES]]
     named = [h for h in (*heads, spaced) if any(named_ends(row.cells) for row in h.rows[:20])]
     best = max(named or heads or [spaced], key=_regularity)
@@ -51,9 +67,15 @@ def read_head(data: bytes) -> Head:
     return _head(data, best.delimiter)
 
 
-def is_number(cell: str) -> bool:
-    """Whether a cell spells a number."""
-    return parse_number(cell) is not None
+def _head_of_dicts(data: bytes, weight: str) -> Head:
+    """Return a head with a column for each key of the dicts; only the weight's is filled."""
+    keys = [key.decode() for key in re.findall(rb"[{ ]'(\w+)': ", data[:_HEAD_BYTES])]
+    rows = re.compile(_DICT_ROW % re.escape(f"'{weight}'".encode()), re.MULTILINE)
+    if weight in keys or f"'{weight}':".encode() in data:
+        data, keys = rows.sub(lambda row: row[1] + b" " + (row[2] or b"1"), data), [weight, *keys]
+    else:
+        data = rows.sub(rb"\1", data)
+    return _head(data, SPACES)._replace(names=("source", "target", *dict.fromkeys(keys)))
 
 
 def _head(data: bytes, delimiter: str, first_line: int = 1, lenient: bool = False) -> Head:
@@ -62,8 +84,8 @@ def _head(data: bytes, delimiter: str, first_line: int = 1, lenient: bool = Fals
         end = data.find(b"\n", end) + 1 or len(data)
     while data.count(b'"', 0, end) % 2 and end < min(len(data), 2 * _HEAD_BYTES):
         end = data.find(b"\n", end) + 1 or len(data)
-    text, marks = data[:end], b" \t" if delimiter == SPACES else delimiter.encode()
-    width = 1 + max(len(line) - len(line.translate(None, marks)) for line in text.split(b"\n"))
+    text = data[:end]
+    width = widest_row(text, delimiter)
     head = Head(data, delimiter, [], [], end == len(data))
     try:
         for rows in split_rows(text, delimiter, width, first_line):

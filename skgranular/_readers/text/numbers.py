@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,12 +11,28 @@ from skgranular._base.compiled import kernel
 from skgranular._readers.text.cells import Rows
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_MISSING = {
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "<na>",
+    ".",
+    "?",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+}
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3}([.,' \u00a0\u202f\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 # How a number uses its one mark. "1,234" and "1.234" could be either a decimal or a thousand.
 _POINT, _COMMA, _POINT_OR_GROUP, _COMMA_OR_GROUP = range(1, 5)
 
 
+@lru_cache(maxsize=1024)  # A table's head spells the same few numbers many times.
 def parse_number(text: str) -> float | None:
     """Return the number that `text` spells, or None."""
     text = text.replace("\u2212", "-")
@@ -27,26 +45,40 @@ def parse_number(text: str) -> float | None:
     return _WORDS.get(text.lower())
 
 
-class NumberReader:
-    """Reads the cells of one file, and watches how they use points and commas."""
+def is_number(cell: str) -> bool:
+    """Whether a cell spells a number."""
+    return parse_number(cell) is not None
 
-    def __init__(self) -> None:
+
+def is_missing_mark(cell: str) -> bool:
+    """Whether a cell is what a program or a person writes for a value that is not there."""
+    return cell.lower() in _MISSING
+
+
+class NumberReader:
+    """Reads the cells of one file, and watches how they use points and commas.
+
+    `other` gives the value of a cell that is no number, or None to refuse it.
+    """
+
+    def __init__(self, other: Callable[[str], float | None] = lambda _: None) -> None:
+        self._other = other
         self._examples: dict[int, str] = {}
 
-    def read(self, rows: Rows, columns: slice) -> np.ndarray:
+    def read(self, rows: Rows, columns: np.ndarray | list[int]) -> np.ndarray:
         """Return the cells as (n_rows, n_columns) numbers, with NaN where one is empty."""
         starts, ends = (rows.spans[columns, side].T.ravel() for side in (0, 1))
         values, styles = np.empty(len(starts)), np.zeros(len(starts), dtype=np.uint8)
         _parse(rows.text, starts, ends, values, styles)
-        width = columns.stop - columns.start
+        width = len(columns)
 
         def located(cell: int) -> tuple[str, str]:
-            row, column = divmod(cell, width)
-            return f"line {rows.lines[row]}", rows.cell(row, columns.start + column)
+            row, place = divmod(cell, width)
+            return f"line {rows.lines[row]}", rows.cell(row, columns[place])
 
         for cell in np.flatnonzero(np.isnan(values) & (ends > starts)).tolist():
             place, text = located(cell)
-            if (value := parse_number(text)) is None:
+            if (value := parse_number(text)) is None and (value := self._other(text)) is None:
                 raise ValueError(f"{place} has the weight {text!r}, which is not a number.")
             values[cell] = value
         for style in np.flatnonzero(np.bincount(styles)).tolist():
@@ -62,8 +94,8 @@ class NumberReader:
         doubtful = seen.get(_POINT_OR_GROUP) if _COMMA in seen else seen.get(_COMMA_OR_GROUP)
         if doubtful:
             raise ValueError(
-                f"{doubtful}, whose mark may be a decimal one or may group thousands. To compare "
-                "weights with a threshold, save them with decimal points and without grouping."
+                f"{doubtful}, whose mark may be a decimal one or may group thousands. To use "
+                "the weights, save them with decimal points and without grouping."
             )
 
 

@@ -1,0 +1,54 @@
+"""Data frames of pandas, polars, Arrow and the like, as arrays and labels."""
+
+import sys
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+
+
+def as_frame(X: Any) -> nw.DataFrame[Any] | None:
+    """Return a data frame that has no index in narwhals' form, and None for any other input."""
+    if isinstance(X, np.ndarray | list | tuple) or has_index(X):
+        return None
+    if (arrow := sys.modules.get("pyarrow")) and isinstance(X, arrow.RecordBatch):
+        X = arrow.table(X)
+    frame = nw.from_native(X, pass_through=True)
+    frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
+    return frame if isinstance(frame, nw.DataFrame) else None
+
+
+def has_index(X: Any) -> bool:
+    """Whether `X` is a data frame like pandas', which labels its rows."""
+    return hasattr(X, "index") and hasattr(X, "columns")
+
+
+def without_saved_index(frame: nw.DataFrame[Any]) -> tuple[nw.DataFrame[Any], list[Any] | None]:
+    """Take out the index of a pandas frame, which Arrow keeps as a last column."""
+    native = frame.to_native()
+    saved = getattr(getattr(native, "schema", None), "pandas_metadata", None) or {}
+    index = [name for name in saved.get("index_columns", []) if name in frame.columns]
+    return (frame.drop(index), frame[index[0]].to_list()) if len(index) == 1 else (frame, None)
+
+
+def split_matrix(frame: nw.DataFrame[Any]) -> tuple[np.ndarray, list[Any] | None, list[str]]:
+    """Return the values, the rows' labels and the columns'. One column of text labels the rows."""
+    frame, rows = without_saved_index(frame)
+    texts = [
+        name for name, kind in frame.schema.items() if kind in (nw.String, nw.Categorical, nw.Enum)
+    ]
+    if rows is None and len(texts) == 1 < len(frame.columns):
+        frame, rows = frame.drop(texts), frame[texts[0]].to_list()
+    return frame.to_numpy(), rows, frame.columns
+
+
+def cells_of(frame: nw.DataFrame[Any]) -> np.ndarray:
+    """Return the cells, each as it is: a common type would round large integers."""
+    frame, _ = without_saved_index(frame)
+    kinds = frame.schema.dtypes()
+    if all(kind == kinds[0] and kind.is_integer() for kind in kinds):
+        return frame.to_numpy()
+    cells = np.empty(frame.shape, dtype=object)
+    for place, column in enumerate(frame.iter_columns()):
+        cells[:, place] = np.fromiter(column.to_list(), dtype=object, count=len(frame))
+    return cells

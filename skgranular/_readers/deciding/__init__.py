@@ -1,0 +1,1 @@
+"""What a delimited file holds. All guessing about its rows and columns starts at `choice.py`."""

@@ -1,0 +1,106 @@
+"""Which column or attribute of the links is their weight, and what its zeros and gaps mean."""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from skgranular._graph.matrix import WEIGHTLESS
+from skgranular._readers.deciding.sheet import Column
+from skgranular._readers.listing import Listing, Request
+from skgranular._readers.text import words
+
+
+class Role(Enum):
+    """Why a column is kept as the weight. Only the first two can take a link away."""
+
+    STATED = auto()  # The caller, its name or its place says so.
+    FLAG = auto()  # 0 or 1, under a name such as "label"
+    RATING = auto()  # KONECT's, in which 0 is a value like any other
+    POSSIBLE = auto()  # nothing says so, but nothing says what else it is
+    MEASURE = auto()  # something about a link that is there
+
+
+class Weight(NamedTuple):
+    column: Column
+    role: Role
+    optional: bool = False  # Whether the format says that a link without one has the weight 1.
+
+
+def choose_weight(others: list[Column], usual: Sequence[str], request: Request) -> Weight | None:
+    """Return the weight among named columns: one with a `usual` name, or the only numbers."""
+    if request.weight is False:
+        return None
+    if (named := words.find_named([column.name for column in others], usual)) is not None:
+        return Weight(others[named], Role.STATED)
+    numeric = [column for column in others if column.numbers and not words.is_code(column.name)]
+    times = [column for column in numeric if words.says(column.name, words.TIMES)]
+    if request.weighted or times != numeric:  # Alone, a time may still be given a threshold.
+        numeric = [column for column in numeric if column not in times]
+    flags = [c for c in others if set(c.numbers) and set(c.numbers) <= {0, 1} and _is_flag(c.name)]
+    if flags and not (request.needs_weights and set(numeric) - set(flags)):
+        return Weight(flags[0], Role.FLAG)
+    if len(numeric) > 1 and request.needs_weights:
+        for word in ("weight", "combined", "score"):
+            if len(found := [c for c in numeric if words.says(c.name, [word])]) == 1:
+                return Weight(found[0], Role.STATED)
+        raise ValueError(
+            f"several columns could be the weight: {', '.join(map(str, numeric))}. Name one, as "
+            f"in weight={numeric[0].argument}."
+        )
+    if len(numeric) != 1:
+        request.unused_numbers.extend(map(str, numeric))
+        return None
+    (column,) = numeric
+    alone = all(
+        c is column or c in times or (c.numbers and words.is_code(c.name)) or c.is_continuous
+        for c in others
+    )
+    amount = words.says(column.name, words.AMOUNTS)
+    if words.says(column.name, words.MEASURES + words.TIMES) or not (alone or amount):
+        return Weight(column, Role.MEASURE)
+    return Weight(column, Role.STATED if alone and amount else Role.POSSIBLE)
+
+
+def _is_flag(name: str) -> bool:
+    # "is_friend" says whether there is a link; "edge_type" does not.
+    first, *_ = words.words_in(name) or [""]
+    return first in ("is", "has") or all(word in words.FLAGS for word in words.words_in(name))
+
+
+def is_binding(weight: Weight, request: Request) -> bool:
+    """Whether every cell of the column must be a number."""
+    return request.needs_weights or weight.role not in (Role.POSSIBLE, Role.MEASURE)
+
+
+def settle_weights(listing: Listing, weight: Weight, request: Request) -> None:
+    """Give a meaning to the gaps, which are NaN, and to the zeros among a listing's weights."""
+    values, (column, role, optional) = listing.weights, weight
+    assert values is not None
+
+    def some(chosen: np.ndarray) -> str:
+        return f"{chosen.sum():,} row(s), the first on {listing.place_of(int(chosen.argmax()))},"
+
+    blank, zero = np.isnan(values), values == 0
+    if blank.any() and is_binding(weight, request) and not optional:
+        if request.weighted:
+            raise ValueError(f"{some(blank)} have no weight in {column}: it is blank or NaN.")
+        request.doubts.append(f"{some(blank)} have no weight and were given 1.")
+    values[blank] = 1 if is_binding(weight, request) else WEIGHTLESS
+    if role is Role.MEASURE and not request.needs_weights and (values < 0).any():
+        listing.weights = None
+    if role is Role.STATED or request.binarize is not None or not zero.any():
+        return
+    if role is Role.FLAG or request.weighted:
+        request.doubts.append(
+            f"{some(zero)} have 0 in {column} and were not read as links. If so, say "
+            f"weight={column.argument}; to read every row as a link, say weight=False."
+        )
+        return
+    values[zero] = WEIGHTLESS
+    if role is Role.POSSIBLE:
+        request.doubts.append(
+            f"{some(zero)} have 0 in the column {column} and were read as links all the same. If "
+            f"0 means no link, say weight={column.argument}; if not, weight=False."
+        )

@@ -1,0 +1,149 @@
+"""What the names in a header mean."""
+
+import re
+from collections.abc import Sequence
+from itertools import permutations
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Pairs that say which end is which, so that their columns may stand in any order.
+_SOURCES = _words(
+    "source src from fromnode origin sender start tail citing exporter follower parent"
+)
+_TARGETS = _words(
+    "target tgt trg dst dest destination to tonode receiver recipient end head cited importer "
+    "followee followed child sink"
+)
+# Pairs that only suggest it.
+_DOERS = _words("send sending caller ego subject winner home seller lender donor predator payer")
+_DONE_TO = _words(
+    "receive receiving callee alter object loser away buyer borrower prey payee recipient"
+)
+
+WEIGHTS = _words("weight weights wt w value count strength frequency freq")
+# Amounts, of which 0 means that nothing passed between the ends.
+AMOUNTS = WEIGHTS + _words(
+    "score similarity correlation corr probability confidence amount volume flow flows total n "
+    "num number counts calls messages emails visits trips interactions contacts passengers "
+    "duration minutes seconds hours trade quantity"
+)
+# Measures of a link that is there, whatever they are.
+MEASURES = _words(
+    "stops stop hops transfers changes layovers delay distance dist length km miles cost price "
+    "fare toll age lag depth rank level"
+)
+FLAGS = _words(
+    "label y class is has link linked edge tie connected exists present presence observed "
+    "interacts interact interaction match"
+)
+TIMES = _words("t time timestamp ts date datetime year month week day hour since period wave")
+RELATIONS = _words("relation relationship layer type kind interaction")
+ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row", "rowid")
+DESCRIPTIONS = _words(
+    "name label title "
+    "group class category type kind community cluster modularity color colour gender sex age "
+    "role party department lat latitude lon lng long longitude x y size degree population income"
+)
+# What people rate, buy or join. Such a thing's id is no person's.
+THINGS = _words(
+    "item movie film product book isbn song track artist album game event course tag business "
+    "venue group club project repo"
+)
+# The other end is of the first end's own kind.
+PEERS = _words("friend neighbor neighbour contact partner peer other manager boss mentor spouse")
+NOMINATIONS = PEERS + _words("alter choice nomination nominee pick")
+REMARKS = _words("remark remarks note notes comment comments description")
+TOTALS = _words("total totals sum sums subtotal all summe gesamt totaal totale somme suma")
+NOT_ENDS = (*TIMES, *AMOUNTS, *MEASURES, *RELATIONS, *REMARKS, "rating", "sign", "label")
+DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+_CODES = re.compile(r"id$|index|key|time|date|year|day|label|type|kind|group|class|layer")
+_NUMBERED = re.compile(r"(.*?)(1|a|x|i|u)\n\1(2|b|y|j|v)")
+_MOST_NAMED = 100
+
+
+def plain(name: str) -> str:
+    """Return a column's name in lower case, without spaces, punctuation or a unit in brackets."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name[:200].lower())
+
+
+def words_in(name: str) -> list[str]:
+    """Return the words of a name such as "movieId" or "Source airport", in lower case."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower())
+
+
+def last_word(name: str) -> str:
+    """Return the word that says what a column is: "name" in "first name"."""
+    return "".join(words_in(name)[-1:])
+
+
+def says(name: str, words: Sequence[str]) -> bool:
+    """Whether one of the words is in a name."""
+    return any(word in words for word in words_in(name))
+
+
+def is_code(name: str) -> bool:
+    """Whether a column of numbers is named as an id, a date or a category."""
+    return not plain(name) or bool(_CODES.search(plain(name)))
+
+
+def find_named(names: Sequence[str], words: Sequence[str]) -> int | None:
+    """Return the column that is called by the earliest of the words."""
+    plains = [plain(name) for name in names]
+    stems = [re.sub(r"^node|(node|vertex|user)?(id|name|label)?$", "", name) for name in plains]
+    for word in words:
+        for spelled in (plains, stems):
+            if word in spelled:
+                return spelled.index(word)
+    return None
+
+
+def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Return the columns that a header calls the source and the target."""
+    if len(names) > _MOST_NAMED:
+        return None
+    source, target = find_named(names, _SOURCES), find_named(names, _TARGETS)
+    if source is None or target is None:
+        return None
+    # "start" and "end" are as often times, and knowledge graphs put the head first.
+    words = plain(names[source]), plain(names[target])
+    if words == ("start", "end") and source > 1:
+        return None
+    return (min(source, target), max(source, target)) if "head" in words else (source, target)
+
+
+def numbered_ends(names: Sequence[str], series: bool = True) -> tuple[int, int] | None:
+    """Return two neighbouring columns named like "node1" and "node2", or "u" and "v".
+
+    Without `series`, two that a "node3" follows do not count.
+    """
+    for column in range(min(len(names), _MOST_NAMED) - 1):
+        match = _NUMBERED.fullmatch(f"{plain(names[column])}\n{plain(names[column + 1])}")
+        if match and "1axiu".index(match[2]) == "2byjv".index(match[3]):
+            thirds = [match[1] + third for third in "3cz"]
+            continued = any(plain(name) in thirds for name in names[column + 2 : column + 3])
+            return (column, column + 1) if series or not continued else None
+    return None
+
+
+def opposed_ends(names: Sequence[str], loosely: bool) -> tuple[int, int] | None:
+    """Return two columns named alike but for one word, as "from_city" and "to_city" are.
+
+    With `loosely`, words such as "caller" and "callee" count too.
+    """
+    firsts, seconds = _SOURCES + _DOERS * loosely, _TARGETS + _DONE_TO * loosely
+    split = [(c, words_in(name)) for c, name in enumerate(names[:_MOST_NAMED])]
+    split = [(c, words) for c, words in split if says(names[c], firsts + seconds)]
+    for (source, one), (target, other) in permutations(split, 2):
+        unlike = [(a, b) for a, b in zip(one, other, strict=False) if a != b]
+        opposed = len(unlike) == 1 and unlike[0][0] in firsts and unlike[0][1] in seconds
+        if opposed and len(one) == len(other) and not says(names[source], TIMES):
+            return source, target
+    return None
+
+
+def label_key(label: str) -> str:
+    """Return what is left of a node's label after R's renaming, or a change of case."""
+    return re.sub(r"^x(?=\d)|(?<=\d)\.0$|[\W_]", "", label.casefold()) or label

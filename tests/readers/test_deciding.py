@@ -1,0 +1,250 @@
+"""What a table is taken for: rightly and in silence, or with a word on what settles it."""
+
+import json
+import re
+import warnings
+
+import numpy as np
+import pytest
+from planting import both_ways, named_links
+
+from skgranular import GranularBlocking, Graph, read_graph
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+PATH = both_ways("ab", "bc")
+SQUARE = ",a,b,c{}\na,0,1,0{}\nb,1,0,1{}\nc,0,1,0{}\n"
+BARE = SQUARE.format(*[""] * 4)
+RING = [(i, (i + 1) % 6) for i in range(6)]
+
+
+def rows(template, pairs=RING):
+    return "".join(template.format(a, b, time=a + 100) + "\n" for a, b in pairs)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "airline,source,target,stops\nQA,a,b,0\nQB,b,c,1\n",
+        "origin,dest,delay\na,b,-3\nb,c,NA\n",
+        "from,to,calls\na,b,1\nb,c,2\nc,a,0\n",
+        "Airline,Source airport,Destination airport\nQA,a,b\nQA,b,c\n",
+        "home,away,score1,score2\na,b,0,1\nb,c,2,0\n",
+        "person,firm,from,to\na,b,1990,1995\nc,b,2001,2001\n",
+        "id,name,boss\n1,a,b\n2,b,c\n3,c,c\n",
+        "#node1\tnode2\tscore\na\tb\t0.9\nb\tc\t0.4\n",
+        "0,1\na,b\nb,c\n",
+        "% sym weighted\na b 0\nb c 4\n",
+        "% sym positive\na b\nb c 4 1700000000\n",
+        SQUARE.format(",Remarks", ",new", ",", ",left in May"),
+        SQUARE.format(",Notes", "", "", ""),
+        SQUARE.format(",Bemerkung", ",neu", ",", ","),
+        SQUARE.format(",Sum", ",1", ",2", ",1") + "Sum,1,2,1,4\n\nSource: a survey\n",
+        BARE + "Total,1,2,1\n",
+        BARE.replace(",a,b,c", "NAME,A,B,C"),
+        "id,name,team,a,b,c\n1,a,red,0,1,0\n2,b,red,1,0,1\n3,c,blue,0,1,0\n",
+        '"","a","b","c"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n',
+        ",V1,V2,V3\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+        ",a,b,c\na,NA,1,-\nb,1,NA,1\nc,-,1,NA\n",
+        ",a,b,c\na,X,1,0\nb,1,X,1\nc,0,1,X\n",
+        ",a,b,c\na,,x,\nb,x,,x\nc,,x,\n",
+        ",a,b,c\na\nb,1\nc,0,1\n",
+        "# a,b,c\n0,1,0\n1,0,1\n0,1,0\n",
+        "pupil,age,friend 1,friend 2\na,9,b,NA\nb,9,c,a\nc,8,b,\n",
+    ],
+)
+def test_a_clear_file_is_read_without_a_warning(read, text):
+    graph = read(text)
+    assert (named_links(graph), graph.n_nodes, graph.directed) == (PATH, 3, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes", "n_links"),
+    [
+        ("host,flea a,flea b,flea c\nvole,2,0,1\nmouse,1,3,0\n", [2, 3], 4),
+        ("name,Group A,Group B,Group C\nAda,1,0,0\nBen,1,1,0\nCy,0,1,1\nDi,0,0,0\n", [4, 3], 5),
+        ("plot,sp1,sp2,sp3\n11,0,2,1\n12,3,0,0\n15,0,0,4\n17,1,0,0\n", [4, 3], 5),
+        ("species,2001,2002,2003\nvole,0,2,1\nmouse,3,0,0\nrat,0,0,4\n", [3, 3], 4),
+        (",0,1,2\n0,1,0,1\n1,0,1,0\n", [2, 3], 3),
+        ("#OTU ID\ts1\ts2\ts3\no1\t0\t3\t0\no2\t5\t0\t1\n", [2, 3], 3),
+        (",note,cat,dog\nTotal,1,2,1\nd1,1,0,1\nd2,0,2,0\n", [2, 3], 3),
+        ("userId,movieId,rating\n1,1,4\n1,2,3.5\n2,1,5\n", [2, 2], 3),
+    ],
+)
+def test_a_clear_two_mode_file(read, text, sizes, n_links):
+    graph = read(text)
+    assert (np.bincount(graph.node_data["mode"]).tolist(), graph.n_links) == (sizes, n_links)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "settled", "n_nodes", "n_links"),
+    [
+        (
+            "room,day,send_col,receive_col\n" + rows("7,mon,{},{}"),
+            "guessed: 'send_col'",
+            {"source": "send_col", "target": 3},
+            6,
+            6,
+        ),
+        (
+            "room,who,whom\n" + rows("7,{},{}"),
+            "source='who' and target='whom'",
+            {"source": "WHO", "target": "whom"},
+            6,
+            6,
+        ),
+        (rows("{time} {} {}"), "source=1 and target=2", {"source": 1, "target": 2}, 6, 6),
+        (
+            "date,giver,taker\n" + rows("2020-01-01,p{},p{}"),
+            "guessed: 'giver'",
+            {"source": 1, "target": 2},
+            6,
+            6,
+        ),
+        ("doctor,patient\n" + rows("{},{}"), "two_mode=True", {"two_mode": True}, 12, 6),
+        ("doctor,patient\n" + rows("{},{}"), "two_mode=False", {"two_mode": False}, 6, 6),
+        ("a,b,label\nx,y,1\ny,z,0\n", "0 in 'label' and were not read", {"weight": False}, 3, 2),
+        ("from,to,xq\nx,y,1\ny,z,0\n", "'xq' and were read as links", {"weight": "xq"}, 3, 1),
+        ("0,1\n10,11\n11,12\n", "pandas", {"header": True}, 3, 2),
+        ("6 6\n" + rows("{} {}"), "may count the nodes", {"header": True}, 6, 6),
+        ("1 2 3 4\n2 3\n3 4\n4\n", "adjacency list", {"format": "adjlist"}, 4, 5),
+        (
+            "pupil,house,height\n" + rows("p{},red,{time}"),
+            "table of nodes",
+            {"source": 0, "target": 1},
+            7,
+            6,
+        ),
+        (
+            ",AUT,BEL,DNK\nAustria,0,1,0\nBelgium,0,0,1\nDenmark,1,1,0\n",
+            "labelled apart",
+            {"two_mode": False},
+            3,
+            4,
+        ),
+        (",a,b,c\na,0,1,NA\nb,1,0,1\nc,0,1,0\n", "missing .* line 2 in column 'c'", None, 3, 2),
+        (BARE + "Total,5,5,5\n", "'Total' is not the sum", None, 3, 2),
+        (",x,y,z,w\nsp,1,0,1,0\nsp,0,1,0,1\n", "Several rows have the label 'sp'", None, 6, 4),
+    ],
+)
+def test_a_guess_warns_until_it_is_settled(read, text, doubt, settled, n_nodes, n_links):
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        graph = read(text)
+    assert any(re.search(doubt, str(warning.message)) for warning in caught)
+    graph = graph if settled is None else read(text, **settled)
+    assert (graph.n_nodes, graph.n_links) == (n_nodes, n_links)
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "cause"),
+    [
+        ("id,name,group\n1,Ada,red\n2,Ben,red\n", {}, "table of nodes.*'id', 'name', 'group'"),
+        ("Id,Label\na,a\nb,b\n", {}, "table of nodes"),
+        ("city,lat,lon\nOslo,59.9,10.7\nBern,46.9,7.4\n", {}, "table of nodes"),
+        (",Ada,Ben,Cy\n", {}, "header, and has no rows"),
+        ("Title\n\nname,Ada,Ben\n", {}, "line 3 looks like a header"),
+        (SQUARE.format(",Age", ",20", ",30", ",40"), {}, "'Age', which is on only one axis"),
+        (",x,y,z\na,1,0,1\nb,0,1?,0\nc,1,1,0\nd,0,0,1\n", {}, "line 3 has the weight '1\\?'"),
+        ("a,b\nx,y\n", {"source": "a", "target": "c"}, "source='a' is no column"),
+        ("from,to\nx,y\n", {"weight": 2}, "weight=2 is no column.*'from', 'to'"),
+        ("from,to\nx,y\n", {"source": 0, "target": "from"}, "same column"),
+        ("from,to\nx,y\n", {"weight": "to"}, "both an end"),
+        ("u,v,w\nx,y,z\n", {"source": "w"}, "name the other end too, with target="),
+        ("from,to\nx,y\n", {"relation": 1}, "does not hold several relations"),
+        ("from,to,km,fare\nx,y,1,2\n", {"binarize": 1}, "'km', 'fare'. Name one"),
+        ("from,to,sign\nx,y,1\ny,z,-1\n", {}, "line 3 has the negative.*weighted=True"),
+        ("from,to,weight\nx,y,1\ny,z,\n", {"weighted": True}, "line 3, have no weight"),
+        ("from,to,weight\nx,y,1\ny,z,NaN\n", {"weighted": True}, "line 3 has the weight 'NaN'"),
+        (",a,b\na,0,NaN\nb,1,0\n", {"weighted": True}, "NaN.* line 2 in column 'b'"),
+        ("*Vertices 2\n", {"source": 0}, "Pajek, which has no columns"),
+        ("a,b\n", {"weight": True}, "weighted=True"),
+        ("a,b\n", {"source": -1}, "source must be"),
+    ],
+)
+def test_a_refusal_names_its_cause(read, text, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text, **arguments)
+
+
+def test_named_columns(read):
+    assert named_links(
+        read("1\t2\tre\t0\n2\t3\tre\t1\t#a\t#b\n", source=1, target=0, directed=True)
+    ) == {("2", "1"), ("3", "2")}
+    assert named_links(read("x,y\na,b\n", target="x", directed=True)) == {("b", "a")}
+    assert read("a b {'km': 3, 'n': 1}\nb c {'km': 5}\n", weight="km").weights.data.tolist() == [
+        3,
+        3,
+        5,
+        5,
+    ]
+    scores = "p1 p2 fusion combined_score\na b 0 900\nb c 800 200\n"
+    assert named_links(read(scores, binarize=700)) == both_ways("ab")
+
+
+def test_rows_of_weight_0_still_show_the_direction(read):
+    graph = read("source,target,stops\na,b,0\nb,a,0\nb,c,1\n", weight="stops")
+    assert (named_links(graph), graph.directed) == ({("b", "c")}, True)
+
+
+def test_a_link_of_value_0_keeps_the_other_weights_usable(read):
+    graph = read("% sym weighted\n1 2 0\n1 2 0\n2 3 4\n3 4 1\n")
+    assert (graph.n_links, graph.weights.data.tolist()) == (3, [0, 0, 4, 4, 1, 1])
+    assert [Graph(graph, **how).n_links for how in ({}, {"binarize": 0}, {"weighted": True})] == [
+        3,
+        2,
+        2,
+    ]
+    assert GranularBlocking(1, binarize=2).fit(graph).coupling_[0, 0] == pytest.approx(1 / 6)
+
+
+def test_a_threshold_or_weighted_without_weights_warns_unless_rows_repeat(read):
+    for arguments in ({"binarize": 1}, {"weighted": True}):
+        with pytest.warns(UserWarning, match="no weights"):
+            read("a,b\nb,c\n", **arguments)
+        assert read("a,b\na,b\nb,c\n", **arguments).weights.max() == 2
+
+
+def test_the_two_orders_of_an_undirected_pair(read):
+    def weights(text, **arguments):
+        return read(text, directed=False, weighted=True, **arguments).weights.data.tolist()
+
+    assert weights("a,b,3\nb,a,-5\nb,c,7\n") == [-2, -2, 7, 7]
+    assert Graph.from_edges([(0, 1), (1, 0)], weights=[3, 4], directed=False).weights.max() == 7
+    assert weights("a,b,3\nb,a,3\nb,c,7\nc,b,7\n") == [3, 3, 7, 7]
+    with pytest.warns(UserWarning, match="both orders with the same weight"):
+        assert weights("a,b,3\nb,a,3\nb,c,7\n") == [3, 3, 7, 7]
+    assert weights(",a,b\na,0,3\nb,-5,0\n") == [-5, -5]
+    assert read("a,b,3\nb,a,5\n", weighted=True).directed
+    with pytest.warns(UserWarning, match="with different weights"):
+        assert not read("a,b,3\nb,a,5\n", binarize=4).directed
+
+
+def test_two_mode_settles_a_table_either_way(read):
+    assert read(BARE, two_mode=True).n_nodes == 6
+    web = read(",fox,owl\nhare,1,0\nvole,1,1\nowl,1,0\n", two_mode=False)
+    assert named_links(web) == {("hare", "fox"), ("vole", "fox"), ("vole", "owl"), ("owl", "fox")}
+
+
+def test_names_that_networkx_and_movielens_do_not_quote(read):
+    for text in ("(0, 0) (0, 1) 2\n", "(0, 0),(0, 1)\n", "(0, 0) (0, 1) {'weight': 2}\n"):
+        assert read(text).node_names.tolist() == ["(0, 0)", "(0, 1)"]
+    assert read("1::1::5::978300760\n", two_mode=True).n_links == 1
+
+
+def test_the_published_samples(data_dir):
+    folder = data_dir.parent / "inputs" / "tables"
+    if not folder.is_dir():
+        pytest.skip("The samples of tables are not beside the public networks.")
+    for sample in json.loads((folder / "expected.json").read_text("utf-8")):
+        found, said = None, ""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                graph = read_graph(folder / sample["file"], **sample.get("arguments", {}))
+                found = {"nodes": graph.n_nodes, "links": graph.n_links, "directed": graph.directed}
+                assert set(sample.get("names_include", [])) <= set(graph.node_names)
+            except ValueError as error:
+                said = str(error)
+        said = (said + " ".join(str(w.message) for w in caught)).replace(sample["file"], "")
+        right = found is not None and found.items() <= sample.items() and not said
+        words = sample.get("says", sample.get("or_says"))
+        assert right or (words and all(word in said for word in words)), sample
