@@ -1,82 +1,98 @@
-"""Hold out a tenth of the links of each network, and rank them against as many non-links.
+"""Hold out a fifth of the links of each small network, and rank them among all its non-links.
 
 Usage: python benchmarks/link_prediction.py [FOLDER]
 """
 
 import argparse
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import scipy.sparse as sp
-from harness import is_installed, networks_in, print_header, print_row, run
+from harness import networks_in, print_header, print_row
+from link_stack import fit_stack
 from sklearn.metrics import average_precision_score, roc_auc_score
-from sklearn.model_selection import train_test_split
 
-from skgranular import Graph, LinkPredictor, sample_pairs
-from skgranular.datasets import load_lesmis
+from skgranular import Graph, LinkPredictor, read_graph, sample_pairs
+from skgranular.datasets import load_lesmis, load_southern_women
+
+MOST_NODES = 3_000  # The stack holds n x n matrices.
 
 
-def rival_scores(adjacency: sp.csr_array, pairs: np.ndarray, seed: int) -> dict[str, np.ndarray]:
-    sources, targets = pairs.T
-    either = adjacency.maximum(adjacency.T)
-    rarity = 1 / np.log(np.maximum(either.sum(axis=0), 2))
-    out, into = adjacency.sum(axis=1), adjacency.sum(axis=0)
-    scores = {
-        "Adamic-Adar": either[sources].multiply(either[targets]) @ rarity,
-        "Degree product": out[sources] * into[targets],
+def small_networks(folder: Path | None) -> Iterator[tuple[str, sp.csr_array]]:
+    found = [*networks_in(folder / "corpus"), *networks_in(folder)] if folder else []
+    found += [("lesmis", load_lesmis(), None), ("southern women", load_southern_women(), None)]
+    for name, graph, _ in found:
+        if graph.n_nodes <= MOST_NODES:
+            yield name.removesuffix(".txt"), Graph(graph, directed=False).adjacency
+
+
+def possible_pairs(adjacency: sp.csr_array) -> np.ndarray:
+    """Return each pair once; if the network has two modes, only the pairs across them."""
+    network, order = nx.Graph(adjacency), np.arange(adjacency.shape[0])
+    if nx.is_bipartite(network):
+        colours = nx.bipartite.color(network)
+        order = np.array([colours[node] for node in order])
+    return np.argwhere(order[:, None] < order)
+
+
+def measure(adjacency: sp.csr_array, seed: int) -> dict[str, tuple[float, float]]:
+    pairs, rng = possible_pairs(adjacency), np.random.default_rng(seed)
+    is_link = adjacency.toarray()[tuple(pairs.T)] > 0
+    is_seen = is_link.copy()
+    is_seen[rng.choice(np.flatnonzero(is_link), is_link.sum() // 5, replace=False)] = False
+    seen, test, y = pairs[is_seen], pairs[~is_seen], is_link[~is_seen]
+    visible = Graph.from_edges(seen, directed=False, nodes=range(adjacency.shape[0])).adjacency
+    # Random open pairs make known the nodes that lost all their links.
+    train = np.vstack([seen, rng.choice(test, 10 * adjacency.shape[0])])
+    y_train = np.arange(len(train)) < len(seen)
+    shared = (visible / np.log(np.maximum(visible.sum(axis=0), 2)) @ visible).toarray()
+    scorers = {
+        "LinkPredictor": LinkPredictor(random_state=seed).fit(train, y_train).decision_function,
+        "Stack": fit_stack(visible, test, seed),
+        "local=False": LinkPredictor(local=False, random_state=seed)
+        .fit(train, y_train)
+        .decision_function,
+        "Adamic-Adar": lambda part: shared[tuple(part.T)],
     }
-    if is_installed("graph-tool"):
-        labels = run("graph-tool", adjacency, seed).labels
-        members = sp.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
-        # The halves keep an empty pair of blocks, or a node without links, from tying at zero.
-        links = (members.T @ adjacency @ members).toarray() + 0.5
-        out, into = ((d + 0.5) / np.bincount(labels, d + 0.5)[labels] for d in (out, into))
-        scores["graph-tool's blocks"] = (
-            out[sources] * links[labels[sources], labels[targets]] * into[targets]
-        )
-    return scores
+    results = {}
+    for name, scorer in scorers.items():
+        scores = np.hstack([scorer(part) for part in np.array_split(test, 1 + len(test) // 10**6)])
+        results[name] = roc_auc_score(y, scores), average_precision_score(y, scores)
+    return results
 
 
-def measure(graph: Graph, seed: int) -> dict[str, tuple[float, float]]:
-    pairs, y = sample_pairs(graph, random_state=seed)
-    train, test, y_train, y_test = train_test_split(
-        pairs, y, test_size=0.1, stratify=y, random_state=seed
-    )
-    scores = {}
-    for name, local in (("LinkPredictor", True), ("local=False", False)):
-        predictor = LinkPredictor(directed=graph.directed, local=local, random_state=seed)
-        scores[name] = predictor.fit(train, y_train).decision_function(test)
-    visible = Graph.from_edges(
-        train[y_train == 1], directed=graph.directed, nodes=range(graph.n_nodes)
-    )
-    scores |= rival_scores(visible.adjacency, test, seed)
-    return {
-        name: (roc_auc_score(y_test, s), average_precision_score(y_test, s))
-        for name, s in scores.items()
-    }
-
-
-def time_scoring(name: str, graph: Graph) -> None:
+def time_at_scale(path: Path, two_mode: bool | None = None) -> None:
+    graph = read_graph(path, directed=False, two_mode=two_mode)
     pairs, y = sample_pairs(graph, random_state=0)
-    million = np.random.default_rng(0).integers(graph.n_nodes, size=(1_000_000, 2))
-    start = time.perf_counter()
-    predictor = LinkPredictor(directed=graph.directed, random_state=0).fit(pairs, y)
-    fitted = time.perf_counter()
+    rng, times = np.random.default_rng(0), [time.process_time()]
+    predictor = LinkPredictor(random_state=0).fit(pairs, y)
+    million = np.column_stack([rng.choice(np.unique(column), 10**6) for column in pairs.T])
+    sample = rng.choice(predictor.node_names_, 100, replace=False)
+    times.append(time.process_time())
     predictor.predict_proba(million)
-    scoring = time.perf_counter() - fitted
-    print(f"\n{name}: fit {fitted - start:.1f} s, a million pairs {scoring:.1f} s")
+    times.append(time.process_time())
+    best = predictor.recommend_all()
+    times.append(time.process_time())
+    exact = [predictor.recommend(node) for node in sample]
+    times.append(time.process_time())
+    found = [
+        np.isin(top, best["target"][best["source"] == node])
+        for node, top in zip(sample, exact, strict=True)
+    ]
+    seconds = np.diff(times) * [1, 1, 1, len(predictor.node_names_) / len(sample)]
+    print_row(path.name, *(f"{part:.1f} s" for part in seconds), f"{np.hstack(found).mean():.1%}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="a folder of network files")
-    graphs = {name: graph for name, graph, _ in networks_in(parser.parse_args().folder)}
-    graphs["lesmis"] = load_lesmis()
-    means = []
-    for name, graph in graphs.items():
-        # A tenth of a small network is a few dozen links, so it gets more splits.
-        splits = [measure(graph, seed) for seed in range(10 if graph.n_links < 2_000 else 1)]
+    parser.add_argument("folder", nargs="?", type=Path, help="the public networks")
+    folder, means = parser.parse_args().folder, []
+    for name, adjacency in small_networks(folder):
+        # A fifth of a small network is a few dozen links, so it gets more splits.
+        splits = [measure(adjacency, seed) for seed in range(5 if adjacency.nnz < 2_000 else 1)]
         if not means:
             print_header("Network (AUC / average precision)", *splits[0])
         means.append(np.mean([list(split.values()) for split in splits], axis=0))
@@ -84,7 +100,14 @@ def main() -> None:
     print_row(
         "**mean**", *(f"{auc:.3f} / {precision:.3f}" for auc, precision in np.mean(means, axis=0))
     )
-    time_scoring(*max(graphs.items(), key=lambda item: item[1].n_links))
+    if folder:
+        print()
+        print_header(
+            "Network", "fit", "A million pairs", "recommend_all", "A loop", "Top tens found"
+        )
+        time_at_scale(folder / "weighted" / "routes.csv")
+        time_at_scale(folder / "astro-ph.npz")
+        time_at_scale(folder / "two_mode" / "marvel.csv.gz", two_mode=True)
 
 
 if __name__ == "__main__":

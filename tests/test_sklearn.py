@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from planting import communities
+from sklearn.compose import make_column_transformer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skgranular import GranularBlocking, MultiplexPipeline
@@ -108,3 +109,26 @@ def test_parameters_are_searchable_through_the_pipeline(name, values):
     np.testing.assert_array_equal(scores, same)
     assert np.isfinite(scores).all()
     assert scores[0] != scores[1]
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_search_over_binarize_is_warned_of(nested):
+    adjacency, _ = communities(2, 20)
+    weights = adjacency * (1 + np.add.outer(np.arange(40), np.arange(40)) % 3)
+    model, name = GranularBlocking(n_init=1, random_state=0), "binarize"
+    if nested:
+        model, name = MultiplexPipeline(model), "blocking__binarize"
+    search = GridSearchCV(model, {name: [0.5, 2.5]}, cv=FOLDS, refit=False)
+    with pytest.warns(UserWarning, match="cannot choose binarize"):
+        search.fit(sp.csr_array(weights))
+    assert search.best_params_ == {name: 2.5}
+
+
+@pytest.mark.parametrize(
+    "wrap", [make_union, lambda step: make_column_transformer((step, list(range(40))))]
+)
+def test_a_matrix_that_was_not_cut_square_points_to_the_encoder(wrap):
+    adjacency, planted = communities(2, 20)
+    pipeline = make_pipeline(wrap(MultiplexPipeline()), LogisticRegression())
+    with pytest.raises(ValueError, match="NodeEncoder"):
+        cross_val_score(pipeline, adjacency, planted, cv=FOLDS, error_score="raise")
