@@ -41,3 +41,30 @@ def coauthors(n: int, seed: int = 0) -> sp.csr_array:
         first += len(group)
     ends = rng.permutation(n)[np.array(pairs)]
     return Graph.from_edges(ends, directed=False, nodes=range(n)).adjacency
+
+
+def lfr_like(
+    n: int, sizes: tuple[int, int], across: float, seed: int = 0
+) -> tuple[sp.csr_array, np.ndarray]:
+    """Many small groups, after Lancichinetti, Fortunato and Radicchi (Phys. Rev. E 78, 046110).
+
+    Sizes follow a power law with exponent 1, and degrees one with exponent 2 from 10 to 50. Each
+    node has a share `across` of its ends outside its group. Repeated links are dropped.
+    """
+    rng = np.random.default_rng(seed)
+    drawn = (sizes[0] * (sizes[1] / sizes[0]) ** rng.random(n // sizes[0] + 1)).round().astype(int)
+    labels = np.repeat(np.arange(len(drawn)), drawn)[:n]
+    degrees = (1 / rng.uniform(1 / 50, 1 / 10, n)).round()
+    # The nodes of high degree go to the groups that have room for their inner links.
+    room = np.bincount(labels)[labels] * rng.uniform(0.3, 1, n)
+    degrees = np.sort(degrees)[np.argsort(np.argsort(room))]
+    inside = np.minimum(
+        (degrees * (1 - across) + rng.random(n)).astype(int), np.bincount(labels)[labels] - 1
+    )
+    inner = rng.permutation(np.repeat(np.arange(n), inside))
+    inner = inner[np.argsort(labels[inner], kind="stable")]
+    outer = rng.permutation(np.repeat(np.arange(n), (degrees * across + rng.random(n)).astype(int)))
+    pairs = np.vstack([ends[: len(ends) // 2 * 2].reshape(-1, 2) for ends in (inner, outer)])
+    names = rng.permutation(n)
+    graph = Graph.from_edges(names[pairs], directed=False, nodes=range(n))
+    return graph.adjacency, labels[np.argsort(names)]

@@ -14,14 +14,21 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's int() keeps a narrow or unsigned type as it is; this widens it.
 int64 = cast(Callable[[Any], int], np.int64)
 
-# Without the GIL, threads can run restarts side by side.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Without the GIL, threads can run restarts side by side. Without reference counts, helpers take
+# arrays for free; the price is that compiled code cannot allocate, so callers pass scratch arrays.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^ *from skgranular\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -36,9 +43,9 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile into each kernel that calls it; Python cannot call it."""
-    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    """Compile into each kernel that calls it."""
+    # Unlike njit, this does not compile it again for each constant that it is called with.
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @cache

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from skgranular._base.validation import check_n_jobs, check_parameter
 from skgranular._blocking.counts import largest_first
 from skgranular._graph.matrix import is_unlabelled
 from skgranular._graph.names import as_names, find_rows, is_missing, number_names
+from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
 from skgranular._inference.mdl.search import search_mdl, shortest_description
 from skgranular._inference.search import Settings, Solution
@@ -114,6 +116,7 @@ def find_blocks(
         max_blocks=exact or min(int(given["max_blocks"] or n_units), n_units),
         degree_corrected=unless_auto(given["degree_corrected"], bool),
         granularity=float(given["granularity"]),
+        weighted=bool(given["weighted"]),
         approximate=bool(given["approximate"]),
         init=given["init"],
         n_init=unless_auto(given["n_init"], int),
@@ -122,11 +125,34 @@ def find_blocks(
         patience=int(given["patience"]),
         seed=draw_seed(given["random_state"]),
     )
-    search = search_map if given["criterion"] == "map" else search_mdl
     with Monitor(given["verbose"], parent) as monitor:
-        solution = search(adjacency, directed, groups, settings, monitor, given["n_jobs"])
-    solution.labels = largest_first(solution.labels if groups is None else solution.labels[groups])
+        problem = adjacency, directed, groups, settings, monitor, given["n_jobs"]
+        if given["criterion"] == "map":
+            solution = search_map(*problem)
+        else:
+            solution = search_mdl(*problem, _usable_modes(modes, groups, settings))
+    layers = [solution.labels if groups is None else solution.labels[groups]]
+    for parents in solution.parents:
+        layers.append(parents[layers[-1]])
+    layers = [largest_first(labels) for labels in layers]
+    solution.labels = layers[0]
+    solution.parents = [parents_in(*pair) for pair in pairwise(layers)]
     return solution
+
+
+def _usable_modes(
+    modes: np.ndarray | None, groups: np.ndarray | None, settings: Settings
+) -> np.ndarray | None:
+    """Return the modes, unless the user has asked for a block that is in both."""
+    if modes is None or settings.max_blocks == 1:
+        return None
+    if groups is not None and (parents_in(groups, modes)[groups] != modes).any():
+        warnings.warn(
+            "blocks holds nodes of both modes together, so the graph is fitted as one-mode.",
+            stacklevel=4,
+        )
+        return None
+    return modes
 
 
 def warn_if_noise(adjacency: sp.csr_array, directed: bool, labels: np.ndarray) -> None:

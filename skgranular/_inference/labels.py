@@ -2,20 +2,30 @@
 
 import numpy as np
 
+from skgranular._base.compiled import kernel
+
 
 def compact(labels: np.ndarray) -> np.ndarray:
     """Renumber non-negative labels from 0 without gaps, keeping their order."""
-    return (np.cumsum(np.bincount(labels) > 0) - 1).astype(np.uint32)[labels]
+    return ((np.bincount(labels) > 0).cumsum(dtype=np.uint32) - np.uint32(1))[labels]
 
 
 def members_by(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the units sorted by label, and where each label's run starts and ends."""
-    counts = np.bincount(labels)
-    # NumPy sorts 16-bit keys by radix, in linear time.
-    keys = labels.astype(np.uint16) if len(counts) <= 2**16 else labels
-    bounds = np.zeros(len(counts) + 1, dtype=np.int64)
-    np.cumsum(counts, out=bounds[1:])
-    return np.argsort(keys, kind="stable"), bounds
+    members, bounds = np.empty(len(labels), np.int64), np.zeros(int(labels.max()) + 3, np.int64)
+    _sort_by_counting(labels.astype(np.uint32), members, bounds)
+    return members, bounds[:-1]
+
+
+@kernel
+def _sort_by_counting(labels: np.ndarray, members: np.ndarray, bounds: np.ndarray) -> None:
+    for label in labels:
+        bounds[label + 2] += 1
+    for label in range(2, len(bounds)):
+        bounds[label] += bounds[label - 1]
+    for unit in range(len(labels)):
+        members[bounds[labels[unit] + 1]] = unit
+        bounds[labels[unit] + 1] += 1
 
 
 def parents_in(labels: np.ndarray, coarser: np.ndarray) -> np.ndarray:

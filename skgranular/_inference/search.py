@@ -15,6 +15,7 @@ class Settings:
     max_blocks: int
     degree_corrected: bool | None = None  # None tries both.
     granularity: float = 1.0
+    weighted: bool = False
     approximate: bool = False
     init: str = "spectral"
     n_init: int | None = None  # None chooses by the size of the graph.

@@ -1,4 +1,4 @@
-"""Log-factorials and random noise, as the kernels look them up."""
+"""Logarithms of factorials, and random noise, as the kernels get them."""
 
 import math
 
@@ -21,6 +21,47 @@ def log_factorial(table: np.ndarray, count: int) -> float:
 
 
 @inlined
+def log_rising(x: float, count: int) -> float:
+    """ln Γ(x + count) - ln Γ(x)."""
+    product = 1.0
+    for step in range(min(count, 10)):
+        product *= x + step
+    if count <= 10:
+        return math.log(product)
+    low, high, rest = x + 10, x + count, count - 10
+    series = (1 / high - 1 / low) / 12 - (1 / high**3 - 1 / low**3) / 360
+    growth = (low - 0.5) * math.log1p(rest / low) + rest * (math.log(high) - 1)
+    return math.log(product) + growth + series
+
+
+@inlined
+def add_log_rising(total: float, product: float, x: float, count: int) -> tuple[float, float]:
+    """Add `log_rising` to a sum that is held as total + ln(product), which saves logarithms."""
+    if count > 6:
+        return total + log_rising(x, count), product
+    for step in range(count):
+        product *= x + step
+    if 1e-150 < product < 1e150:
+        return total, product
+    return total + math.log(product), 1.0
+
+
+def log_binomial(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+@inlined
 def advance(random: int) -> int:
     """The next 31-bit state of a linear congruential stream; `state >> 21` indexes `GUMBEL`."""
     return (random * 1103515245 + 12345) & 0x7FFFFFFF
+
+
+@inlined
+def below(random: int, bound: int) -> int:
+    """The number from 0 to `bound` - 1 that a state of the stream stands for."""
+    return (random * bound) >> 31
+
+
+def cooling(start: float, n_warm: int, n_greedy: int) -> np.ndarray:
+    """Return temperatures that fall evenly to zero, then stay there."""
+    return np.concatenate([start * np.arange(n_warm, 0, -1) / max(n_warm, 1), np.zeros(n_greedy)])

@@ -1,119 +1,136 @@
-"""The description length and its increments, against the formula written out."""
+"""The cost is the manual's formula, that is a true code, and moves and merges follow it."""
 
 import itertools
-from math import comb, factorial, log
+from collections import Counter
+from math import exp
 
 import numpy as np
 import pytest
-from planting import random_labels, small_random
+import scipy.sparse as sp
+import transcription
+from planting import communities, random_labels, small_random
 
-from skgranular import GranularBlocking
-from skgranular._inference.mdl.description_length import (
-    block_count_cost,
-    description_length,
-    make_model,
-)
-from skgranular._inference.mdl.merges import merge_costs
+from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.mdl.description_length import describe
+from skgranular._inference.mdl.merges import best_merges
 from skgranular._inference.mdl.moves import sweep
-from skgranular._inference.mdl.partition import count_partition, join_blocks
-from skgranular._inference.network import build_network, compact, contract
+from skgranular._inference.mdl.network import contract
+from skgranular._inference.mdl.objectives import OfBlocks, Partition
 
-pytestmark = [
-    pytest.mark.parametrize("directed", [False, True]),
-    pytest.mark.parametrize("corrected", [False, True]),
-    pytest.mark.parametrize("seed", range(6)),
-]
+CORRECTED = pytest.mark.parametrize("corrected", [False, True])
+DIRECTED = pytest.mark.parametrize("directed", [False, True])
 
 
-def multisets(a, b):
-    return comb(a + b - 1, b)
+def cost_of(data, tower, corrected, granularity=1.0):
+    labels, *parents = (labels.astype(np.uint32) for labels in tower)
+    objective = OfBlocks(data, None, corrected, granularity)
+    return Partition(objective, labels, parents).cost + data.preamble
 
 
-def naive_cost(dense, labels, directed, corrected, granularity=1.0):
-    dense = dense.astype(int)
-    blocks = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-    n, n_blocks, m = len(dense), len(blocks), int(dense.sum()) // (1 if directed else 2)
-    cost = 0.0
-    for r, s in itertools.product(range(n_blocks), repeat=2):
-        count = int(dense[np.ix_(blocks[r], blocks[s])].sum())
-        if directed or r < s:
-            cost -= log(factorial(count))
-        elif r == s:
-            cost -= log(2 ** (count // 2) * factorial(count // 2))
-    for degrees in [dense.sum(axis=1), dense.sum(axis=0)][: 1 + directed]:
-        for members in blocks:
-            total = int(degrees[members].sum())
-            if corrected:
-                cost += log(factorial(total)) + log(multisets(len(members), total))
-                cost -= sum(log(factorial(k)) for k in degrees[members])
-            else:
-                cost += total * log(len(members))
-    cells = n_blocks**2 if directed else n_blocks * (n_blocks + 1) // 2
-    model = log(multisets(cells, m)) + log(comb(n - 1, n_blocks - 1)) + log(factorial(n)) + log(n)
-    return cost + granularity * (model - sum(log(factorial(len(b))) for b in blocks))
-
-
-@pytest.fixture
-def case(directed, corrected, seed):
-    rng = np.random.default_rng(seed)
-    dense, adjacency = small_random(rng, directed)
-    granularity = [1.0, 2.5, 0.3][seed % 3]
-    network = build_network(adjacency, directed)
-
-    def cost(labels):
-        return naive_cost(dense, labels, directed, corrected, granularity)
-
-    return rng, dense, network, make_model(network, corrected, granularity), cost
-
-
-def test_cost_is_the_formula(case):
-    rng, dense, network, model, cost = case
-    for n_blocks in (1, 2, 4, len(dense)):
-        labels = random_labels(rng, len(dense), n_blocks)
-        assert description_length(model, count_partition(network, labels)) == pytest.approx(
-            cost(labels)
+@CORRECTED
+@DIRECTED
+@pytest.mark.parametrize("two_mode", [False, True])
+def test_the_cost_is_the_formula(two_mode, directed, corrected):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        dense, _ = small_random(rng, directed, 14)
+        modes = random_labels(rng, 14, 2) * two_mode
+        dense *= (modes[:, None] != modes) | (not two_mode)
+        tower, kinds, granularity = [], modes, (1.0, 1.5)[seed % 2]
+        for n_blocks in [[1], [2], [5], [6, 2], [8, 4, 2], [14]][seed // 2]:
+            tower.append(compact(2 * random_labels(rng, len(kinds), n_blocks) + kinds).astype(int))
+            kinds = parents_in(tower[-1], kinds)
+        data = describe(sp.csr_array(dense), directed, modes)
+        naive = transcription.description_length(
+            dense, directed, tower, corrected, modes, granularity
         )
+        assert cost_of(data, tower, corrected, granularity) == pytest.approx(naive, abs=1e-6)
 
 
-def test_the_estimator_reports_the_cost_of_its_labels(case, directed, corrected):
-    _, dense, _, model, cost = case
-    fitted = GranularBlocking(
-        3,
-        degree_corrected=corrected,
-        directed=directed,
-        granularity=model.granularity,
-        random_state=0,
-    ).fit(dense)
-    assert fitted.cost_ == pytest.approx(cost(fitted.labels_))
+def all_graphs(n, directed, modes):
+    pairs = (itertools.permutations if directed else itertools.combinations)(range(n), 2)
+    pairs = [(i, j) for i, j in pairs if not modes.any() or modes[i] != modes[j]]
+    for links in itertools.product([0.0, 1.0], repeat=len(pairs)):
+        dense = np.zeros((n, n))
+        dense[tuple(zip(*pairs, strict=True))] = links
+        yield int(sum(links)), dense if directed else dense + dense.T
 
 
-def test_every_merge_costs_what_recomputing_gives(case):
-    rng, dense, network, model, cost = case
-    labels = random_labels(rng, len(dense), 5)
-    partition = count_partition(network, labels)
-    costs = merge_costs(model, partition) + block_count_cost(model, 4) - block_count_cost(model, 5)
-    for r, s in itertools.combinations(range(5), 2):
-        merged = np.where(labels == s, r, labels)
-        assert costs[r, s] == pytest.approx(cost(merged) - cost(labels), abs=1e-8)
-        joined = join_blocks(partition, compact(np.where(np.arange(5) == s, r, np.arange(5))))
-        for kept, counted in zip(joined, count_partition(network, compact(merged)), strict=True):
-            np.testing.assert_array_equal(kept, counted)
+def all_towers(modes):
+    """Every partition, under every run of coarser ones that stops short of a group per mode."""
+    for labels in transcription.set_partitions(len(modes)):
+        above = parents_in(labels, modes)
+        if (above[labels] == modes).all():
+            yield [labels]
+            for rest in all_towers(above) if len(above) < len(modes) else []:
+                if len(set(modes)) < rest[-1].max() + 1 and rest[0].max() < labels.max():
+                    yield [labels, *rest]
 
 
-@pytest.mark.parametrize("grouped", [False, True])
-def test_moves_cost_what_recomputing_gives(case, grouped):
-    """Hot sweeps make moves of every kind, of nodes or of groups; their costs must add up."""
-    rng, dense, network, model, cost = case
-    n = len(dense)
-    groups = random_labels(rng, n, n * 2 // 3) if grouped else np.arange(n)
-    units = contract(network, groups) if grouped else network
-    partition = count_partition(units, random_labels(rng, units.n_units, 3))
-    n_changes = 0
-    for temperature in [50.0, 50.0, 5.0, 1.0, 0.0] * 4:
-        before = partition.labels[groups]
-        change = sweep(units, model, partition, np.array([temperature]), rng)
-        assert change == pytest.approx(cost(partition.labels[groups]) - cost(before), abs=1e-7)
-        n_changes += (before != partition.labels[groups]).any()
-        for kept, counted in zip(partition, count_partition(units, partition.labels), strict=True):
-            np.testing.assert_array_equal(kept, counted)
-    assert n_changes > 2
+@pytest.mark.parametrize(
+    ("modes", "directed"),
+    [([0] * 4, False), ([0] * 3, True), ([0, 0, 1, 1], False), ([0, 0, 1], True)],
+)
+def test_the_probabilities_of_all_graphs_partitions_and_choices_add_up_to_at_most_one(
+    modes, directed
+):
+    modes, sums = np.array(modes), Counter()
+    towers = list(all_towers(modes))
+    for n_links, dense in all_graphs(len(modes), directed, modes):
+        for tower, corrected in itertools.product(towers, [False, True]):
+            sums[n_links] += exp(
+                -transcription.description_length(
+                    dense, directed, tower, corrected, modes, combine=transcription.total
+                )
+            )
+    assert 0.1 < max(sums.values()) <= 1
+
+
+@pytest.mark.parametrize(
+    ("labels", "directed"),
+    [([0] * 5, False), ([0, 1, 0, 1, 0], False), ([0, 0, 1], True), ([0] * 3, True)],
+)
+def test_the_links_given_degrees_and_counts_reach_one_and_never_exceed_it(labels, directed):
+    """The whole code has slack enough to hide a fault in this, its most intricate part."""
+    labels, sums = np.array(labels), Counter()
+    for _, dense in all_graphs(len(labels), directed, 0 * labels):
+        sides = transcription.sides_of(dense, 0 * labels)
+        given = [
+            (m.sum(axis=1).tolist(), transcription.pooled(m, labels).tolist())
+            for m in sides.values()
+        ]
+        sums[str([list(sides), given])] += exp(-transcription.corrected_cost(sides, labels, False))
+    assert max(sums.values()) == pytest.approx(1)
+
+
+def noisy_partition(directed, corrected, n_blocks, rng):
+    adjacency, planted = communities(n_blocks, 40, 0.2, 0.3 / n_blocks / 4, directed=directed)
+    labels = np.where(rng.random(len(planted)) < 0.05, rng.permutation(planted), planted)
+    objective = OfBlocks(describe(adjacency, directed), None, corrected, 1.0)
+    return Partition(objective, labels.astype(np.uint32))
+
+
+@CORRECTED
+@DIRECTED
+@pytest.mark.parametrize(("n_blocks", "size"), [(4, 1), (4, 2), (300, 1)])
+def test_a_sweep_gains_about_what_it_says(n_blocks, size, directed, corrected):
+    rng = np.random.default_rng(0)
+    start = noisy_partition(directed, corrected, n_blocks, rng)
+    groups = compact(np.arange(len(start.labels)) // size * n_blocks + start.labels)
+    units, labels = contract(start.objective.network, groups), parents_in(groups, start.labels)
+    labels, change = sweep(units, labels, start.blocks, start.prior, np.zeros(3), rng)
+    actual = Partition(start.objective, labels[groups]).cost - start.cost
+    assert actual < 0
+    assert change == pytest.approx(actual, rel=0.2)
+
+
+@CORRECTED
+@DIRECTED
+def test_a_merge_costs_about_what_it_says(directed, corrected):
+    rng = np.random.default_rng(0)
+    start = noisy_partition(directed, corrected, 30, rng)
+    partners, costs = best_merges(start.blocks, start.prior, True, rng)
+    for r in range(10):
+        labels = compact(np.where(start.labels == r, partners[r], start.labels))
+        actual = Partition(start.objective, labels).cost - start.cost
+        assert costs[r] == pytest.approx(actual, rel=0.2)

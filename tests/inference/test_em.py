@@ -9,7 +9,7 @@ from planting import random_labels, small_random
 from skgranular import GranularBlocking
 from skgranular._inference.map import em
 from skgranular._inference.map.profile_moves import ProfileSweeper
-from skgranular._inference.network import build_network
+from skgranular._inference.map.rows import build_rows
 
 pytestmark = [
     pytest.mark.parametrize("directed", [False, True]),
@@ -89,7 +89,7 @@ def test_profile_moves_lower_the_cost_that_they_report(case, directed):
         return -np.log(joint[np.arange(len(dense)), labels]).sum()
 
     before = naive_cost()
-    sweeper = ProfileSweeper(build_network(links.outgoing, directed))
+    sweeper = ProfileSweeper(build_rows(links.outgoing, directed))
     cost = sweeper.sweep(labels, np.zeros(50), rng)
     assert cost == pytest.approx(naive_cost())
     assert cost <= before + 1e-9

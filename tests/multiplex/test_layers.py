@@ -8,9 +8,8 @@ from planting import same_partition, tree_coupling, two_level
 
 from skgranular import GranularBlocking, MultiplexPipeline
 from skgranular._blocking.counts import possible_links
-from skgranular._inference.network import compact
+from skgranular._inference.labels import compact
 from skgranular._multiplex.layers.clean_grouping import _third_party_terms
-from skgranular._multiplex.layers.hierarchy import group_blocks
 from skgranular._multiplex.layers.rates import Counts, fitted
 from skgranular._multiplex.layers.trade_off import descend
 from skgranular.datasets import make_blocks
@@ -70,9 +69,9 @@ def test_unrelated_communities_get_no_layer(sizes, inside, across, directed):
 def test_communities_left_over_are_not_grouped():
     coupling = two_level(6, 0.6, 0.01)
     coupling[:3, :3] = two_level(3, 0.6, 0.15)
-    sizes = np.full(6, 50)
-    groups = group_blocks(np.round(coupling * possible_links(sizes)), sizes, False, False, 1.0)
-    assert same_partition(groups, [0, 0, 0, 1, 2, 3])
+    adjacency, planted = make_blocks([50] * 6, coupling, random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert same_partition(layers[1].labels, np.maximum(planted, 2))
 
 
 @pytest.mark.parametrize("criterion", ["mdl", "map"])

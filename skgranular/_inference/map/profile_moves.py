@@ -7,16 +7,16 @@ here is priced with the profiles fitted again, so a node can leave.
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._inference.network import Network
+from skgranular._inference.map.rows import Rows
 from skgranular._inference.tables import GUMBEL, advance
 
 
 class ProfileSweeper:
     """Sweeps partitions of one network of single nodes."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Rows) -> None:
         self.network = network
-        counts = np.arange(network.n_units + 2.0)
+        counts = np.arange(len(network.degrees) + 2.0)
         self.x_log_x = counts * np.log(np.maximum(counts, 1))
         # steps[x + 1] is the rise of x ln x from x to x + 1; steps[0] pads.
         self.steps = np.append(0, np.diff(self.x_log_x))
@@ -47,7 +47,7 @@ class ProfileSweeper:
 
 @kernel
 def _sweep(
-    network: Network,
+    network: Rows,
     labels: np.ndarray,
     sizes: np.ndarray,
     counts: np.ndarray,
@@ -59,7 +59,7 @@ def _sweep(
     steps: np.ndarray,
     gumbel: np.ndarray,
 ) -> float:
-    indptr, indices, _, _, _, degrees = network
+    indptr, indices, degrees = network
     (n_nodes, n_sides), n_blocks = degrees.shape, len(sizes)
     repeats = 2 / n_sides  # A symmetric graph counts both row and column.
     entering, leaving, costs = scratch[0], scratch[1], scratch[2]

@@ -9,20 +9,28 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._inference.labels import members_by
 from skgranular._inference.map import em
 from skgranular._inference.map.profile_moves import ProfileSweeper
-from skgranular._inference.mdl.chain import Chain, cooling
-from skgranular._inference.mdl.description_length import make_model
-from skgranular._inference.network import Network, build_network, contract, members_by
+from skgranular._inference.map.rows import Rows, build_rows
+from skgranular._inference.mdl.chain import Chain
+from skgranular._inference.mdl.description_length import Data, describe
+from skgranular._inference.mdl.objectives import OfBlocks
 from skgranular._inference.search import Settings, Solution, best_of
+from skgranular._inference.tables import cooling
 
 MOST_TRIALS = 120
 HOTTEST = 3.0
 
 
 class _Graph(NamedTuple):
-    nodes: Network
+    nodes: Rows
     groups: np.ndarray | None
+    data: Data  # for the starts
+
+    @property
+    def work(self) -> int:
+        return len(self.nodes.indices) + 4 * len(self.nodes.degrees)
 
 
 def search_map(
@@ -34,8 +42,8 @@ def search_map(
     n_jobs: int | None,
 ) -> Solution:
     """Return the best partition of the nodes, or of the inseparable `groups` if there are any."""
-    graph = _Graph(build_network(adjacency, directed), groups)
-    work = graph.nodes.work
+    graph = _Graph(build_rows(adjacency, directed), groups, describe(adjacency, directed))
+    work = graph.work
     n_init = settings.n_init or int(np.clip(30_000 // work, 1, 4))
     candidates = range(settings.min_blocks, settings.max_blocks + 1)
     tasks = ((settings, n_blocks, restart) for n_blocks in candidates for restart in range(n_init))
@@ -53,10 +61,10 @@ def _fit_once(
     graph: _Graph, monitor: Monitor, settings: Settings, n_blocks: int, restart: int
 ) -> Solution:
     rng = settings.rng(n_blocks, restart)
-    nodes, groups = graph
+    nodes, groups, _ = graph
     links = _links_of(nodes)
-    units = nodes if groups is None else contract(nodes, groups)
-    charge = settings.granularity * em.penalty(n_blocks, nodes.n_units / units.n_units)
+    n_units = len(nodes.degrees) if groups is None else int(groups.max()) + 1
+    charge = settings.granularity * em.penalty(n_blocks, len(nodes.degrees) / n_units)
 
     def fit_from(labels: np.ndarray) -> Solution:
         representatives = None
@@ -75,10 +83,10 @@ def _fit_once(
         cost = charge - em.log_likelihood(links, labels if groups is None else labels[groups])
         return Solution(labels, cost, {n_blocks: cost}, False, fit.n_iter, fit.converged)
 
-    labels = _start(nodes, units, settings, n_blocks, rng, monitor)
-    if n_blocks in (1, units.n_units):
+    labels = _start(graph, n_units, settings, n_blocks, rng, monitor)
+    if n_blocks in (1, n_units):
         return fit_from(labels)
-    n_trials = min(MOST_TRIALS, 3 * 10**6 // (nodes.work * n_blocks), 4 * units.n_units)
+    n_trials = min(MOST_TRIALS, 3 * 10**6 // (graph.work * n_blocks), 4 * n_units)
     if groups is None:
         return fit_from(_improve_start(nodes, labels, n_trials, rng, monitor))
     best = fit_from(labels)
@@ -87,7 +95,7 @@ def _fit_once(
     return best
 
 
-def _links_of(nodes: Network) -> em.Links:
+def _links_of(nodes: Rows) -> em.Links:
     n, n_sides = nodes.degrees.shape
     parts = (np.ones(len(nodes.indices)), nodes.indices.view(np.int32), nodes.indptr)
     rows = sp.csr_array(parts, shape=(n * n_sides, n))
@@ -100,24 +108,23 @@ def _draw_representatives(groups: np.ndarray, rng: np.random.Generator) -> np.nd
 
 
 def _start(
-    nodes: Network,
-    units: Network,
+    graph: _Graph,
+    n_units: int,
     settings: Settings,
     n_blocks: int,
     rng: np.random.Generator,
     monitor: Monitor,
 ) -> np.ndarray:
     """Return K non-empty blocks: at random, or by spectral cuts under the plain block model."""
-    if settings.init == "random" or n_blocks in (1, units.n_units):
-        return (rng.permutation(units.n_units) % n_blocks).astype(np.uint32)
+    if settings.init == "random" or n_blocks in (1, n_units):
+        return (rng.permutation(n_units) % n_blocks).astype(np.uint32)
     fixed = dataclasses.replace(settings, min_blocks=n_blocks, max_blocks=n_blocks, tol=1e-3)
-    chain = Chain(units, make_model(nodes, False), fixed, rng, monitor.without_bar())
-    chain.start()
-    return chain.best.labels
+    chain = Chain(OfBlocks(graph.data, graph.groups, False, 1.0), fixed, rng, monitor.without_bar())
+    return chain.shrink(chain.grow(chain.coarsest)).labels
 
 
 def _improve_start(
-    nodes: Network, labels: np.ndarray, n_trials: int, rng: np.random.Generator, monitor: Monitor
+    nodes: Rows, labels: np.ndarray, n_trials: int, rng: np.random.Generator, monitor: Monitor
 ) -> np.ndarray:
     """Descend on the hard partition's likelihood, then perturb and descend `n_trials` times."""
     sweeper, lowest = ProfileSweeper(nodes), math.inf

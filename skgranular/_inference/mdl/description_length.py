@@ -1,85 +1,96 @@
-"""The description length of the microcanonical block model (Peixoto, Phys. Rev. E 95, 012317)."""
+"""The description length of a graph, its blocks and their layers. docs/method.md has the formula."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.special import gammaln
 
-from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._inference.mdl.partition import Partition
-from skgranular._inference.network import Network
-from skgranular._inference.tables import LOG_FACTORIALS, log_factorial
-
-LN2 = math.log(2)
-
-
-class Model(NamedTuple):
-    """What the cost depends on besides the partition."""
-
-    degree_corrected: bool
-    granularity: float
-    n_nodes: int
-    n_links: int
-    n_sides: int
-    log_degree_factorials: float
+from skgranular._inference.mdl.counts import Choices, counts_cost
+from skgranular._inference.mdl.degrees import describe_degrees
+from skgranular._inference.mdl.network import ALL, Network, as_members, build_network, contract
+from skgranular._inference.mdl.placement import corrected_cost, plain_cost
+from skgranular._inference.mdl.weights import weights_cost
+from skgranular._inference.tables import log_binomial
 
 
-def make_model(nodes: Network, degree_corrected: bool, granularity: float = 1.0) -> Model:
-    """Return the model of a network whose units are single nodes."""
-    return Model(
-        bool(degree_corrected),
-        float(granularity),
-        nodes.n_units,
-        len(nodes.indices) // 2,
-        nodes.n_sides,
-        float(gammaln(nodes.degrees + 1.0).sum()),
-    )
+class Data(NamedTuple):
+    """A graph, and the parts of its cost that no partition changes."""
+
+    nodes: Network
+    ranking: np.ndarray  # the nodes by falling degree
+    degrees_cost: float  # of the corrected model only
+    preamble: float  # which model, how many mutual pairs, and the weights without blocks
 
 
-def description_length(model: Model, partition: Partition) -> float:
-    """Return the cost in nats of the links and the partition together."""
-    varying = _count_costs(partition, model.degree_corrected, model.granularity, LOG_FACTORIALS)
-    fixed = model.granularity * (math.lgamma(model.n_nodes + 1) + math.log(model.n_nodes))
-    if model.degree_corrected:
-        fixed -= model.log_degree_factorials
-    return varying + fixed + block_count_cost(model, partition.n_blocks)
+def describe(
+    adjacency: sp.csr_array, directed: bool, modes: np.ndarray | None = None, weighted: bool = False
+) -> Data:
+    """Return what the cost of any partition of a graph is computed from."""
+    scores, preamble = None, math.log(2) + math.log(adjacency.nnz // 2 + 1) * directed
+    nodes, kinds = build_network(adjacency, directed, modes, scores)
+    classes, cost = describe_degrees(nodes, kinds)
+    degrees = nodes.ends[:, :, ALL]
+    ranking = np.argsort(-degrees.sum(axis=1), kind="stable")
+    cost -= gammaln(degrees + 1.0).sum()
+    return Data(nodes._replace(classes=classes), ranking, float(cost), preamble)
 
 
-def block_count_cost(model: Model, n_blocks: int) -> float:
-    """Return the part of the cost that depends on the number of blocks alone."""
-    cells = n_blocks**2 if model.n_sides == 2 else n_blocks * (n_blocks + 1) // 2
-    return model.granularity * (
-        _log_binomial(cells + model.n_links - 1, model.n_links)
-        + _log_binomial(model.n_nodes - 1, n_blocks - 1)
-    )
+def links_cost(data: Data, corrected: bool, labels: np.ndarray, blocks: Network) -> float:
+    """Return the cost of the blocks' ends, classes apart, and of the links given the counts."""
+    if corrected:
+        return data.degrees_cost + corrected_cost(data.nodes, data.ranking, labels, blocks)
+    cost = plain_cost(blocks)
+    for ends in blocks.ends[:, :, ALL].T:
+        n_blocks = np.count_nonzero(blocks.modes == blocks.modes[ends.argmax()])
+        cost += log_binomial(int(ends.sum()) + n_blocks - 1, n_blocks - 1)
+    return cost
 
 
-def _log_binomial(n: int, k: int) -> float:
-    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+class Layers(NamedTuple):
+    """The cost of some blocks' partition and counts, through every layer above them."""
+
+    cost: float
+    choices: list[Choices]  # for each layer
+    above: Network  # the blocks' parents
 
 
-@inlined
-def side_cost(table: np.ndarray, degree_corrected: bool, size: int, degree: int) -> float:
-    """The cost of sharing one side's `degree` link ends among a block's `size` nodes."""
-    if degree_corrected:
-        return log_factorial(table, size + degree - 1) - log_factorial(table, size - 1)
-    return degree * math.log(size)
+def layers_cost(
+    blocks: Network,
+    tower: Sequence[np.ndarray],
+    granularity: float,
+    guesses: Sequence[Choices] = (),
+) -> Layers:
+    """Return the cost of blocks whose parents, and their parents in turn, are in `tower`."""
+    cost, choices, aboves = 0.0, [], []
+    for layer, parents in enumerate([*tower, None]):
+        if parents is None:
+            parents = np.zeros(blocks.n_units, dtype=np.uint32)
+            # The last partition has one group in each mode, and so ends the tower.
+            cost += granularity * math.log(2) * np.count_nonzero(np.bincount(blocks.modes) > 1)
+        members = as_members(blocks)
+        if blocks.scores.shape[1]:
+            saved, scores, _ = weights_cost(blocks, parents)
+            cost, members = cost + saved, members._replace(scores=scores)
+        above = contract(members, parents)
+        guess = guesses[layer] if layer < len(guesses) else Choices()
+        counts, learned = counts_cost(blocks, parents, above, guess)
+        cost += granularity * (partition_cost(blocks) + counts)
+        choices.append(learned)
+        aboves.append(blocks := above)
+    if blocks.scores.shape[1]:
+        cost += weights_cost(blocks, parents)[0]
+    return Layers(cost, choices, aboves[0])
 
 
-@kernel
-def _count_costs(
-    partition: Partition, degree_corrected: bool, granularity: float, table: np.ndarray
-) -> float:
-    _, links, sizes, degrees = partition
-    n_blocks, n_sides = degrees.shape
-    cost = 0.0
-    for r in range(n_blocks):
-        cost -= granularity * log_factorial(table, sizes[r])
-        for side in range(n_sides):
-            cost += side_cost(table, degree_corrected, sizes[r], degrees[r, side])
-        if n_sides == 1:
-            cost -= LN2 * links[r, r]
-        for s in range(r if n_sides == 1 else 0, n_blocks):
-            cost -= log_factorial(table, int64(links[r, s]))
+def partition_cost(blocks: Network) -> float:
+    """Return the cost of saying which members are together, in each mode."""
+    by_mode = np.bincount(blocks.modes, blocks.sizes).tolist(), np.bincount(blocks.modes).tolist()
+    cost = -float(gammaln(blocks.sizes + 1).sum())
+    for n, n_blocks in zip(*by_mode, strict=True):
+        if n > 1:
+            cost += math.log(n_blocks * (n_blocks + 1)) + log_binomial(n - 1, n_blocks - 1)
+            cost += math.lgamma(n + 1) - math.lgamma(n_blocks + 1)
     return cost

@@ -1,19 +1,27 @@
 """The default criterion: restarts of the search for the shortest description."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.parallel import Monitor, run_tasks
-from skgranular._inference.mdl.chain import SMALL_WORK, Chain, cooling
-from skgranular._inference.mdl.degree_slices import only_slices, rejoin_slices
-from skgranular._inference.mdl.dense_splits import split_dense_blocks
-from skgranular._inference.mdl.description_length import Model, description_length, make_model
-from skgranular._inference.mdl.partition import count_partition
-from skgranular._inference.network import Network, build_network, contract
+from skgranular._inference.mdl.chain import FEW_BLOCKS, SMALL_WORK, Chain
+from skgranular._inference.mdl.description_length import Data, describe
+from skgranular._inference.mdl.nesting import find_tower
+from skgranular._inference.mdl.objectives import OfBlocks, Partition
 from skgranular._inference.search import Settings, Solution, best_of
+from skgranular._inference.tables import cooling
 
-# Refining the plain model has not been seen to close a wider ratio of costs.
-HOPELESS = 1.03
+# Sweeps have not been seen to close a wider ratio of costs.
+HOPELESS = 1.02
+TRACE = [lambda *a: None]
+
+
+class _Graph(NamedTuple):
+    data: Data
+    groups: np.ndarray | None
 
 
 def search_mdl(
@@ -23,86 +31,97 @@ def search_mdl(
     settings: Settings,
     monitor: Monitor,
     n_jobs: int | None,
+    modes: np.ndarray | None = None,
 ) -> Solution:
     """Return the best partition of the nodes, or of the inseparable `groups` if there are any."""
-    network = build_network(adjacency, directed)
-    model = make_model(network, settings.degree_corrected is not False, settings.granularity)
-    if groups is not None:
-        network = contract(network, groups)
-    n_init = settings.n_init or int(np.clip(12_000 // network.work, 1, 6))
-    tasks = [(model, settings, restart) for restart in range(n_init)]
-    with run_tasks(_restart, network, tasks, monitor, n_jobs, network.work) as results:
+    data = describe(adjacency, directed, modes, settings.weighted)
+    work = data.nodes.work
+    n_init = settings.n_init or int(np.clip(SMALL_WORK // work, 1, 3))
+    tasks = [(settings, restart) for restart in range(n_init)]
+    with run_tasks(_restart, _Graph(data, groups), tasks, monitor, n_jobs, work) as results:
         solutions = []
         for solution in results:
             monitor.report(solution.n_blocks, solution.cost)
             solutions.append(solution)
-    best = best_of(solutions)
-    if groups is None:
-        model = model._replace(degree_corrected=best.degree_corrected)
-        chain = Chain(network, model, settings, settings.rng(n_init), Monitor())
-        _settle_near_ties(best, chain)
-    return best
+    return best_of(solutions)
 
 
-def _settle_near_ties(solution: Solution, chain: Chain) -> None:
-    """Undo each model's known bias, where that gives up no more than the search's tolerance."""
-    settings, found = chain.settings, count_partition(chain.network, solution.labels)
-    slack = settings.tol * abs(solution.cost)
-    chain.negligible *= 0.01
-    if solution.degree_corrected:
-        settled = rejoin_slices(chain.model, found, solution.cost + slack, settings.min_blocks)
-    else:
-        settled = split_dense_blocks(chain, found, solution.cost + 2 * slack)
-    if settled is not found:
-        solution.cost = chain.record(chain.relax(settled, cooling(0, 0, 6)))
-        solution.labels = settled.labels
-        # What was cheaper only by that bias is no longer a candidate.
-        dearer = {
-            n_blocks: cost for n_blocks, cost in solution.path.items() if cost > solution.cost
-        }
-        solution.path = dict(sorted((dearer | {settled.n_blocks: solution.cost}).items()))
-
-
-def _restart(
-    network: Network, monitor: Monitor, model: Model, settings: Settings, restart: int
-) -> Solution:
+def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int) -> Solution:
     rng = settings.rng(restart)
-    chain = Chain(network, model, settings, rng, monitor)
+
+    def new_chain(corrected: bool) -> Chain:
+        return Chain(OfBlocks(*graph, corrected, settings.granularity), settings, rng, monitor)
+
+    chains = [chain := new_chain(settings.degree_corrected is not False)]
     chain.start()
-    chain.refine()
-    if settings.degree_corrected is None and (plain := _plain_rival(chain)) is not None:
-        return best_of([plain.solution(), chain.solution()])
-    return chain.solution()
+    TRACE[0]("start", chain)
+    _refine_with_layers(chain)
+    if settings.degree_corrected is None:
+        chains.insert(0, new_chain(False))
+        _challenge(chains[0], chain)
+    return best_of(_solution(chain, graph.data.preamble) for chain in chains)
 
 
-def _plain_rival(corrected: Chain) -> Chain | None:
+def _refine_with_layers(chain: Chain, rival: float = math.inf) -> None:
+    """Layers make a block cheaper, so the last rounds are made under them."""
+    chain.refine(3 * chain.negligible, rival)
+    TRACE[0]("flat", chain)
+    _add_layers(chain)
+    TRACE[0]("nest", chain)
+    before = chain.best.n_blocks
+    chain.refine(rival=rival)
+    TRACE[0]("ref", chain)
+    if abs(chain.best.n_blocks - before) > (before // 3 if before > FEW_BLOCKS else 0):
+        _add_layers(chain)
+        TRACE[0]("nest", chain)
+
+
+def _challenge(plain: Chain, corrected: Chain) -> None:
     """Search the plain model from the corrected one's result, for as long as it might win."""
-    network, model = corrected.network, corrected.model._replace(degree_corrected=False)
-    plain = Chain(network, model, corrected.settings, corrected.rng, corrected.monitor)
-
-    def only_sliced() -> bool:
-        lead = corrected.best_cost - plain.best_cost
-        return only_slices(network, corrected.model, corrected.best, plain.best, lead)
-
-    plain.adopt(corrected.best)
-    if network.work < SMALL_WORK:
-        plain.start()
-        plain.refine()
+    found, rival = corrected.best, corrected.best_cost
+    partition = plain.record(Partition(plain.objective, found.labels, found.tower, found.blocks))
+    # What the corrected model puts down to the nodes' degrees may be a core and a periphery.
+    if partition.cost > rival and found.n_blocks <= FEW_BLOCKS and not plain.is_fixed:
+        halves = plain.split(partition, 1.0)
+        if plain.small or halves.cost < HOPELESS * rival:
+            plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
+    TRACE[0]("plain", plain)
+    # Ruling out repeats exactly, it may part dense blocks that the corrected model leaves whole.
+    dense = found.n_blocks <= FEW_BLOCKS and plain.network.work < 10 * SMALL_WORK
+    if plain.small or (
+        plain.best_cost < rival and (dense or plain.best_cost < rival - 5 * plain.negligible)
+    ):
+        _refine_with_layers(plain, rival)
     else:
-        if plain.best_cost > HOPELESS * corrected.best_cost:
-            return None
-        plain.record(plain.relax(plain.best.copy(), cooling(0, 0, 2)))
-        if only_sliced():
-            return None
-        plain.refine(corrected)
-    return None if only_sliced() else plain
+        plain.n_rounds, plain.n_idle = corrected.n_rounds, corrected.n_idle
+
+
+def _add_layers(chain: Chain) -> None:
+    best = chain.best
+    tower = find_tower(best.blocks, chain.settings, chain.rng, chain.monitor)
+    if tower or best.tower:
+        chain.record(best.under(tower))
+
+
+def _solution(chain: Chain, preamble: float) -> Solution:
+    return Solution(
+        chain.best.labels,
+        chain.best_cost + preamble,
+        {n_blocks: cost + preamble for n_blocks, cost in chain.path.items()},
+        chain.objective.corrected,
+        max(1, chain.n_rounds),
+        chain.converged,
+        chain.best.tower,
+    )
 
 
 def shortest_description(
     adjacency: sp.csr_array, directed: bool, partitions: list[np.ndarray]
 ) -> list[float]:
     """Return each partition's cost under the plain or the corrected model, whichever is less."""
-    network = build_network(adjacency, directed)
-    models = [make_model(network, corrected) for corrected in (False, True)]
-    counted = [count_partition(network, labels) for labels in partitions]
-    return [min(description_length(model, partition) for model in models) for partition in counted]
+    data = describe(adjacency, directed)
+    objectives = [OfBlocks(data, None, corrected, 1.0) for corrected in (False, True)]
+    return [
+        data.preamble + min(Partition(o, labels.astype(np.uint32)).cost for o in objectives)
+        for labels in partitions
+    ]

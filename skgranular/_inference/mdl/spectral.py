@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._inference.network import Network, members_by, weight_at
+from skgranular._inference.labels import members_by
+from skgranular._inference.mdl.network import ALL, Network, count_at
 
 
 class _BlockRows(NamedTuple):
@@ -33,7 +34,10 @@ def spectral_scores(
     """Return each unit's coordinate after `n_steps` Lanczos steps on its block."""
     members, bounds = members_by(labels)
     sizes = np.diff(bounds)
-    room = int(np.bincount(labels, np.diff(network.indptr[:: network.n_sides])).max()) + 1
+    # A neighbour is a column for the link, and one more for each sum of scores.
+    width = max(network.scores.shape[1], 1)
+    room = width * int(np.bincount(labels, np.diff(network.indptr[:: network.n_sides])).max()) + 1
+    degrees = np.repeat(network.ends[:, network.mates, ALL], width)
     rows = _BlockRows(
         np.zeros(sizes.max() + 1, dtype=np.uint64),
         np.empty(room, dtype=np.uint32),
@@ -41,10 +45,9 @@ def spectral_scores(
         np.empty(sizes.max()),
         np.empty(sizes.max()),
         np.empty(sizes.max()),
-        np.empty(network.degrees.size, dtype=np.uint32),
+        np.empty(len(degrees), dtype=np.uint32),
     )
-    degrees = network.degrees[:, ::-1].ravel()
-    column_scales = ((degrees + degrees.mean() + 1e-9) ** -0.5).astype(np.float32)
+    column_scales = ((degrees + degrees.mean() * network.n_sides + 1e-9) ** -0.5).astype(np.float32)
     slots = np.zeros(len(degrees), dtype=np.int32)
     sums = np.empty(len(degrees), dtype=np.float32)
     basis = np.zeros((n_steps, network.n_units), dtype=np.float32)
@@ -88,21 +91,22 @@ def _gather_rows(
     rows: _BlockRows,
 ) -> int:
     """Fill `rows` and return its number of columns. `slots` is all zeros before and after."""
-    indptr, indices, weights, _, _, degrees = network
+    indptr, indices, counts, scores = network[:4]
     starts, columns, values, scales, trivial, self_overlap, renumbered = rows
-    n_sides, n_members = degrees.shape[1], len(members)
+    n_sides, n_members, width = len(network.mates), len(members), max(scores.shape[1], 1)
     end, total = 0, 0.0
     for i in range(n_members):
         degree = 0.0
         for side in range(n_sides):
             row = members[i] * n_sides + side
             for entry in range(indptr[row], indptr[row + 1]):
-                column = np.uint64(indices[np.uint64(entry)] * n_sides + side)
-                columns[end] = column
-                values[end] = weight_at(weights, entry) * column_scales[column]
-                degree += weight_at(weights, entry)
-                slots[column] += 1
-                end += 1
+                degree += count_at(counts, entry)
+                for k in range(width):
+                    column = np.uint64((indices[np.uint64(entry)] * n_sides + side) * width + k)
+                    value = scores[entry, k] if k else count_at(counts, entry)
+                    columns[end], values[end] = column, value * column_scales[column]
+                    slots[column] += 1
+                    end += 1
         starts[i + 1], trivial[i] = end, degree
         total += degree
 

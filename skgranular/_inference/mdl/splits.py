@@ -2,30 +2,28 @@
 
 import numpy as np
 
-from skgranular._inference.network import Network, compact
+from skgranular._inference.labels import compact
+from skgranular._inference.mdl.network import ALL, Network
 
 
 def degree_scores(network: Network, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Score each unit by how far its degree is from its block's usual one."""
+    """Score each unit by how far its degree is from the line between its block's high and low."""
     mix = rng.standard_normal(network.n_sides)
-    scores = (np.sqrt(network.degrees / network.sizes[:, None]) * mix).sum(axis=1)
-    return scores - (np.bincount(labels, scores) / np.bincount(labels))[labels]
+    scores = (np.sqrt(network.ends[:, :, ALL] / network.sizes[:, None]) * mix).sum(axis=1)
+    scores -= (np.bincount(labels, scores) / np.bincount(labels))[labels]
+    n_halves = 2 * int(labels.max()) + 2
+    for _ in range(3):
+        halves = 2 * labels + (scores > 0)
+        means = np.bincount(halves, scores, n_halves) / np.bincount(halves, None, n_halves).clip(1)
+        scores -= (means[::2] + means[1::2])[labels] / 2
+    return scores
 
 
-def split_labels(
-    labels: np.ndarray, scores: np.ndarray, most: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Cut up to `most` blocks, drawn at random, by the sign of the scores.
-
-    A block whose scores all have one sign is halved at random, so every chosen block does split.
-    """
-    counts = np.bincount(labels)
-    divisible = np.flatnonzero(counts > 1)
-    chosen = np.zeros(len(counts), dtype=bool)
-    chosen[rng.permutation(divisible)[:most]] = True
-    upper = (scores > 0) & chosen[labels]
+def split_labels(labels: np.ndarray, scores: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Cut the blocks by the sign of the scores, or at random where those all have one sign."""
+    counts, upper = np.bincount(labels), scores > 0
     n_upper = np.bincount(labels, upper)
-    stuck = chosen & ((n_upper == 0) | (n_upper == counts))
+    stuck = (counts > 1) & ((n_upper == 0) | (n_upper == counts))
     if stuck.any():
         units = rng.permutation(np.flatnonzero(stuck[labels]))
         upper[units[np.argsort(labels[units], kind="stable")]] = np.arange(len(units)) % 2

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import xlogy
 
-from skgranular._inference.network import compact
+from skgranular._inference.labels import compact
 from skgranular._multiplex.layers.rates import Counts, fitted, loses_nothing, tolerable_loss
 
 # A grouping that leaves a larger share of the blocks only records a few chance likenesses.

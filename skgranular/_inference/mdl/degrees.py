@@ -1,0 +1,128 @@
+"""The code for the nodes' degrees, which the degree-corrected model sends before any link.
+
+A node's class is the octave of its degree, and whether most of its one-way links come in. The
+degree within its class has one learned distribution for the whole graph, so cutting blocks into
+bands of degree gains nothing. Only the classes may differ from block to block.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import betaln, gammaln
+
+from skgranular._base.compiled import int64, kernel
+from skgranular._inference.mdl.network import ALL, IN, MUTUAL, OUT, Network
+from skgranular._inference.tables import add_log_rising, log_binomial, log_rising
+
+BIT_STRENGTHS = 2.0 ** np.arange(-4, 4)
+SHARE_STRENGTHS = 2.0 ** np.arange(-6, 10)
+CLASS_STRENGTHS = 2.0 ** np.arange(-1, 11)
+
+
+def describe_degrees(nodes: Network, kinds: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the nodes' (n, n_classes) classes, and the cost of all but who is in which class."""
+    mutual, outgoing, incoming = (
+        nodes.ends[:, kinds == kind, ALL].sum(axis=1) for kind in (MUTUAL, OUT, IN)
+    )
+    degrees, n_leanings = mutual + outgoing + incoming, 1 + (OUT in kinds)
+    octaves = np.frexp(degrees)[1]
+    cost = 0.0
+    for mode in np.flatnonzero(np.bincount(nodes.modes)):
+        own = nodes.modes == mode
+        n, n_classes = np.count_nonzero(own), (int(octaves[own].max()) + 1) * n_leanings
+        cost += math.log(nodes.n_units.bit_length() + 1) + log_binomial(n + n_classes - 1, n)
+        cost += _lower_bits_cost(np.bincount(degrees[own]))
+        if OUT in kinds and MUTUAL in kinds:
+            cost += _mutual_cost(mutual[own], degrees[own])
+        if OUT in kinds:
+            cost += _outgoing_cost(outgoing[own], (outgoing + incoming)[own])
+    codes = (2 * octaves + (incoming > outgoing)) * 2 + nodes.modes
+    numbers = np.cumsum(np.bincount(codes) > 0) - 1
+    return np.eye(numbers[-1] + 1, dtype=np.uint32)[numbers[codes]], cost
+
+
+def _lower_bits_cost(histogram: np.ndarray) -> float:
+    """Learn each bit given those before it, with a prior that doubles in strength at each."""
+    counts = np.zeros(2 ** max(1, (len(histogram) - 1).bit_length()))
+    counts[: len(histogram)] = histogram
+    splits = []
+    while len(counts) > 2:
+        zeros, ones = counts[::2], counts[1::2]
+        counts = zeros + ones
+        prefixes = 1 + np.flatnonzero(counts[1:])
+        splits.append(np.stack([zeros[prefixes], ones[prefixes], np.frexp(prefixes)[1] - 1]))
+    if not splits:
+        return 0.0
+    zeros, ones, depths = np.hstack(splits)
+    prior = BIT_STRENGTHS[:, None] * 2**depths
+    return _cheapest((betaln(prior, prior) - betaln(zeros + prior, ones + prior)).sum(axis=1))
+
+
+def _mutual_cost(mutual: np.ndarray, degrees: np.ndarray) -> float:
+    a, b = SHARE_STRENGTHS[:, None, None], SHARE_STRENGTHS[:, None]
+    return _cheapest(_shares_cost(mutual, degrees, a, b))
+
+
+def _outgoing_cost(outgoing: np.ndarray, one_way: np.ndarray) -> float:
+    """The class has said which half of a symmetric distribution a node is in; ties go out."""
+    a = SHARE_STRENGTHS[:, None]
+    costs = _shares_cost(outgoing, one_way, a, a)
+    for sign, half in ((1, 2 * outgoing >= one_way), (-1, 2 * outgoing < one_way)):
+        totals, counts = np.unique(one_way[half], return_counts=True)
+        ties = gammaln(totals + 1) - 2 * gammaln(totals / 2 + 1) - betaln(a, a)
+        ties = np.exp(ties + betaln(totals / 2 + a, totals / 2 + a)) * (totals % 2 == 0)
+        costs += (np.log((1 + sign * ties) / 2) * counts).sum(axis=-1)
+    return _cheapest(costs)
+
+
+def _shares_cost(parts: np.ndarray, totals: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The beta-binomial cost of the parts, for each `a` and `b`, whose last axis is spare."""
+
+    def rising(values: np.ndarray, prior: np.ndarray) -> np.ndarray:
+        distinct, counts = np.unique(values, return_counts=True)
+        return ((gammaln(distinct + prior) - gammaln(prior)) * counts).sum(axis=-1)
+
+    rest, one = totals - parts, np.ones(1)
+    orders = rising(totals, one) - rising(parts, one) - rising(rest, one)
+    return rising(totals, a + b) - rising(parts, a) - rising(rest, b) - orders
+
+
+def _cheapest(costs: np.ndarray) -> float:
+    return float(costs.min()) + math.log(costs.size)
+
+
+def classes_cost(blocks: Network) -> tuple[float, np.ndarray]:
+    """Return the cost of who is in which class, and the prior counts of the classes in a block.
+
+    There are none if it is cheapest to take every order of the classes as equally likely.
+    """
+    totals = blocks.classes.sum(axis=0, dtype=np.int64)
+    by_mode = np.bincount(blocks.modes, blocks.sizes)
+    alike = float(gammaln(by_mode + 1).sum() - gammaln(totals + 1).sum())
+    if blocks.n_units == 1:
+        return alike, np.empty(0)
+    shares = totals / by_mode[blocks.modes[blocks.classes.argmax(axis=0)]]
+    costs = np.empty(len(CLASS_STRENGTHS))
+    _fill_class_costs(blocks.sizes, blocks.classes, shares, CLASS_STRENGTHS, costs)
+    if alike <= _cheapest(costs):
+        return alike + math.log(2), np.empty(0)
+    return _cheapest(costs) + math.log(2), shares * CLASS_STRENGTHS[costs.argmin()]
+
+
+@kernel
+def _fill_class_costs(
+    sizes: np.ndarray,
+    classes: np.ndarray,
+    shares: np.ndarray,
+    strengths: np.ndarray,
+    costs: np.ndarray,
+) -> None:
+    for k in range(len(costs)):
+        cost, total, product = 0.0, 0.0, 1.0
+        for block in range(len(sizes)):
+            cost += log_rising(strengths[k], sizes[block])
+            for column in range(len(shares)):
+                if classes[block, column]:
+                    prior, count = strengths[k] * shares[column], int64(classes[block, column])
+                    total, product = add_log_rising(total, product, prior, count)
+        costs[k] = cost - total - math.log(product)

@@ -1,0 +1,56 @@
+"""The layers above some blocks that shorten their description."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from skgranular._base.parallel import Monitor
+from skgranular._inference.mdl.chain import FEW_BLOCKS, Chain
+from skgranular._inference.mdl.description_length import layers_cost
+from skgranular._inference.mdl.network import Network
+from skgranular._inference.mdl.objectives import OfLayer, Partition
+from skgranular._inference.search import Settings
+from skgranular._inference.tables import cooling
+
+
+def find_tower(
+    blocks: Network, settings: Settings, rng: np.random.Generator, monitor: Monitor
+) -> list[np.ndarray]:
+    """Add the best layer to the top for as long as one pays; return each layer's parents."""
+    tower: list[np.ndarray] = []
+    while blocks.n_units > 4 and len(blocks.indices):
+        objective = OfLayer(blocks, settings.granularity)
+        free = dataclasses.replace(settings, min_blocks=1, max_blocks=blocks.n_units * 3 // 4)
+        chain = Chain(objective, free, rng, monitor.without_bar())
+        if blocks.n_units <= FEW_BLOCKS:
+            _merge_slowly(chain, chain.singletons())
+        else:
+            chain.start()
+            chain.refine(math.inf)
+        if chain.best is chain.coarsest:
+            break
+        chain.record(chain.relax(chain.best, cooling(0, 0, 3)))
+        tower.append(chain.best.labels)
+        blocks = layers_cost(blocks, tower[-1:], settings.granularity).above
+    return tower
+
+
+def _merge_slowly(chain: Chain, partition: Partition) -> None:
+    """Cost each step of a path of merges, as tempered counts cannot tell where it should end."""
+    lowest, failures = math.inf, 0
+    while failures < 2 and partition.n_blocks > chain.fewest:
+        n_blocks = partition.n_blocks
+        if n_blocks <= chain.settings.max_blocks:
+            cost = chain.record(partition).cost
+            lowest, failures = (cost, 0) if cost < lowest else (lowest, failures + 1)
+        step = max(
+            1,
+            n_blocks // (8 if n_blocks <= FEW_BLOCKS else 4),
+            n_blocks - chain.settings.max_blocks,
+        )
+        partition = chain.merge(partition, step, step)
+        if partition.n_blocks == n_blocks:
+            return
+        if n_blocks > FEW_BLOCKS:
+            partition = chain.relax(partition, cooling(0, 0, 2))

@@ -1,0 +1,134 @@
+"""What a chain of partitions minimises: the cost of the blocks, or of one more layer above them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from skgranular._inference.mdl.counts import Choices, counts_cost, expected_counts
+from skgranular._inference.mdl.degrees import classes_cost
+from skgranular._inference.mdl.description_length import Data, Layers, layers_cost, links_cost
+from skgranular._inference.mdl.network import Network, as_members, contract
+from skgranular._inference.mdl.prior import Prior, make_prior
+from skgranular._inference.mdl.weights import weights_cost
+
+
+class Objective(Protocol):
+    network: Network  # whose units are partitioned
+    corrected: bool
+    granularity: float
+    simple: bool  # whether no pair of members links twice
+    class_prior: np.ndarray  # as the last partition that was costed had it
+    guesses: Sequence[Choices]  # where the choices of the next partition are looked for
+
+    def cost(self, partition: "Partition") -> float: ...
+
+
+class Partition:
+    """Labels without gaps, the layers above them, and what follows; that is computed when asked."""
+
+    def __init__(
+        self,
+        objective: Objective,
+        labels: np.ndarray,
+        tower: Sequence[np.ndarray] = (),
+        blocks: Network | None = None,
+    ) -> None:
+        self.objective, self.labels, self.tower = objective, labels, list(tower)
+        self.blocks = contract(objective.network, labels) if blocks is None else blocks
+        self.n_blocks = self.blocks.n_units
+
+    def under(self, tower: Sequence[np.ndarray]) -> "Partition":
+        """Return the same blocks under other layers."""
+        return Partition(self.objective, self.labels, tower, self.blocks)
+
+    @cached_property
+    def cost(self) -> float:
+        return self.objective.cost(self)
+
+    @cached_property
+    def layers(self) -> Layers:
+        objective = self.objective
+        layers = layers_cost(self.blocks, self.tower, objective.granularity, objective.guesses)
+        objective.guesses = layers.choices
+        return layers
+
+    @cached_property
+    def prior(self) -> Prior:
+        objective = self.objective
+        parents = self.tower[0] if self.tower else np.zeros(self.n_blocks, dtype=np.uint32)
+        if "layers" in vars(self):
+            above, choices = self.layers.above, self.layers.choices[0]
+        else:
+            above = contract(as_members(self.blocks), parents)
+            choices = counts_cost(self.blocks, parents, above, objective.guesses[0])[1]
+            objective.guesses = [choices, *objective.guesses[1:]]
+        return make_prior(
+            self.blocks,
+            parents,
+            above,
+            choices,
+            objective.class_prior,
+            objective.corrected,
+            objective.granularity,
+        )
+
+
+class OfBlocks:
+    """The whole description length, for partitions of the nodes or of inseparable `groups`."""
+
+    simple = True
+
+    def __init__(
+        self, data: Data, groups: np.ndarray | None, corrected: bool, granularity: float
+    ) -> None:
+        self.data, self.groups = data, groups
+        self.network = data.nodes if groups is None else contract(data.nodes, groups)
+        self.corrected, self.granularity = corrected, granularity
+        self.guesses: Sequence[Choices] = [Choices()]
+        self.class_prior = np.empty(0)
+
+    def cost(self, partition: Partition) -> float:
+        labels = partition.labels if self.groups is None else partition.labels[self.groups]
+        cost = links_cost(self.data, self.corrected, labels, partition.blocks)
+        if self.corrected:
+            classes, self.class_prior = classes_cost(partition.blocks)
+            cost += classes
+        return cost + partition.layers.cost
+
+
+class OfLayer:
+    """The cost of some blocks and one layer above them, for partitions of the blocks.
+
+    Moves and merges see the blocks as the nodes of a graph. The code learns from a cell as it
+    goes, so a large count tells the layer above less than its size, and is tempered.
+    """
+
+    corrected, simple = True, False
+
+    def __init__(self, blocks: Network, granularity: float) -> None:
+        self.blocks, self.granularity = blocks, granularity
+        self.guesses: Sequence[Choices] = [Choices()]
+        self.class_prior = np.empty(0)
+        flat = np.zeros(blocks.n_units, dtype=np.uint32)
+        self.flat = layers_cost(blocks, [], granularity)
+        self._choices = self.flat.choices
+        prior = np.abs(expected_counts(blocks, flat, self.flat.above))
+        prior = 1 + max(2 * self.flat.choices[0].concentration, 1) * prior
+        counts = np.rint(1 + prior * np.log((prior + blocks.counts - 0.5) / (prior + 0.5)) + 1e-6)
+        rows = np.repeat(np.arange(len(blocks.indptr) - 1), np.diff(blocks.indptr))
+        ends = np.zeros_like(blocks.ends)
+        ends[:, :, 0] = np.bincount(rows, counts, len(blocks.indptr) - 1).reshape(
+            blocks.n_units, -1
+        )
+        scores = weights_cost(blocks, flat)[1] if blocks.scores.shape[1] else blocks.scores
+        tempered = blocks._replace(counts=counts.astype(np.uint32), ends=ends, scores=scores)
+        self.network = as_members(tempered)
+
+    def cost(self, partition: Partition) -> float:
+        if partition.n_blocks == self.blocks.modes.max() + 1:
+            return self.flat.cost
+        layers = layers_cost(self.blocks, [partition.labels], self.granularity, self._choices)
+        self._choices = layers.choices
+        return layers.cost

@@ -1,0 +1,239 @@
+"""The formula in docs/method.md, written out naively on dense matrices.
+
+Each part returns a cost for every choice that it could make, with the choice paid for. `combine`
+is `min` for the cost itself, and `total` to add up the probabilities of all the choices.
+"""
+
+import itertools
+from collections import Counter
+from math import comb, exp, factorial, lgamma, log
+
+import numpy as np
+
+
+def total(costs):
+    return -log(sum(exp(-cost) for cost in costs))
+
+
+def choose(combine, costs):
+    costs = list(costs)
+    return combine(costs) + log(len(costs))
+
+
+def powers(low, high, base=2.0):
+    return [base**power for power in range(low, high + 1)]
+
+
+def rising(x, count):
+    return lgamma(x + count) - lgamma(x) if count else 0.0
+
+
+def ln_factorial(count):
+    return lgamma(count + 1)
+
+
+def beta_binomial(x, trials, a, b):
+    return rising(a + b, trials) - rising(a, x) - rising(b, trials - x) - log(comb(trials, x))
+
+
+def set_partitions(n):
+    labellings = itertools.product(*(range(i + 1) for i in range(n)))
+    return [
+        np.array(labels)
+        for labels in labellings
+        if all(label <= max(labels[:i], default=-1) + 1 for i, label in enumerate(labels))
+    ]
+
+
+def sides_of(dense, modes):
+    """Return a matrix of ends for each side in use, keyed by kind and mode."""
+    kinds = {"mutual": dense * dense.T, "out": dense * (1 - dense.T), "in": dense.T * (1 - dense)}
+    sides = {
+        (kind, mode): (matrix * (modes == mode)[:, None]).astype(int)
+        for kind, matrix in kinds.items()
+        for mode in (0, 1)
+    }
+    return {side: matrix for side, matrix in sides.items() if matrix.any()}
+
+
+def mate_of(side, two_mode):
+    return {"mutual": "mutual", "out": "in", "in": "out"}[side[0]], side[1] ^ two_mode
+
+
+def pooled(matrix, labels):
+    members = np.eye(labels.max() + 1, dtype=int)[labels]
+    return members.T @ matrix @ members
+
+
+def partition_cost(labels, modes):
+    cost = 0.0
+    for mode in set(modes):
+        sizes = list(Counter(labels[modes == mode]).values())
+        n, k = sum(sizes), len(sizes)
+        if n > 1:
+            cost += log(k * (k + 1) * comb(n - 1, k - 1) * factorial(n) / factorial(k))
+            cost -= sum(map(ln_factorial, sizes))
+    return cost
+
+
+def counts_cost(tables, sizes, parents, two_mode, combine):
+    """The inner counts given each block's ends, and the others given the layer above."""
+    k, inner, cells = len(sizes), [], {}
+    for side, table in tables.items():
+        mate = mate_of(side, two_mode)
+        if side > mate:
+            continue
+        ends, outer = table.sum(axis=1), table - np.diag(table.diagonal())
+        for r in range(k):
+            trials = ends[r] // 2 if side == mate else min(ends[r], table[:, r].sum())
+            inner.append((table[r, r] // (1 + (side == mate)), trials * (sizes[r] > 1)))
+        for r, s in itertools.permutations(range(k), 2):
+            if side != mate or r < s:
+                above = (parents[r], parents[s])
+                key = side, tuple(sorted(above)) if side == mate else above
+                cells.setdefault(key, []).append((outer[r, s], outer[r].sum() * outer[:, s].sum()))
+
+    def between(concentration):
+        cost = 0.0
+        for children in cells.values():
+            links, weight = map(sum, zip(*children, strict=True))
+            if links:
+                cost += rising(concentration * links, links) - ln_factorial(links)
+                for count, share in children:
+                    prior = concentration * links * share / weight
+                    cost += ln_factorial(count) - rising(prior, count)
+        return cost
+
+    cost, grid = 0.0, powers(0, min(12, k - 1) - 1)
+    if k > 1 and any(trials for _, trials in inner):
+        options = itertools.product(grid, grid)
+        cost += choose(combine, (sum(beta_binomial(*x, *ab) for x in inner) for ab in options))
+    if k > 2 or (k == 2 and len(tables) > 1):
+        cost += choose(combine, map(between, powers(-12, 11)))
+    return cost
+
+
+def layers_cost(sides, modes, tower, combine):
+    cost, two_mode = 0.0, bool(modes.any())
+    for labels, parents in itertools.zip_longest(tower, tower[1:]):
+        sizes = np.bincount(labels)
+        sides = {side: pooled(matrix, labels) for side, matrix in sides.items()}
+        cost += partition_cost(labels, modes)
+        modes = np.array([modes[labels == r][0] for r in range(len(sizes))])
+        parents = np.zeros(len(sizes), dtype=int) if parents is None else parents
+        cost += counts_cost(sides, sizes, parents, two_mode, combine)
+        sides = {side: table - np.diag(table.diagonal()) for side, table in sides.items()}
+    return cost + partition_cost(np.zeros(len(modes), dtype=int), modes)
+
+
+def plain_cost(sides, labels, modes):
+    sizes, cost = np.bincount(labels), 0.0
+    for (_, mode), matrix in sides.items():
+        k = len(set(labels[modes == mode]))
+        cost += log(comb(matrix.sum() + k - 1, k - 1))
+    for r, s in itertools.combinations_with_replacement(range(len(sizes)), 2):
+        counts = dict.fromkeys(("mutual", "out", "in"), 0)
+        for (kind, _), matrix in sides.items():
+            counts[kind] += pooled(matrix, labels)[r, s]
+        pairs, links = sizes[r] * sizes[s], list(counts.values())
+        if r == s:
+            pairs, links = comb(sizes[r], 2), [counts["mutual"] // 2, counts["out"]]
+            cost += counts["out"] * log(2)
+        cost += ln_factorial(pairs) - ln_factorial(pairs - sum(links))
+        cost -= sum(map(ln_factorial, links))
+    return cost
+
+
+def degrees_cost(sides, labels, modes, combine):
+    n, kinds = len(labels), {kind for kind, _ in sides}
+    mutual, out, into = (
+        sum(
+            (m.sum(axis=1) for side, m in sides.items() if side[0] == kind), np.zeros(n, int)
+        ).tolist()
+        for kind in ("mutual", "out", "in")
+    )
+    degrees = [sum(parts) for parts in zip(mutual, out, into, strict=True)]
+    classes = [(modes[i], degrees[i].bit_length(), into[i] > out[i]) for i in range(n)]
+
+    def bits(nodes, strength):
+        seen, cost = Counter(), 0.0
+        for digits in (format(degrees[i], "b") for i in nodes):
+            for depth in range(1, len(digits)):
+                before, prior = (len(digits), digits[:depth]), strength * 2 ** (depth - 1)
+                either = seen[before, "0"] + seen[before, "1"]
+                cost -= log((seen[before, digits[depth]] + prior) / (either + 2 * prior))
+                seen[before, digits[depth]] += 1
+        return cost
+
+    def outgoing(i, a):
+        one_way = out[i] + into[i]
+        half = [x for x in range(one_way + 1) if (one_way - x > x) == (into[i] > out[i])]
+        return beta_binomial(out[i], one_way, a, a) - total(
+            beta_binomial(x, one_way, a, a) for x in half
+        )
+
+    cost, grid = 0.0, powers(-6, 9)
+    for mode in set(modes):
+        nodes = np.flatnonzero(modes == mode)
+        n_classes = (max(classes[i][1] for i in nodes) + 1) * (1 + ("out" in kinds))
+        cost += log((n.bit_length() + 1) * comb(len(nodes) + n_classes - 1, len(nodes)))
+        if max(degrees[i] for i in nodes) > 1:
+            cost += choose(combine, (bits(nodes, strength) for strength in powers(-4, 3)))
+        if {"mutual", "out"} <= kinds:
+            options = itertools.product(grid, grid)
+            shares = (
+                sum(beta_binomial(mutual[i], degrees[i], *ab) for i in nodes) for ab in options
+            )
+            cost += choose(combine, shares)
+        if "out" in kinds:
+            cost += choose(combine, (sum(outgoing(i, a) for i in nodes) for a in grid))
+
+    def by_block(strength):
+        seen, cost = Counter(), 0.0
+        for block, own in zip(labels, classes, strict=True):
+            share = classes.count(own) / np.count_nonzero(modes == own[0])
+            cost -= log((seen[block, own] + strength * share) / (seen[block] + strength))
+            seen.update([block, (block, own)])
+        return cost
+
+    alike = sum(map(ln_factorial, Counter(modes).values()))
+    alike -= sum(map(ln_factorial, Counter(classes).values()))
+    if not labels.any():
+        return cost + alike
+    return cost + choose(combine, [alike, choose(combine, map(by_block, powers(-1, 10)))])
+
+
+def corrected_cost(sides, labels, two_mode):
+    n, cost = len(labels), 0.0
+    for matrix in sides.values():
+        table = pooled(matrix, labels)
+        cost += sum(map(ln_factorial, table.sum(axis=1))) - sum(map(ln_factorial, table.ravel()))
+        cost -= sum(map(ln_factorial, matrix.sum(axis=1)))
+    left = {side: matrix.copy() for side, matrix in sides.items()}
+    ranking = sorted(range(n), key=lambda i: -sum(m[i].sum() for m in sides.values()))
+    turns = list(dict.fromkeys(labels[ranking]))
+    for i in sorted(ranking, key=lambda i: turns.index(labels[i])):
+        free = np.arange(n) != i
+        for side, matrix in left.items():
+            ends = left[mate_of(side, two_mode)][:, labels == labels[i]].sum(axis=1)
+            for block in set(labels):
+                partners = np.flatnonzero(matrix[i] * (labels == block))
+                pool = ends[free & (labels == block)].sum()
+                cost += sum(log(pool - t * ends[partners].mean()) for t in range(len(partners)))
+            free &= matrix[i] == 0
+        for matrix in left.values():
+            matrix[i] = matrix[:, i] = 0
+    return cost
+
+
+def description_length(dense, directed, tower, corrected, modes=None, granularity=1, combine=min):
+    """`tower` holds the nodes' blocks, then the blocks' parents, and so on."""
+    labels = tower[0]
+    modes = np.zeros(len(dense), dtype=int) if modes is None else modes
+    sides = sides_of(dense, modes)
+    cost = directed * log(dense.sum() // 2 + 1) + log(2)
+    cost += granularity * layers_cost(sides, modes, tower, combine)
+    if not corrected:
+        return cost + plain_cost(sides, labels, modes)
+    cost += degrees_cost(sides, labels, modes, combine)
+    return cost + corrected_cost(sides, labels, bool(modes.any()))
