@@ -396,6 +396,12 @@ def as_adjacency(
     """
     links, directed = read_links(entries, binarize, directed, weighted)
     if weighted:
+        if binarize is None and is_weightless(entries.matrix.data).any():
+            warnings.warn(
+                "Some of the graph's links have the weight 0, and with weighted=True they are no "
+                "links. Read its file with weight= or weighted=True to say what its weights are.",
+                stacklevel=3,
+            )
         return links, directed
     n = links.shape[0]
     if binarize is None and 2 * links.nnz > n * (n - 1) and np.ptp(links.data) > 0:

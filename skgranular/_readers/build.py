@@ -44,7 +44,7 @@ def build_graph(listing: Listing, request: Request) -> tuple[Graph, SetAside]:
         lambda: (
             _links_by_sorting(listing, request.directed)
             if sortable
-            else _links_by_summing(listing, request, unweighted)
+            else _links_by_summing(listing, request)
         ),
         lambda: as_text(listing.names) if listing.names_are_text else listing.names,
     )
@@ -55,11 +55,11 @@ def build_graph(listing: Listing, request: Request) -> tuple[Graph, SetAside]:
 
 
 def _doubt_missing_weights(listing: Listing, set_aside: SetAside, request: Request) -> None:
-    counts_matter = request.binarize is None or request.binarize >= 1
-    if set_aside.repeats and counts_matter:
+    binarize = request.binarize
+    if set_aside.repeats and (binarize is None or binarize >= 1):
         request.notes.append("It has no weights, so a link's weight is the number of its rows.")
-    elif listing.weights is None or not counts_matter or not set_aside.repeats:
-        asked = "weighted=True" if request.binarize is None else f"binarize={request.binarize:g}"
+    elif listing.weights is None or (binarize is not None and not listing.is_matrix):
+        asked = "weighted=True" if binarize is None else f"binarize={binarize:g}"
         request.doubts.append(
             f"{asked} has no weights to work on: every link has the weight 1. If a column or "
             "attribute holds them, name it with weight=."
@@ -79,9 +79,7 @@ def _links_by_sorting(
     return pair_sort.pairs_to_matrix(pairs, one_way), directed, set_aside
 
 
-def _links_by_summing(
-    listing: Listing, request: Request, unweighted: bool
-) -> tuple[sp.csr_array, bool, SetAside]:
+def _links_by_summing(listing: Listing, request: Request) -> tuple[sp.csr_array, bool, SetAside]:
     n, binarize, weighted = len(listing.names), request.binarize, request.weighted
     sources, targets = listing.ends.astype(np.int32)
     weights = np.ones(len(sources)) if listing.weights is None else listing.weights
@@ -126,23 +124,19 @@ def _links_by_summing(
         )
         both = stronger(there, back)
         n_mutual = 2 * there.nnz - both.nnz
-        if directed is None and listing.is_matrix:
-            links = heavy(there)
-            directed = not is_symmetric(links) or (weighted and not has_equal_reverses(links))
-        elif directed is None and n_mutual == there.nnz:
-            directed = weighted and not has_equal_reverses(there)
-            if not directed and binarize is not None and not has_equal_reverses(there):
-                request.doubts.append(
-                    "Every pair is listed in both orders, with different weights. It was read as "
-                    "undirected, with the larger one. Say directed=True to keep them apart, or "
-                    "directed=False to add them up."
-                )
-        elif directed is None:  # The rows tell how a file was written; their weights must not.
-            directed = n_mutual > 0 or _has_light_reverses(listing.ends[:, distinct], n_kept, n)
-        elif n_mutual and not listing.is_matrix and (request.needs_weights or not unweighted):
-            both = _fold(there, back, n_mutual, request)
+        listed = both
+        if directed is None:
+            if listing.is_matrix:
+                links = heavy(there)
+                directed = not is_symmetric(links) or (weighted and not has_equal_reverses(links))
+            else:
+                directed = _is_directed_list(listing, there, n_mutual, request)
+            # Unused weights keep their direction, for an estimator that does use them.
+            unused = n_mutual == there.nnz and has_weights and not request.needs_weights
+            listed = there if directed or unused else both
+        elif n_mutual and not listing.is_matrix and (request.needs_weights or has_weights):
+            listed = _fold(there, back, n_mutual, request)
         repeats = n_kept - there.nnz + n_mutual // 2 * (not directed and not listing.is_matrix)
-        listed = there if directed else both
 
     links = heavy(listed)
     too_light = len(keep) - n_kept - self_links + (listed.nnz - links.nnz) // (1 if directed else 2)
@@ -154,12 +148,24 @@ def _links_by_summing(
     return links, directed, SetAside(self_links, repeats, too_light, has_weights, stranded)
 
 
-def _has_light_reverses(ends: np.ndarray, n_links: int, n: int) -> bool:
-    """Whether some pair is listed in both orders, once the rows of weight 0 are counted too."""
-    if ends.shape[1] == n_links:
-        return False
-    rows = sp.csr_array((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(n, n))
-    return bool(rows.multiply(rows.T).nnz)
+def _is_directed_list(
+    listing: Listing, sums: sp.csr_array, n_mutual: int, request: Request
+) -> bool:
+    """An undirected list has each pair once, or each twice. A threshold has no say in this."""
+    if n_mutual == 0 and listing.weights is not None and not listing.weights.all():
+        # Rows of weight 0 are no links, but they too show how the file was written.
+        ends = listing.ends[:, listing.ends[0] != listing.ends[1]]
+        rows = sp.csr_array((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=sums.shape)
+        return bool(rows.multiply(rows.T).nnz)
+    if n_mutual < sums.nnz or not request.needs_weights or has_equal_reverses(sums):
+        return 0 < n_mutual < sums.nnz
+    if not request.weighted:
+        request.doubts.append(
+            "Every pair is listed in both orders, with different weights. It was read as "
+            "undirected, with the larger one. Say directed=True to keep them apart, or "
+            "directed=False to add them up."
+        )
+    return request.weighted
 
 
 def _fold(there: sp.csr_array, back: sp.csr_array, n_mutual: int, request: Request) -> sp.csr_array:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from skgranular._readers.shortcuts.name_table import NameTable, number_integers
 from skgranular._readers.shortcuts.plain_rows import read_plain_rows
 from skgranular._readers.shortcuts.threads import side_by_side
 from skgranular._readers.text.cells import SPACES, Rows, split_rows
+from skgranular._readers.text.doubts import doubt_comments, doubt_look_alikes, looks_like_row
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import NumberReader
 from skgranular._readers.text.words import DIRECTIONS
@@ -31,14 +31,10 @@ def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
         listing = Listing(np.empty(0), *plain)
     else:
         listing, texts = _read_rows(head, layout, hidden, request)
-    if hidden:
-        request.doubts.append(
-            f"{len(hidden)} row(s), the first on line {hidden[0]}, begin with # or % and were "
-            "skipped as comments. Quote a name that begins so."
-        )
+    doubt_comments(hidden, request)
     if layout.weight is not None:
         settle_weights(listing, layout.weight, request)
-    _doubt_look_alikes(texts or [], request)
+    doubt_look_alikes(texts or [], request)
 
     kind, _ = stated_kind(head)
     declared = _declared_sizes(head) if kind and texts is None else (0, 0)
@@ -50,10 +46,8 @@ def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
         listing.one_way = stated
         request.notes.append("Its sources and targets were read as two kinds of node.")
     else:
-        listing.names, listing.names_are_text = (
-            names if texts else _renumber(ends, declared[0]),
-            True,
-        )
+        listing.names = names if texts else _renumber(ends, declared[0])
+        listing.names_are_text = True
     if listing.one_way is None and kind in ("sym", "asym"):
         listing.one_way = kind == "asym"
     request.doubts.extend(doubt for holds, doubt in layout.suspected if holds(listing.ends))
@@ -144,23 +138,7 @@ def _directions(rows: Rows, column: int) -> np.ndarray:
 
 
 def _looks_like_link(comment: str, head: Head, layout: Links) -> bool:
-    cells = comment.split(None if head.delimiter == SPACES else head.delimiter)
-    return len(cells) == layout.width and comment[1:2].isalnum() and not KONECT.match(comment)
-
-
-def _doubt_look_alikes(names: list[str], request: Request) -> None:
-    """Warn of two names that differ only in how a program spelled an accent, space or integer."""
-    respelled = {}
-    for name in [name for name in names if not name.isascii() or name.endswith(".0")]:
-        usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
-        usual = usual[:-2] if usual.endswith(".0") and usual[:-2].isdigit() else usual
-        if usual != name:
-            respelled[usual] = name
-    if respelled and (twins := sorted(respelled.keys() & names)):
-        request.doubts.append(
-            f"{len(twins):,} name(s) are spelled in two ways, such as {twins[0]!a} and "
-            f"{respelled[twins[0]]!a}, and were kept as two nodes."
-        )
+    return looks_like_row(comment, head.delimiter, layout.width) and not KONECT.match(comment)
 
 
 def _declared_sizes(head: Head) -> tuple[int, int]:

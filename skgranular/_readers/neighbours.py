@@ -9,6 +9,7 @@ from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import as_names, number_names
 from skgranular._readers.listing import Listing, Request, on_lines, two_mode
 from skgranular._readers.text.cells import split_rows, widest_row
+from skgranular._readers.text.doubts import doubt_look_alikes
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_missing_mark
 
@@ -51,6 +52,7 @@ def read_lists(head: Head, layout: Lists, request: Request) -> Listing:
         listing = Listing(firsts, np.stack([rows_of[len(nodes) :], columns_of]))
         return two_mode(listing, firsts.tolist(), seconds.tolist())
     names, numbers = number_names(np.concatenate([as_names(nodes), sources, targets]))
+    doubt_look_alikes(names.tolist(), request)
     return Listing(names, numbers[len(nodes) :].reshape(2, -1))
 
 

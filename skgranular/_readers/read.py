@@ -173,27 +173,21 @@ def _checked(request: Request) -> Request:
     for name in ("directed", "header", "two_mode"):
         check_parameter(name, value := getattr(request, name), None, True, False)
         flags[name] = None if value is None else bool(value)
-    relations = (
-        request.relation
-        if isinstance(request.relation, list | tuple) and request.relation
-        else [request.relation]
-    )
-    keys = [
-        ("source", request.source),
-        ("target", request.target),
-        *(("relation", one) for one in relations),
-    ]
-    for name, key in keys + [("weight", request.weight)] * request.names_weight:
-        if (
-            key is not None
-            and not (key and isinstance(key, str))
-            and (isinstance(key, bool) or not isinstance(key, int | np.integer) or key < 0)
-        ):
-            hint = " To use the weights as data, say weighted=True." * (
-                name == "weight" and key is True
-            )
-            raise ValueError(f"{name} must be a name or a number from 0 up, got {key!r}.{hint}")
+    several = isinstance(request.relation, list | tuple) and request.relation
+    for key in several or [request.relation]:
+        _check_key("relation", key)
+    _check_key("source", request.source)
+    _check_key("target", request.target)
+    if request.names_weight:
+        _check_key("weight", request.weight)
     return replace(request, **flags)
+
+
+def _check_key(name: str, key: object) -> None:
+    is_number = isinstance(key, int | np.integer) and not isinstance(key, bool) and key >= 0
+    if not (key is None or is_number or (isinstance(key, str) and key)):
+        hint = " To use the weights as data, say weighted=True." * (name == "weight")
+        raise ValueError(f"{name} must be a name or a number from 0 up, got {key!r}.{hint}")
 
 
 def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:

@@ -88,7 +88,8 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
         strict = is_binding(weight, request)
         listing.weights = np.array([_weight(edge, weight.column.name, strict) for edge in edges])
         settle_weights(listing, weight._replace(optional=usual), request)
-    uses = {"weight": weight and weight.column, "relation": relation_column(columns, request)}
+    uses = {"relation": relation_column(columns, request)}
+    uses = {weight.use(request): weight.column, **uses} if weight else uses
     if relation := uses["relation"]:
         names, numbers = number_names(
             as_names(str(e.attributes.get(relation.name, "")) for e in edges)

@@ -7,6 +7,7 @@ from skgranular._readers.deciding.grid import Grid
 from skgranular._readers.deciding.sheet import note_titles
 from skgranular._readers.listing import Listing, Request, on_lines
 from skgranular._readers.text.cells import split_rows
+from skgranular._readers.text.doubts import doubt_comments, looks_like_row
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import NumberReader
 from skgranular._readers.text.words import REMARKS, label_key, plain
@@ -80,9 +81,19 @@ def _read_cells(
 ) -> tuple[Listing, Axis, bool]:
     """Return the entries, the rows, and whether just one side of the diagonal is filled in."""
     numbers, side = NumberReader(grid.value_of), Axis("row", [], [])
-    ends, weights, filled, counts = [], [], [], []
+    ends, weights, filled, counts, hidden = [], [], [], [], []
     above = below = 0
-    for rows in split_rows(head.data, head.delimiter, width, grid.first_line):
+    # A row that was taken for a comment may stand right under the header.
+    start = grid.first_line
+    if grid.top is not None:
+        start = grid.top.line + 1 + sum(cell.count("\n") for cell in grid.top.cells)
+    for rows in split_rows(head.data, head.delimiter, width, start):
+        comments = np.flatnonzero(rows.counts == 0).tolist()
+        hidden += [
+            rows.lines[r]
+            for r in comments
+            if looks_like_row(rows.cell(r, 0), head.delimiter, width)
+        ]
         rows = rows.select(rows.counts > 0)
         if (long := rows.filled > width).any():
             row = int(long.argmax())
@@ -99,6 +110,7 @@ def _read_cells(
             rows.cell(row, grid.side) for row in range(len(values)) if grid.side is not None
         ]
         side.lines += rows.lines.tolist()
+    doubt_comments(hidden, request)
     if request.needs_weights:
         numbers.require_plain_marks()
     listing = Listing(np.empty(0), np.hstack(ends), np.concatenate(weights), is_matrix=True)

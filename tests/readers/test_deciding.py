@@ -9,6 +9,7 @@ import pytest
 from planting import both_ways, named_links
 
 from skgranular import GranularBlocking, Graph, read_graph
+from skgranular._graph.graph import as_adjacency, graph_entries
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PATH = both_ways("ab", "bc")
@@ -49,6 +50,7 @@ def rows(template, pairs=RING):
         ",a,b,c\na,,x,\nb,x,,x\nc,,x,\n",
         ",a,b,c\na\nb,1\nc,0,1\n",
         "# a,b,c\n0,1,0\n1,0,1\n0,1,0\n",
+        "friend2,friend1,pupil\n,b,a\na,c,b\n,b,c\n",
         "pupil,age,friend 1,friend 2\na,9,b,NA\nb,9,c,a\nc,8,b,\n",
     ],
 )
@@ -67,6 +69,7 @@ def test_a_clear_file_is_read_without_a_warning(read, text):
         (",0,1,2\n0,1,0,1\n1,0,1,0\n", [2, 3], 3),
         ("#OTU ID\ts1\ts2\ts3\no1\t0\t3\t0\no2\t5\t0\t1\n", [2, 3], 3),
         (",note,cat,dog\nTotal,1,2,1\nd1,1,0,1\nd2,0,2,0\n", [2, 3], 3),
+        ("USERID,ITEMID\n1,1\n1,2\n2,1\n", [2, 2], 3),
         ("userId,movieId,rating\n1,1,4\n1,2,3.5\n2,1,5\n", [2, 2], 3),
     ],
 )
@@ -122,6 +125,8 @@ def test_a_clear_two_mode_file(read, text, sizes, n_links):
             4,
         ),
         (",a,b,c\na,0,1,NA\nb,1,0,1\nc,0,1,0\n", "missing .* line 2 in column 'c'", None, 3, 2),
+        (",x,y,z\n#tag,1,0,1\nb,0,1,0\nc,1,1,0\n", "line 2, begin with #", None, 5, 3),
+        ("x,y,z\na,b,c\nb,c,a\na,b,c\n", "were guessed", {"source": "x", "target": "y"}, 3, 2),
         (BARE + "Total,5,5,5\n", "'Total' is not the sum", None, 3, 2),
         (",x,y,z,w\nsp,1,0,1,0\nsp,0,1,0,1\n", "Several rows have the label 'sp'", None, 6, 4),
     ],
@@ -180,6 +185,14 @@ def test_named_columns(read):
     assert named_links(read(scores, binarize=700)) == both_ways("ab")
 
 
+def test_a_column_is_not_the_weight_just_because_it_holds_numbers(read):
+    flights = "airline,source,target,{}\nQA,a,b,{}\nQB,b,c,2\n"
+    assert read(flights.format("stops", 0)).weights is None
+    assert read(flights.format("km", 5)).weights.data.tolist() == [5, 5, 2, 2]
+    with pytest.warns(UserWarning, match="taken from 'stops'"):
+        assert read(flights.format("stops", 0), binarize=1).n_links == 1
+
+
 def test_rows_of_weight_0_still_show_the_direction(read):
     graph = read("source,target,stops\na,b,0\nb,a,0\nb,c,1\n", weight="stops")
     assert (named_links(graph), graph.directed) == ({("b", "c")}, True)
@@ -193,6 +206,8 @@ def test_a_link_of_value_0_keeps_the_other_weights_usable(read):
         2,
         2,
     ]
+    with pytest.warns(UserWarning, match="have the weight 0"):
+        as_adjacency(graph_entries(graph), None, None, weighted=True)
     assert GranularBlocking(1, binarize=2).fit(graph).coupling_[0, 0] == pytest.approx(1 / 6)
 
 
@@ -214,6 +229,7 @@ def test_the_two_orders_of_an_undirected_pair(read):
         assert weights("a,b,3\nb,a,3\nb,c,7\n") == [3, 3, 7, 7]
     assert weights(",a,b\na,0,3\nb,-5,0\n") == [-5, -5]
     assert read("a,b,3\nb,a,5\n", weighted=True).directed
+    assert Graph(read("a,b,3\nb,a,5\n"), weighted=True).weights.data.tolist() == [3, 5]
     with pytest.warns(UserWarning, match="with different weights"):
         assert not read("a,b,3\nb,a,5\n", binarize=4).directed
 

@@ -73,24 +73,25 @@ def _refuse_lone_header(head: Head, request: Request) -> None:
 
 
 def _keys(sheet: Sheet) -> list[Column]:
-    """Return those of the first two columns that have another name in every row."""
-    return [c for c in sheet.columns[:2] if len(c.values) == len(sheet.body) > 2]
+    """Return those of the outer columns that have another name in every row."""
+    outer = sheet.columns[:2] + sheet.columns[2:][-1:]
+    return [c for c in outer if len(c.values) == len(sheet.body) > 2]
 
 
 def _as_nominations(sheet: Sheet, request: Request) -> Lists | None:
     """Each node has one row, and columns such as "friend1" and "friend2" name other nodes."""
+    series: dict[str, list[Column]] = {}
+    for column in sheet.columns:
+        stem, numbered = re.subn(r"\d+", "#", words.plain(column.name))
+        if numbered:
+            series.setdefault(stem, []).append(column)
     for key in _keys(sheet):
-        series: dict[str, list[Column]] = {}
-        for column in sheet.columns[key.position + 1 :]:
-            stem, numbered = re.subn(r"\d+", "#", words.plain(column.name))
-            if numbered:
-                series.setdefault(stem, []).append(column)
         for columns in series.values():
             named = set().union(*(column.values for column in columns))
             # "id,friend1,friend2" may as well be a numbered list of pairs.
             enough = len(columns) > 1 + (words.plain(key.name) in words.ROW_NUMBERS)
             chosen = words.says(columns[0].name, words.NOMINATIONS) or not key.numbers
-            if enough and chosen and (key.values & named) - {"0", "1"}:
+            if enough and chosen and key not in columns and (key.values & named) - {"0", "1"}:
                 request.note_columns(
                     f"{key} as the node, {', '.join(map(str, columns))} as its neighbours",
                     [c for c in sheet.columns if c.name and c not in (key, *columns)],
@@ -162,7 +163,7 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
     sparse, sparse_ends = ((part == 0).mean() >= SPARSE for part in (numbers, ends))
     sparse_ends |= unlike_names
     if grid.has_second_side:  # or else two ends, and many attributes of their link
-        return sparse and n_columns > 8 and bool(_keys(sheet))
+        return sparse and n_columns > 8 and any(key.position < 2 for key in _keys(sheet))
     if has_side and not grid.has_distinct_side:
         return has_top and n_columns > 2 and sparse and sparse_ends
 

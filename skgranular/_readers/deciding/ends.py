@@ -7,6 +7,7 @@ from skgranular._readers.text.cells import SPACES
 from skgranular._readers.text.numbers import is_number
 
 Ends = tuple[Column, Column]
+LEAST_OVERLAP = 0.25  # of two columns that hold the same nodes
 
 
 def given_ends(sheet: Sheet, request: Request) -> Ends:
@@ -54,7 +55,7 @@ def guess_ends(sheet: Sheet) -> tuple[Ends, bool]:
     if not sheet.header and texts[:1] == after[:1] != []:
         _refuse_three_names(sheet, first, texts[0])
     if _share_names(*first) and not words.opposed_ends([c.name for c in first], loosely=True):
-        return first, False
+        return first, any(column.overlap(first[1]) >= LEAST_OVERLAP for column in texts)
     if opposed := _at(sheet, words.opposed_ends(sheet.names, loosely=True)):
         return opposed, set(opposed) != set(first)
     if not may_name_nodes(first[0]) and (sheet.header or not first[0].numbers):
@@ -64,7 +65,7 @@ def guess_ends(sheet: Sheet) -> tuple[Ends, bool]:
     fewer, more = sorted(len(column.values) for column in first)
     rivals = [column for column in texts if len(column.values) > max(fewer, more / 2)]
     rivalled = bool(rivals) and not first[0].overlap(first[1])
-    return ends, ends != first or rivalled
+    return ends, ends != first or rivalled or words.plain(first[1].name) == "source"
 
 
 def may_name_nodes(column: Column) -> bool:

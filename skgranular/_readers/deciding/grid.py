@@ -168,11 +168,13 @@ def _has_side(top: list[str], below: list[list[str]], complete: bool) -> bool:
     side = _column(below, 0)
     if not all(_is_value(cell) or cell in _TICKS for cell in side):
         return True
+    if not top[0] and all(top[1:]) and not all(map(_is_value, top)):
+        return bool(side)
     # Ids that are numbers: one in each row, under a corner that is blank or unlike a node's name.
     if not all(map(str.isdecimal, side)) or len(set(side)) < max(len(below), 1):
         return False
     if not top[0]:
-        return all(top[1:]) and (not all(map(_is_value, top)) or len(set(top)) == len(top) > 2)
+        return len(set(top)) == len(top) > 2
     n_cells = len(below) * (len(top) - 1)
     n_links = sum(bool(parse_number(cell)) for cells in below for cell in cells[1:])
     if _is_value(top[0]) or len(top) < 4 or n_links > (1 - SPARSE) * n_cells:

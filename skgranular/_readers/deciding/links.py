@@ -61,7 +61,7 @@ def as_links(sheet: Sheet, request: Request) -> Links:
     uses = {
         "source": ends[0],
         "target": ends[1],
-        "weight": weight.column if weight else None,
+        **({weight.use(request): weight.column} if weight else {}),
         "direction": direction,
         "relation": relation,
     }

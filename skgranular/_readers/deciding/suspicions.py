@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._readers.deciding.ends import Ends, may_name_nodes
+from skgranular._readers.deciding.ends import LEAST_OVERLAP, Ends, may_name_nodes
 from skgranular._readers.deciding.sheet import Sheet, counts_up
 from skgranular._readers.text import words
 from skgranular._readers.text.cells import SPACES
-
-_LEAST_OVERLAP = 0.25  # of two columns that hold the same nodes
 
 
 class Suspicion(NamedTuple):
@@ -78,7 +76,7 @@ def of_other_ends(sheet: Sheet, ends: Ends, doubted: bool, one_mode: bool) -> It
     pairs = [
         (a, b)
         for a, b in combinations(fit, 2)
-        if b not in ends and len(a.values & b.values) > 2 and a.overlap(b) >= _LEAST_OVERLAP
+        if b not in ends and len(a.values & b.values) > 2 and a.overlap(b) >= LEAST_OVERLAP
         if b.position == a.position + 1 or not a.numbers
     ]
     if not sheet.header and ends[0].numbers:

@@ -27,6 +27,10 @@ class Weight(NamedTuple):
     role: Role
     optional: bool = False  # Whether the format says that a link without one has the weight 1.
 
+    def use(self, request: Request) -> str:
+        """Return what to call the column in the report."""
+        return "weight" if is_binding(self, request) else "possible weight"
+
 
 def choose_weight(others: list[Column], usual: Sequence[str], request: Request) -> Weight | None:
     """Return the weight among named columns: one with a `usual` name, or the only numbers."""
@@ -49,18 +53,32 @@ def choose_weight(others: list[Column], usual: Sequence[str], request: Request) 
             f"several columns could be the weight: {', '.join(map(str, numeric))}. Name one, as "
             f"in weight={numeric[0].argument}."
         )
-    if len(numeric) != 1:
+    weight = _only_numbers(numeric[0], others, request) if len(numeric) == 1 else None
+    if weight is None:
         request.unused_numbers.extend(map(str, numeric))
-        return None
-    (column,) = numeric
-    alone = all(
-        c is column or c in times or (c.numbers and words.is_code(c.name)) or c.is_continuous
-        for c in others
-    )
+    return weight
+
+
+def _only_numbers(column: Column, others: list[Column], request: Request) -> Weight | None:
+    """Weigh a column that is the only one of numbers, apart from ids and times."""
+    alone = all(other is column or _is_id_or_time(other) for other in others)
     amount = words.says(column.name, words.AMOUNTS)
-    if words.says(column.name, words.MEASURES + words.TIMES) or not (alone or amount):
-        return Weight(column, Role.MEASURE)
-    return Weight(column, Role.STATED if alone and amount else Role.POSSIBLE)
+    measure = words.says(column.name, words.MEASURES + words.TIMES)
+    if not measure and (alone or amount):
+        return Weight(column, Role.STATED if alone and amount else Role.POSSIBLE)
+    if request.needs_weights and not alone:
+        request.doubts.append(
+            f"The weights were taken from {column}, its only column of numbers. If so, say "
+            f"weight={column.argument}; if not, weight=False."
+        )
+    return (
+        Weight(column, Role.MEASURE) if request.needs_weights or min(column.numbers) > 0 else None
+    )
+
+
+def _is_id_or_time(column: Column) -> bool:
+    coded = bool(column.numbers) and words.is_code(column.name)
+    return coded or column.is_continuous or words.says(column.name, words.TIMES)
 
 
 def _is_flag(name: str) -> bool:

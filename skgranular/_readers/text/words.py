@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import permutations
+from unicodedata import normalize
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -71,7 +72,8 @@ def plain(name: str) -> str:
 
 def words_in(name: str) -> list[str]:
     """Return the words of a name such as "movieId" or "Source airport", in lower case."""
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower())
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w{4})(?=id$|ID$)", " ", name[:200])
+    return re.findall(r"[^\W\d_]+|\d+", apart.lower())
 
 
 def last_word(name: str) -> str:
@@ -146,4 +148,4 @@ def opposed_ends(names: Sequence[str], loosely: bool) -> tuple[int, int] | None:
 
 def label_key(label: str) -> str:
     """Return what is left of a node's label after R's renaming, or a change of case."""
-    return re.sub(r"^x(?=\d)|(?<=\d)\.0$|[\W_]", "", label.casefold()) or label
+    return re.sub(r"^x(?=\d)|(?<=\d)\.0$|[\W_]", "", normalize("NFC", label).casefold()) or label
