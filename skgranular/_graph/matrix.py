@@ -73,7 +73,7 @@ def _doubt_stored_zeros(X: Any) -> None:
             f"{n_zeros:,} of the matrix's {len(apart):,} stored entries are zeros, which are not "
             "links. If they are distances between repeated points, as from KNeighborsTransformer, "
             "use mode='connectivity'; otherwise call X.eliminate_zeros().",
-            stacklevel=5,
+            stacklevel=6,
         )
 
 

@@ -126,7 +126,13 @@ def test_a_clear_two_mode_file(read, text, sizes, n_links):
         ),
         (",a,b,c\na,0,1,NA\nb,1,0,1\nc,0,1,0\n", "missing .* line 2 in column 'c'", None, 3, 2),
         (",x,y,z\n#tag,1,0,1\nb,0,1,0\nc,1,1,0\n", "line 2, begin with #", None, 5, 3),
-        ("x,y,z\na,b,c\nb,c,a\na,b,c\n", "were guessed", {"source": "x", "target": "y"}, 3, 2),
+        (
+            "won,lost,judged\na,b,c\nb,c,a\na,b,c\n",
+            "were guessed",
+            {"source": 0, "target": 1},
+            3,
+            2,
+        ),
         (BARE + "Total,5,5,5\n", "'Total' is not the sum", None, 3, 2),
         (",x,y,z,w\nsp,1,0,1,0\nsp,0,1,0,1\n", "Several rows have the label 'sp'", None, 6, 4),
     ],
@@ -232,6 +238,11 @@ def test_the_two_orders_of_an_undirected_pair(read):
     assert Graph(read("a,b,3\nb,a,5\n"), weighted=True).weights.data.tolist() == [3, 5]
     with pytest.warns(UserWarning, match="with different weights"):
         assert not read("a,b,3\nb,a,5\n", binarize=4).directed
+
+
+def test_a_first_column_of_distinct_weights_is_not_taken_for_labels(read):
+    graph = read("a,b,c,d,e\n2,7,0,2,0\n0,6,0,5,8\n6,3,7,0,5\n5,3,0,1,0\n1,0,7,6,6\n")
+    assert (graph.node_names.tolist(), graph.n_links) == (list("abcde"), 12)
 
 
 def test_two_mode_settles_a_table_either_way(read):

@@ -91,9 +91,8 @@ def test_one_relation_by_name_or_number(read, kind):
     assert read(RELATIONS[kind], relation=["likes", 2]).n_links == 2
     with pytest.raises(ValueError, match="none of its relations: 1 'likes', 2 'Fights'"):
         read(RELATIONS[kind], relation=3)
-    if kind != "column":
-        with pytest.warns(UserWarning, match="2 relations were merged.*relation='likes'"):
-            assert read(RELATIONS[kind]).n_links == 2
+    with pytest.warns(UserWarning, match="were merged.*relation='likes'"):
+        assert read(RELATIONS[kind]).n_links == 2
 
 
 def test_gexf_defaults_nesting_and_mixed_edges(read):

@@ -183,7 +183,8 @@ def _has_side(top: list[str], below: list[list[str]], complete: bool) -> bool:
         return True
     # Otherwise this may be the first column of a square table, which begins with its diagonal.
     if complete and len(below) == len(top):
-        return side[0] != "0" and (len(below) > 4 or _ascends(side))
+        largest = max((parse_number(cell) or 0 for cells in below for cell in cells[1:]), default=0)
+        return side[0] != "0" and (_ascends(side) or min(map(float, side)) > largest)
     return len(below) > 2 and (complete or len(below) > len(top) or _ascends(side))
 
 

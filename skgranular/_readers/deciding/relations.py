@@ -12,6 +12,12 @@ from skgranular._readers.text import words
 def relation_column(others: list[Column], request: Request) -> Column | None:
     """Return the column that says which relation each link is of, if the caller wants one."""
     if request.relation is None:
+        for column in others:
+            if words.plain(column.name) in ("relation", "layer") and len(column.values) > 1:
+                request.doubts.append(
+                    f"The relations in {column} were merged. Choose by name or number, as in "
+                    f"relation={column.cells[0]!r}; a list merges several."
+                )
         return None
     for word in words.RELATIONS:
         for column in others:
@@ -39,7 +45,7 @@ def choose_relations(listing: Listing, request: Request) -> None:
             number, name = list(relations.items())[0 in relations]
             request.doubts.append(
                 f"Its {len(relations)} relations were merged: {_shown(relations)}. Choose by name "
-                f"or number, as in relation={name or number!r}."
+                f"or number, as in relation={name or number!r}; a list merges several."
             )
         return
     if not relations or listing.relation_of is None:
