@@ -16,7 +16,7 @@ from skgranular._links.surroundings import Surroundings, survey
 from skgranular._links.training import Member, train
 
 IMPOSSIBLE = -50.0  # The log-odds of a self-link, or of a link inside a mode.
-_PAIRS_AT_ONCE = 2**16
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 2**10, 2**16
 
 
 class Scorer(NamedTuple):
@@ -83,7 +83,9 @@ class Scorer(NamedTuple):
             log_odds += self.weights[0] / len(self.models) * block_feature(model, sources, targets)
         if len(self.weights) == 1:
             return log_odds
-        for part in np.array_split(np.argsort(sources), 1 + len(sources) // _PAIRS_AT_ONCE):
+        # A pair's features take over a kilobyte, so only a share of the pairs has them at once.
+        at_once = np.clip(len(sources) // 8, _FEWEST_AT_ONCE, _MOST_AT_ONCE)
+        for part in np.array_split(np.argsort(sources), 1 + len(sources) // at_once):
             features = local_features(
                 self.graph, self.surroundings, self.space, sources[part], targets[part]
             )
