@@ -9,7 +9,8 @@ import numpy as np
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._multiplex.custom_patterns import Template, match_template
 from skgranular._multiplex.layers.hierarchy import nest
-from skgranular._multiplex.meanings import oppositions, true_patterns
+from skgranular._multiplex.meanings import true_patterns
+from skgranular._multiplex.pairs import oppositions
 from skgranular._multiplex.patterns import BlockGraph, Match, is_opposition, named_patterns
 from skgranular._multiplex.reduction import reduce_couplings
 from skgranular._multiplex.refitting import may_be_noise
@@ -81,9 +82,10 @@ class Rules(NamedTuple):
 
 def _strengths(matches: list[Match], tally: Tally, kept: np.ndarray) -> list[float]:
     """Return the share of all links that lie in each match's couplings."""
+    # An opposition's couplings are not kept, and a hub's or a two-mode bipartite's need not be.
+    unkept = ("hub", "authority") + ("bipartite",) * (tally.modes is not None)
     cells = [
-        # An opposition's couplings are not kept, and a hub's need not be.
-        (number, *cell, match.kind in ("hub", "authority") or is_opposition(match))
+        (number, *cell, match.kind in unkept or is_opposition(match))
         for number, match in enumerate(matches)
         for cell in _cells(match, tally.directed)
     ]

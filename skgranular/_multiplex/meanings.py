@@ -11,13 +11,14 @@ import numpy as np
 
 from skgranular._multiplex import patterns
 from skgranular._multiplex.cells import CellFinder, Cells
-from skgranular._multiplex.patterns import BlockGraph, Match, Partners, of_roles
-from skgranular._multiplex.reduction import is_significant
-from skgranular._multiplex.ties import MOSTLY, Tally
+from skgranular._multiplex.pairs import affinities
+from skgranular._multiplex.patterns import BlockGraph, Match, Partners
+from skgranular._multiplex.ties import Tally
 
 CONNECTED = 0.8  # The share of a community that its own links must connect.
 CONTRAST = 3  # How many times denser a pattern's couplings are than those that it lacks.
 MAIN_SHARE = 0.25  # A coupling matters to a block when it holds this share of the block's links.
+SELF_CONTAINED = 0.8  # A block with this share of its links inside is no outlier, and no part.
 HUB_SHARE = 0.2  # The share of the nodes at which hubs and authorities stop ...
 SURE_HUBS = 3  # ... once there are this many blocks of them.
 WIDE_REACH = 0.25  # The share of the nodes that a hub of ordinary degree must couple with.
@@ -36,7 +37,7 @@ def true_patterns(
     ]
     matches += filter(truth.of_outlier, _hubs_and_outliers(graph, tally))
     if tally.modes is not None:
-        return matches + _affinities(graph, tally, tally.modes)
+        return matches + affinities(tally, tally.modes)
     matches += filter(truth.of_bow_tie, patterns.bow_ties(graph, sizes, tally.directed))
     partites = patterns.partites(truth.between_parts(), truth.of_multipartite)
     return matches + list(filter(truth.of_bipartite, partites))
@@ -103,6 +104,7 @@ class _Truth:
         self.sizes, self.places = tally.sizes.tolist(), CellFinder(mass).places
         self.inside = mass.per_pair(tally.sizes).diagonal()
         self.totals = mass.row_sums() + mass.column_sums()
+        self.keeps_to_itself = 2 * mass.diagonal() >= SELF_CONTAINED * self.totals
         self.n_nodes = max(sum(self.sizes), 1)
         # Isolated nodes lower the average that an outlier must stay below.
         self.usual_degrees = np.minimum(_typical(tally, self.totals), self.totals.sum() / n_nodes)
@@ -124,7 +126,8 @@ class _Truth:
         if match.kind != "outlier":
             return True
         (block,), tally = match.blocks, self.tally
-        if self.totals[block] / self.sizes[block] >= self.usual_degrees[block]:
+        is_busy = self.totals[block] / self.sizes[block] >= self.usual_degrees[block]
+        if is_busy or self.keeps_to_itself[block]:
             return False
         # No block of a two-mode graph is self-coupled, so that says nothing of it.
         centres = tuple({*match.roles.get("hubs", ()), *match.roles.get("authorities", ())})
@@ -141,31 +144,29 @@ class _Truth:
         for wing, n_other in zip(wings, n_wings[::-1], strict=True):
             with_core = self.between(wing, core)
             leaving = self.totals[list(wing)].sum() - self.between(wing, wing)
-            if with_core < MAIN_SHARE * leaving or with_core < across * max(
-                1, CONTRAST * n_core / n_other
-            ):
+            if with_core < max(MAIN_SHARE * leaving, across, CONTRAST * across * n_core / n_other):
                 return False
         return True
 
     def between_parts(self) -> BlockGraph:
         """Return the reduced graph without the couplings too weak to join two parts."""
-        targets = [
-            {
-                s
-                for s in others
-                if self.coupling(r, s) >= CONTRAST * max(self.inside[r], self.inside[s])
-            }
-            if not self.graph.looped[r]
-            else set()
-            for r, others in enumerate(self.graph.targets)
-        ]
+        # A single node has no inside that could be compared.
+        is_part = (self.tally.sizes > 1) & ~self.keeps_to_itself & ~np.array(self.graph.looped)
+
+        def joins(r: int, s: int) -> bool:
+            return (
+                is_part[r]
+                and is_part[s]
+                and self.coupling(r, s) >= CONTRAST * self.inside[[r, s]].max()
+            )
+
+        targets = [{s for s in own if joins(r, s)} for r, own in enumerate(self.graph.targets)]
         return self.graph._replace(targets=targets)
 
     def of_multipartite(self, parts: tuple[int, ...]) -> bool:
         weakest = min(self.coupling(r, s) for r, s in permutations(parts, 2))
         return (
-            min(self.sizes[part] for part in parts) > 1
-            and weakest >= CONTRAST * self.inside[list(parts)].max()
+            weakest >= CONTRAST * self.inside[list(parts)].max()
             and self.between(parts, parts) >= MAIN_SHARE * self.totals[list(parts)].sum()
         )
 
@@ -177,55 +178,4 @@ class _Truth:
         if "source" in match.roles and s in self.graph.targets[r] and r in self.graph.targets[s]:
             return False
         fewer = min(self.totals[r], self.totals[s])
-        return self.n_in((r, s)) > 2 and self.between((r,), (s,)) >= MAIN_SHARE * fewer
-
-
-def _affinities(graph: BlockGraph, tally: Tally, modes: np.ndarray) -> list[Match]:
-    """Return as bipartites the blocks of a two-mode graph that go together.
-
-    Any two blocks of different modes link with each other and not within. These link far more
-    than their degrees explain, and one is the other's first choice.
-    """
-    mass, sides = tally.mass, modes[tally.mass.rows]
-    whole = np.bincount(sides, mass.values, 2)[sides]
-    out, into = mass.row_sums()[mass.rows], mass.column_sums()[mass.columns]
-    expected, found = out * into / np.maximum(whole, 1e-300), mass.values
-    # The odds ratio, unlike the plain one, can be large for blocks that hold most of the links.
-    odds_for, odds_against = found * (whole - out - into + found), (out - found) * (into - found)
-    chosen = (odds_for > CONTRAST * odds_against) & (found > expected * (1 + 1e-9))
-    excess = mass.holding(found - expected).where(chosen)
-    pairs = {
-        (r, s)
-        for r, s in _first_choices(excess, excess.rows) | _first_choices(excess, excess.columns)
-        if s in graph.targets[r]
-    }
-    return [
-        of_roles("bipartite", left=[r], right=[s])
-        if r in graph.targets[s]
-        else of_roles("bipartite", source=[r], target=[s])
-        for r, s in sorted(
-            {(s, r) if modes[r] and r in graph.targets[s] else (r, s) for r, s in pairs}
-        )
-    ]
-
-
-def _first_choices(cells: Cells, choosers: np.ndarray) -> set[tuple[int, int]]:
-    order = np.lexsort((-cells.values, choosers))
-    return set(cells.where(order[np.unique(choosers[order], return_index=True)[1]]).as_dict())
-
-
-def oppositions(tally: Tally) -> list[Match]:
-    """Return the pairs of blocks whose links are mostly negative, and not by chance."""
-    links = tally.links
-    if not tally.negative.any():
-        return []
-    negative, inside = links.holding(tally.negative), links.inside
-    # Where nearly all links are between blocks, enmity shows only against the links inside them.
-    usual = min(
-        negative.values.sum() / links.values.sum(),
-        (negative.values[inside].sum() + 1) / (links.values[inside].sum() + 1),
-    )
-    pairs = np.unique(np.sort([links.rows[~inside], links.columns[~inside]], axis=0), axis=1)
-    trials, hits = (c.at(*pairs) + c.at(*pairs[::-1]) * tally.directed for c in (links, negative))
-    opposed = (hits >= MOSTLY * trials) & is_significant(hits, trials, usual, len(hits))
-    return [of_roles("opposition", sides=pair) for pair in pairs.T[opposed].tolist()]
+        return self.between((r,), (s,)) >= MAIN_SHARE * fewer

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from skgranular._blocking.estimator import model_of
 from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, is_opposition
 from skgranular._multiplex.report import Findings, best_connected, counted, n_links, short_name
 from skgranular._multiplex.results import Pattern
@@ -13,7 +14,8 @@ from skgranular._multiplex.support import FIRM
 from skgranular._multiplex.ties import Ties
 
 NEARLY = 0.75  # A coarser layer tells the story if it has this share of the best one's merit.
-FEW = 8
+FEW = 8  # blocks, which a sentence can name
+TOWERING = 5  # times the mean degree
 NOTABLE = 0.1  # The share of the links from which a single pattern is worth a sentence.
 
 
@@ -32,7 +34,7 @@ def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
     ties = Ties.of(findings.blocking, literal=False)
     order = best_connected(ties)
     claims = [*_communities(tellers), *_affinities(tellers), *_hubs(findings, tellers, order)]
-    claims += _notable_patterns(tellers)
+    claims += [*_notable_patterns(tellers), *_hidden_hubs(findings, tellers[0], order)]
     return [
         *_modes(findings, ties, order),
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
@@ -53,7 +55,7 @@ def _modes(findings: Findings, ties: Ties, order: np.ndarray) -> Iterator[str]:
     else:
         yield (
             f"It looks two-mode, though it is not declared so: every link joins one of {one} to "
-            f"one of {other}."
+            f"one of {other}. With two_mode=True or --two-mode, the modes are kept apart."
         )
 
 
@@ -143,15 +145,12 @@ def _affinities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     if teller is None:
         return
     own = found[teller.facts.position]
-    pairs = [
-        " with ".join(f"those like {teller.leader(b)}" for (b,) in p.roles.values())
-        for p in own[:3]
-    ]
+    pairs = [" with ".join(f"{teller.leader(b)}'s" for (b,) in p.roles.values()) for p in own[:3]]
     text = (
         f"On layer {teller.facts.position}, {counted(len(own), 'pair')} of blocks "
         f"{'go' if len(own) > 1 else 'goes'} together, "
         f"with {percent(sum(p.strength for p in own))} of the links"
-        f"{', above all' if len(own) > 3 else ':'} {'; '.join(pairs)}."
+        f"{', above all' if len(own) > 3 else ':'} {joined(pairs)}."
     )
     yield 1.0, text + _shaky_note(own)
 
@@ -185,7 +184,26 @@ def _hubs(
     if n_outliers := sum(map(teller.n_nodes, _of_kind(teller, "outlier"))):
         hang = "hangs" if n_outliers == 1 else "hang"
         text += f"; {counted(n_outliers, 'outlier')} {hang} on {'them' if many else 'it'}"
-    yield share - len(members) / len(labels), f"{text}."
+    if share >= NOTABLE:
+        yield share - len(members) / len(labels), f"{text}."
+
+
+def _hidden_hubs(
+    findings: Findings, first: Teller, order: np.ndarray
+) -> Iterator[tuple[float, str]]:
+    """Yield the nodes with very many links whose blocks, and so whose roles, do not show it."""
+    degrees, labels = model_of(findings.blocking).degrees().sum(axis=0), first.facts.layer.labels
+    hubs = [pattern.blocks[0] for pattern in _of_kind(first, "hub", "authority")]
+    best = order[:3][degrees[order[:3]] >= max(TOWERING * degrees.mean(), 1)]
+    if len(best) == 3 and not np.isin(labels[best], hubs).any():
+        names = joined([short_name(name) for name in findings.blocking.node_names_[best].tolist()])
+        yield (
+            0,
+            (
+                f"{names} have {number(degrees[best].mean() / degrees.mean())} times the usual links, "
+                "but share their blocks with lesser nodes, and so are in no hub."
+            ),
+        )
 
 
 def _notable_patterns(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:

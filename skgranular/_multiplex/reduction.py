@@ -44,7 +44,7 @@ def reduce_couplings(
 
 def is_significant(hits: np.ndarray, trials: np.ndarray, rate: Any, n_tests: int) -> np.ndarray:
     """Return whether a binomial's upper tail is below the false alarm that each test may have."""
-    return (hits > 0) & (betainc(hits.clip(1), trials - hits + 1, rate) * n_tests < FALSE_ALARM)
+    return (hits >= 1) & (betainc(hits.clip(1), trials - hits + 1, rate) * n_tests < FALSE_ALARM)
 
 
 def gap_threshold(couplings: np.ndarray, n_empty: int = 0) -> float:

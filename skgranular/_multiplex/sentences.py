@@ -64,11 +64,12 @@ class Teller:
         subject, roles = f"Block {self.named(first)}", pattern.roles
         match pattern.kind:
             case "community":
-                inside = f", and {percent(self.facts.share_inside[first])} of its links stay inside"
-                return (
-                    f"{subject} is a community: {percent(self.inside[first])} of its pairs are "
-                    f"linked{self._weight([(first, first)]) or inside}."
-                )
+                # In a large, sparse block the share of pairs is tiny, and says little.
+                if self.inside[first] >= 0.1:
+                    how = f"{percent(self.inside[first])} of its pairs are linked"
+                else:
+                    how = f"{percent(self.facts.share_inside[first])} of its links stay inside"
+                return f"{subject} is a community: {how}{self._weight([(first, first)])}."
             case "hub" | "authority":
                 return f"{subject} is {self._centre(pattern, twin)}."
             case "outlier":
@@ -113,7 +114,7 @@ class Teller:
             what, each = f"a hub: it links {'to' if self.directed else 'with'}", f"{out} links"
         cells = [cell for other in others for cell in ((block, other), (other, block))]
         partners = self._partners(block, others) + self._weight(cells)
-        return f"{what} {partners}; each member has {each} outside"
+        return f"{what} {partners}; its members average {each} outside"
 
     def _partite(self, pattern: Pattern) -> str:
         blocks, tally = pattern.blocks, self.facts.tally
@@ -125,8 +126,11 @@ class Teller:
         links = self._total(tally.links.values, cells)
         linked = f"{percent(links / pairs)} of the pairs across are linked{self._weight(cells)}"
         if tally.modes is not None and len(blocks) == 2:
+            first, other = sorted(blocks, key=lambda block: self.facts.degrees[block])
+            share = links / self.facts.degrees[first] / (1 if self.directed else 2)
             return (
-                f"Block {self.named(blocks[0])} goes with block {self.named(blocks[1])}: {linked}."
+                f"Block {self.named(first)} goes with {self.blocks([other])}: it has "
+                f"{percent(share)} of its links there{self._weight(cells)}."
             )
         if one_way:
             start = f"A one-way bipartite runs from {self.blocks(blocks[:1])}"

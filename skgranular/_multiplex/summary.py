@@ -2,6 +2,7 @@
 
 import textwrap
 from collections import Counter
+from itertools import pairwise
 
 from skgranular._multiplex.overview import headline, overview
 from skgranular._multiplex.report import Findings, LayerFacts, counted, facts_of
@@ -25,7 +26,9 @@ def summarize(findings: Findings, top: int | None) -> str:
         "",
         f"A block's nodes link alike. Fitted as {model}, at a cost of {blocking.cost_:,.1f} nats.",
     ]
-    ranked = [_ranked(teller.facts.patterns) for teller in tellers]
+    ranked = [
+        _ranked(teller.facts, above.facts) for teller, above in pairwise([*tellers, tellers[-1]])
+    ]
     for rows in range(MOST_ROWS, 0, -1) if top is None else [top]:
         lines = list(opening)
         for teller, patterns in zip(tellers[::-1], ranked[::-1], strict=True):
@@ -77,15 +80,26 @@ def _block_lines(facts: LayerFacts, top: int) -> list[str]:
     return lines
 
 
-def _ranked(patterns: list[Pattern]) -> list[tuple[Pattern, Pattern | None]]:
+def _ranked(facts: LayerFacts, above: LayerFacts) -> list[tuple[Pattern, Pattern | None]]:
     """Return the patterns by their claim to a line, each hub with the authority that it is."""
+    patterns, told = facts.patterns, {(p.kind, p.blocks) for p in above.patterns}
+
+    def is_second_rate(pattern: Pattern) -> bool:
+        """Whether it is shaky, or the layer above has it on the very same nodes."""
+        if facts.parents is None or is_shaky(pattern.support):
+            return is_shaky(pattern.support)
+        blocks = list(pattern.blocks)
+        parents = facts.parents[blocks]
+        is_same = (facts.sizes[blocks] == above.sizes[parents]).all()
+        return bool(is_same) and (pattern.kind, tuple(sorted(parents.tolist()))) in told
+
     hubs = {pattern.blocks for pattern in patterns if pattern.kind == "hub"}
     twins = {p.blocks: p for p in patterns if p.kind == "authority" and p.blocks in hubs}
     own = [p for p in patterns if p.kind != "authority" or p.blocks not in hubs]
-    own.sort(key=lambda pattern: is_shaky(pattern.support))
+    own.sort(key=is_second_rate)
     # The first of each kind gets a place, so that many communities do not hide one hub.
     leaders = {pattern.kind: pattern for pattern in reversed(own)}
-    own.sort(key=lambda pattern: leaders[pattern.kind] is not pattern or is_shaky(pattern.support))
+    own.sort(key=lambda pattern: leaders[pattern.kind] is not pattern or is_second_rate(pattern))
     return [(p, twins.get(p.blocks) if p.kind == "hub" else None) for p in own]
 
 

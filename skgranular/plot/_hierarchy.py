@@ -61,12 +61,7 @@ class HierarchyDisplay:
         for position, own in enumerate(facts):
             left, colors = len(layers) - 1 - position, block_colors(layers, position)
             starts, heights = spans(layers, position, roots)
-            # Blocks too thin for a gap are drawn as the few stretches of one colour that they form.
-            if len(heights) > 3 * _MOST_LABELS:
-                _draw_stretches(ax, left, starts, colors, roots.sum())
-            else:
-                style = {"color": colors, "edgecolor": "white", "lw": min(1.5, 50 / len(heights))}
-                ax.bar(left, heights, 0.94, starts, align="edge", **style)
+            _draw_column(ax, left, starts, heights, colors)
             for block in np.argsort(-heights, kind="stable")[:_MOST_LABELS]:
                 name, count = own.names(block, 16), f"{block} ({own.sizes[block]:,})"
                 # The first of these that fits is shown.
@@ -92,15 +87,24 @@ class HierarchyDisplay:
         return display
 
 
-def _draw_stretches(
-    ax: Any, left: float, starts: np.ndarray, colors: list[str], end: float
+def _draw_column(
+    ax: Any, left: int, starts: np.ndarray, heights: np.ndarray, colors: list[str]
 ) -> None:
+    """Draw a layer's blocks. Thin ones of one colour share a bar, as gaps would hide them."""
     order = np.argsort(starts)
-    shades = np.array(colors)[order]
-    first = np.append(True, shades[1:] != shades[:-1])
-    edges = np.append(starts[order][first], end)
-    bars = np.column_stack([edges[:-1], np.diff(edges)])
-    corners = [[(left, y), (left + 0.94, y), (left + 0.94, y + h), (left, y + h)] for y, h in bars]
-    from matplotlib.collections import PolyCollection
-
-    ax.add_collection(PolyCollection(corners, facecolors=shades[first].tolist(), linewidths=0))
+    shades, is_tall = np.array(colors)[order], heights[order] >= heights.sum() / 250
+    begins = np.append(True, (shades[1:] != shades[:-1]) | is_tall[1:] | is_tall[:-1])
+    lengths = np.diff(starts[order][begins], append=heights.sum())
+    by_number = np.argsort(order[begins])
+    tops, shades = starts[order][begins][by_number], shades[begins][by_number]
+    gap = np.clip(30 / len(tops), 0.5, 1.5) * (len(tops) <= 500)
+    ax.bar(
+        left,
+        lengths[by_number],
+        0.94,
+        tops,
+        align="edge",
+        color=shades.tolist(),
+        edgecolor="white",
+        lw=gap,
+    )

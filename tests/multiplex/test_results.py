@@ -94,8 +94,7 @@ def test_the_three_frames_by_hand():
         "roles": {"community": (1,)},
         "n_nodes": 6,
         "strength": 15 / 44,
-        "description": "Block 1 (13, ...) is a community: 100% of its pairs are linked, and 97% "
-        "of its links stay inside.",
+        "description": "Block 1 (13, ...) is a community: 100% of its pairs are linked.",
     }
     assert MultiplexPipeline().fit([[0]]).to_frame("patterns").shape == (0, 7)
     with pytest.raises(ValueError, match="what must be"):

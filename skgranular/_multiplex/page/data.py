@@ -103,7 +103,6 @@ def _layer(facts: LayerFacts) -> dict[str, Any]:
         "ranking": facts.ranking.tolist(),
         "degrees": facts.degrees.tolist(),
         "inside": facts.share_inside.round(3).tolist(),
-        "modes": None if tally.modes is None else tally.modes.tolist(),
         "support": None if support is None else support.round(2).tolist(),
         "roles": list(roles_by_block(facts.patterns, facts.position).items()),
         "couplings": {

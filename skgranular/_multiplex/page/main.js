@@ -37,11 +37,9 @@ class Explorer {
 
   // `subject` is what the panel tells of. The map shows what it holds, or for a node its block.
   show(subject, inView = subject.isNode ? subject : null) {
-    Object.assign(this, {
-      subject,
-      pattern: null,
-      opened: subject.isNode ? subject.parent : subject,
-    });
+    let opened = subject.isNode ? subject.parent : subject;
+    while (isWrapper(opened)) [opened] = opened.children;
+    Object.assign(this, { subject, opened, pattern: null });
     this.items = this.opened.children;
     this.anchor = Math.max(0, this.items.indexOf(inView));
     this.part(".details").replaceChildren(
@@ -67,9 +65,11 @@ class Explorer {
   back() {
     const { subject, pattern } = this;
     if (!pattern && subject.isRoot) return;
+    let left = subject;
+    while (!pattern && isWrapper(left.parent)) left = left.parent;
     if (pattern) this.show(subject);
-    else this.show(subject.parent, subject);
-    this.map.focus(subject);
+    else this.show(left.parent, left);
+    this.map.focus(left);
   }
 
   draw() {
@@ -138,7 +138,13 @@ class Explorer {
   drawTrail(opened, last) {
     const path = opened.isRoot
       ? [opened]
-      : [this.network.root, ...blocksAbove(opened).reverse(), opened];
+      : [
+          this.network.root,
+          ...blocksAbove(opened)
+            .filter((block) => !isWrapper(block))
+            .reverse(),
+          opened,
+        ];
     const step = (item) => {
       const text = item.isRoot ? titleOf(item) : `${clipped(item.name, 14)} (${number(item.size)})`;
       return html(

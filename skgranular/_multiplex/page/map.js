@@ -41,7 +41,7 @@ class NetworkMap {
     const lines = drawn.map((tie) => {
       const [from, to] = ends(tie).map((place) => boxes[place]);
       if (isMarked(tie)) from.isNear = to.isNear = true;
-      const width = 0.5 + 6 * (tie.mass / heaviest) ** 0.7;
+      const width = 0.6 + 6 * (tie.mass / heaviest) ** 0.6;
       return { tie, element: this.line(tie, from, to, width, isMarked(tie)) };
     });
     for (const box of boxes) box.element = this.circle(box, lines);
@@ -76,7 +76,7 @@ class NetworkMap {
       const label =
         pair && pair.length <= (isRoomy ? 30 : 16)
           ? pair
-          : clipped(item.name, isRoomy ? 26 : 17) + (item.size > 1 ? ", \u2026" : "");
+          : clipped(item.name + (item.size > 1 ? ", \u2026" : ""), isRoomy ? 28 : 19);
       const role = item.isNode
         ? ""
         : ["hub", "authority", "outlier"].find((name) => item.roles.includes(name));

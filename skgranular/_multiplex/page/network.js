@@ -58,7 +58,6 @@ function readBlocks(layer, position) {
     layer: position,
     degree,
     inside: layer.inside[number],
-    mode: layer.modes && layer.modes[number],
     support: layer.support && layer.support[number],
     roles: [],
     children: [],
@@ -146,6 +145,11 @@ function blocksAbove(item) {
   const blocks = [];
   for (let block = item.parent; block && !block.isRoot; block = block.parent) blocks.push(block);
   return blocks;
+}
+
+// Whether a block is the same as its only part, so that opening it would show nothing new.
+function isWrapper(item) {
+  return item.layer > 0 && item.children.length === 1;
 }
 
 function otherEnd(tie, item) {

@@ -73,7 +73,6 @@ function blockDetails(network, block, open) {
     factList([
       ["Place", placeOf(block)],
       ["Nodes", number(block.size)],
-      ["Mode", block.mode === null ? "" : String(block.mode)],
       ["Mean degree", number(block.degree / block.size)],
       [
         "Inside",
@@ -108,7 +107,13 @@ function patternsOf(network, item) {
   if (item.isNode && !item.degree && !network.data.isolatedHaveRoles) return [];
   const holders = item.isNode ? blocksAbove(item) : [item];
   const concerns = (block) => holders.includes(block) || blocksAbove(block).includes(item);
-  return network.patterns.filter((pattern) => pattern.blocks.some(concerns));
+  // A block that goes up through several layers unchanged has its patterns on each; one will do.
+  const seen = new Set();
+  const isNew = ({ kind, blocks }) => {
+    const key = kind + blocks.map((block) => ` ${block.members[0].number}:${block.size}`).sort();
+    return !seen.has(key) && seen.add(key);
+  };
+  return network.patterns.filter((pattern) => pattern.blocks.some(concerns) && isNew(pattern));
 }
 
 function patternList(network, item, pick) {

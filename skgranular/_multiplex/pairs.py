@@ -1,0 +1,61 @@
+"""Pairs of blocks that go together in a two-mode graph, or oppose each other in a signed one."""
+
+import numpy as np
+
+from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.patterns import Match, of_roles
+from skgranular._multiplex.reduction import is_significant
+from skgranular._multiplex.ties import MOSTLY, Tally
+
+ODDS = 3  # How many times the odds of a link must be those that the blocks' degrees explain.
+
+
+def affinities(tally: Tally, modes: np.ndarray) -> list[Match]:
+    """Return as bipartites the blocks of a two-mode graph that go together.
+
+    Any two blocks of different modes link with each other and not within. These link far more
+    than their degrees explain, and one is the other's first choice.
+    """
+    mass, sides = tally.mass, modes[tally.mass.rows]
+    whole = np.bincount(sides, mass.values, 2)[sides].clip(1e-300)
+    out, into, found = mass.row_sums()[mass.rows], mass.column_sums()[mass.columns], mass.values
+    excess = found - out * into / whole
+    # The odds ratio, unlike the plain one, can be large for blocks that hold most of the links.
+    chosen = found * (whole - out - into + found) > ODDS * (out - found) * (into - found)
+    chosen &= (excess > 1e-9 * found) & ~tally.is_hostile
+    # The test asks where the lesser block's links go. Scores spread more than counts do.
+    spread, lesser, greater = 1 + tally.score_variance, np.minimum(out, into), np.maximum(out, into)
+    chosen &= is_significant(
+        found / spread, lesser / spread, (greater / whole).clip(0, 1), len(found)
+    )
+    cells = mass.holding(excess).where(chosen)
+    pairs = _first_choices(cells, cells.rows) | _first_choices(cells, cells.columns)
+    return [
+        of_roles("bipartite", left=[r], right=[s])
+        if (s, r) in pairs
+        else of_roles("bipartite", source=[r], target=[s])
+        for r, s in sorted(pairs)
+        if modes[r] == 0 or (s, r) not in pairs
+    ]
+
+
+def _first_choices(cells: Cells, choosers: np.ndarray) -> set[tuple[int, int]]:
+    order = np.lexsort((-cells.values, choosers))
+    return set(cells.where(order[np.unique(choosers[order], return_index=True)[1]]).as_dict())
+
+
+def oppositions(tally: Tally) -> list[Match]:
+    """Return the pairs of blocks whose links are mostly negative, and not by chance."""
+    links = tally.links
+    if not tally.negative.any():
+        return []
+    negative, inside = links.holding(tally.negative), links.inside
+    # Where nearly all links are between blocks, enmity shows only against the links inside them.
+    usual = min(
+        negative.values.sum() / links.values.sum(),
+        (negative.values[inside].sum() + 1) / (links.values[inside].sum() + 1),
+    )
+    pairs = np.unique(np.sort([links.rows[~inside], links.columns[~inside]], axis=0), axis=1)
+    trials, hits = (c.at(*pairs) + c.at(*pairs[::-1]) * tally.directed for c in (links, negative))
+    opposed = (hits >= MOSTLY * trials) & is_significant(hits, trials, usual, len(hits))
+    return [of_roles("opposition", sides=pair) for pair in pairs.T[opposed].tolist()]
