@@ -196,11 +196,12 @@ def _hidden_hubs(
     hubs = [pattern.blocks[0] for pattern in _of_kind(first, "hub", "authority")]
     best = order[:3][degrees[order[:3]] >= max(TOWERING * degrees.mean(), 1)]
     if len(best) == 3 and not np.isin(labels[best], hubs).any():
+        times = number(degrees[best].mean() / degrees.mean())
         names = joined([short_name(name) for name in findings.blocking.node_names_[best].tolist()])
         yield (
             0,
             (
-                f"{names} have {number(degrees[best].mean() / degrees.mean())} times the usual links, "
+                f"{names} have {times} times the usual links, "
                 "but share their blocks with lesser nodes, and so are in no hub."
             ),
         )

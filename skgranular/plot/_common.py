@@ -25,10 +25,10 @@ PALETTE = (
     "#999933",
     "#AA4499",
 )
-DARK = {"#117733", "#332288", "#882255", "#AA4499"}
 INK = "#222222"
 HOSTILE = "#C62839"
 FONT_SIZE = 8
+_MOST_TINTED = 40
 
 
 def read_estimator(estimator: Any) -> Findings:
@@ -69,14 +69,27 @@ def finest_with(layers: Sequence[Layer], most: int) -> int:
 def block_colors(layers: Sequence[Layer], position: int) -> list[str]:
     """Return a layer's colours, which stand for the finest blocks that the palette tells apart.
 
-    A finer block has the colour of the one that holds it, and a coarser one its largest part's.
+    A finer block has a tint of the one that holds it, and a coarser one its largest part's.
     """
     base = finest_with(layers, len(PALETTE))
     own = [PALETTE[block % len(PALETTE)] for block in range(layers[base].n_blocks)]
     if position <= base:
-        return [own[block] for block in parents_of(layers[position], layers[base])]
+        holders = parents_of(layers[position], layers[base]).tolist()
+        if len(holders) > _MOST_TINTED:
+            return [own[holder] for holder in holders]
+        return [_tint(own[holder], holders[:i].count(holder)) for i, holder in enumerate(holders)]
     largest_parts = np.unique(parents_of(layers[base], layers[position]), return_index=True)[1]
     return [own[part] for part in largest_parts]
+
+
+def _tint(color: str, rank: int) -> str:
+    white = (0, 0.4, 0.2, 0.6)[rank % 4]
+    return "#" + bytes(round(c + white * (255 - c)) for c in bytes.fromhex(color[1:])).hex().upper()
+
+
+def is_dark(color: str) -> bool:
+    """Whether white text reads better on a colour than black."""
+    return bool(np.dot(list(bytes.fromhex(color[1:])), [0.3, 0.59, 0.11]) < 115)
 
 
 def spans(

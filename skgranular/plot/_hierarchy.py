@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from skgranular._multiplex.report import counted, facts_of
-from skgranular.plot._common import DARK, INK, axes_or_new, block_colors, read_estimator, spans
+from skgranular.plot._common import INK, axes_or_new, block_colors, is_dark, read_estimator, spans
 
 _MOST_LABELS = 150  # in a column; more could not fit, and each costs time
 
@@ -71,7 +71,7 @@ class HierarchyDisplay:
                         starts[block] + heights[block] / 2,
                         text,
                         within=(left, starts[block], 0.94, heights[block]),
-                        color="white" if colors[block] in DARK else INK,
+                        color="white" if is_dark(colors[block]) else INK,
                     )
         starts, heights = spans(layers, 0, roots)
         for block in facts[0].ranking[:_MOST_LABELS]:

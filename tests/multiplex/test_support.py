@@ -45,7 +45,7 @@ def test_planted_structure_is_firm_and_nodes_between_blocks_are_not():
         for first in (node + 1, (node + 61) % 180):
             adjacency[node, first + rng.choice(59, 12, replace=False)] = 1
         adjacency[:, node] = adjacency[node]
-    model = MultiplexPipeline(n_resamples=10, random_state=0).fit(adjacency)
+    model = MultiplexPipeline(GranularBlocking(3), n_resamples=10, random_state=0).fit(adjacency)
     assert [pattern.support for pattern in model.patterns_] == [1, 1, 1]
     assert model.hierarchy_[0].support > 0.95
     assert np.delete(model.node_support_, between).min() > 0.9

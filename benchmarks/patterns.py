@@ -1,0 +1,66 @@
+"""Whether the default's patterns are true of their nodes, and whether the firm ones come back.
+
+Usage: python benchmarks/patterns.py FILE [FILE ...]
+"""
+
+import runpy
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from skgranular import MultiplexPipeline, Pattern, read_graph
+
+untruths = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "truth.py"))["untruths"]
+OTHER_SEEDS = (1, 2, 3)
+
+
+def n_that_come_back(patterns: list[Pattern], other: MultiplexPipeline) -> int:
+    """Count the patterns that another fit has, as the same kind on half of the same nodes."""
+    holding: dict[tuple[str, int], list[int]] = {}
+    sizes = np.zeros(len(other.patterns_))
+    for number, pattern in enumerate(other.patterns_):
+        sizes[number] = len(nodes := pattern.nodes.tolist())
+        for node in nodes:
+            holding.setdefault((pattern.kind, node), []).append(number)
+    count = 0
+    for pattern in patterns:
+        nodes = pattern.nodes.tolist()
+        met = [number for node in nodes for number in holding.get((pattern.kind, node), ())]
+        common = np.bincount(np.array(met, dtype=int), minlength=len(sizes))
+        count += bool((2 * common >= len(nodes) + sizes - common).any())
+    return count
+
+
+def row(path: Path) -> list[str]:
+    graph, start = read_graph(path), time.process_time()
+    model = MultiplexPipeline(n_resamples=10, random_state=0).fit(graph)
+    seconds, in_hubs = time.process_time() - start, np.zeros(graph.n_nodes, dtype=bool)
+    for pattern in model.patterns_:
+        in_hubs[pattern.nodes] |= pattern.layer == 0 and pattern.kind in ("hub", "authority")
+    best = np.argsort(-graph.adjacency.sum(axis=0) - graph.adjacency.sum(axis=1), kind="stable")
+    others = [MultiplexPipeline(random_state=seed).fit(graph) for seed in OTHER_SEEDS]
+    cells = [path.name.split(".")[0], f"{len(model.patterns_):,}"]
+    cells += [f"{len(untruths(model, graph.adjacency))}", f"{in_hubs.mean():.0%}"]
+    cells += [f"{in_hubs[best[:10]].sum()}"]
+    for is_firm in (True, False):
+        own = [pattern for pattern in model.patterns_ if (pattern.support >= 0.8) == is_firm]
+        back = np.mean([n_that_come_back(own, other) for other in others])
+        cells.append(f"{back / len(own):.0%} of {len(own):,}" if own else "none")
+    return [*cells, f"{seconds:.1f}"]
+
+
+def main() -> None:
+    MultiplexPipeline(random_state=0).fit(np.ones((4, 4)))  # loads the compiled code
+    print(
+        "| Network | Patterns | Untrue | Nodes in hubs | Of the top ten | Firm that come back "
+        "| Shaky that do | Seconds |"
+    )
+    print("|---" * 8 + "|")
+    for path in sys.argv[1:]:
+        print(f"| {' | '.join(row(Path(path)))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
