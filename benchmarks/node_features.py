@@ -13,7 +13,7 @@ from pathlib import Path
 import igraph
 import numpy as np
 import scipy.sparse as sp
-from harness import networks_in, print_header, print_row
+from harness import print_header, print_row
 from sklearn.compose import ColumnTransformer
 from sklearn.decomposition import TruncatedSVD
 from sklearn.linear_model import LogisticRegression
@@ -22,21 +22,32 @@ from sklearn.model_selection import KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer, OneHotEncoder, StandardScaler
 
-from skgranular import Graph, MultiplexPipeline, NodeEncoder
+from skgranular import Graph, MultiplexPipeline, NodeEncoder, read_graph
 from skgranular.datasets import make_blocks
 
 FOLDS = KFold(5, shuffle=True, random_state=0)
-NETWORKS = ("cora", "polblogs", "email-Eu-core", "adjnoun", "europe-airports")
+NETWORKS = {
+    "labelled/cora.npz": "labelled/cora_truth.txt",
+    "polblogs.npz": "polblogs_truth.txt",
+    "email-Eu-core.txt": "email-Eu-core-department-labels.txt",
+    "adjnoun.npz": "adjnoun_truth.txt",
+    "labelled/europe-airports.txt": "labelled/europe-airports_truth.txt",
+}
 
 
 def labelled_networks(folder: Path) -> Iterator[tuple[str, Graph, np.ndarray]]:
-    for name, graph, classes in (*networks_in(folder / "labelled"), *networks_in(folder)):
-        if name in NETWORKS:
-            yield name, Graph(graph, directed=False), np.unique(classes, return_inverse=True)[1]
+    """A file of classes has a class, or a node and its class, on each line."""
+    for network, truth in NETWORKS.items():
+        graph = read_graph(folder / network, directed=False)
+        classes = np.loadtxt(folder / truth, dtype=str)
+        if classes.ndim == 2:
+            class_of = dict(classes)
+            classes = [class_of[str(name)] for name in graph.node_names]
+        yield Path(network).stem, graph, np.unique(classes, return_inverse=True)[1]
 
 
 def accuracy(steps: list, X: object, y: np.ndarray) -> float:
-    pipeline = make_pipeline(*steps, LogisticRegression(max_iter=1000))
+    pipeline = make_pipeline(*steps, LogisticRegression())
     return cross_val_score(pipeline, X, y, cv=FOLDS, error_score="raise").mean()
 
 
@@ -47,7 +58,7 @@ def svd() -> list:
 def inductive_svd(adjacency: sp.csr_array, y: np.ndarray) -> float:
     scores = []
     for train, test in FOLDS.split(y):
-        pipeline = make_pipeline(*svd(), LogisticRegression(max_iter=1000))
+        pipeline = make_pipeline(*svd(), LogisticRegression())
         pipeline.fit(adjacency[train][:, train], y[train])
         scores.append(pipeline.score(adjacency[test][:, train], y[test]))
     return np.mean(scores)

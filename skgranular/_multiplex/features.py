@@ -63,7 +63,7 @@ class NodeFeatures(TransformerMixin):
             _, examples = np.unique(model.labels, return_index=True)
             blocks = self.blocking_.predict(X, incoming=incoming)
             columns.append(profiler.members()[examples[blocks]].toarray())
-        return np.hstack(columns)
+        return np.hstack(columns, dtype=np.float64)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of `transform`'s columns, such as "layer0_block2" and "layer0_hub".

@@ -40,15 +40,17 @@ class Profiler(NamedTuple):
 
         The factors set how much of its penalty a linear learner spends on each group.
         """
-        shares, counts = _row_shares(rows), np.diff(rows.indptr)
+        shares, counts = _row_shares(rows).astype(np.float32), np.diff(rows.indptr)
         members = self.members()
-        to_blocks = (shares @ (members + _row_shares(either) @ members) / 2).toarray()
-        around = abs(shares) @ np.log2(1 + np.diff(either.indptr))
+        to_blocks = shares @ (members + _row_shares(either) @ members).astype(np.float32) / 2
+        to_blocks.data = 0.5 * np.sign(to_blocks.data) * np.sqrt(abs(to_blocks.data))
+        degrees = np.diff(either.indptr)
+        around = abs(shares) @ relative_logs(degrees, degrees)
         return [
-            0.5 * np.sign(to_blocks) * np.sqrt(abs(to_blocks)),
+            to_blocks.toarray(),
             1.7 * _unit_rows(shares @ self.directions),
             1.4 * _unit_rows(shares @ self.regions),
-            np.column_stack([np.log2(1 + counts), around, counts == 0]),
+            np.column_stack([relative_logs(counts, degrees), around, counts == 0]),
         ]
 
     def members(self) -> sp.csr_array:
@@ -84,16 +86,21 @@ def fit_profiler(
     _, values, vectors, (_, scales) = damped_svd(either, RANK, rng)
     # The directions of a zero singular value are arbitrary.
     vectors = vectors * (values > 1e-4 * values[0])
-    step, places = _row_shares(either), _unit_rows(vectors * values)
+    step, places = _row_shares(either).astype(np.float32), _unit_rows(vectors * values)
     places += step @ places
     regions = places + step @ (step @ places)
-    directions = (vectors / scales[:, None]).astype(np.float32)
-    return Profiler(list(layers), directions, regions.astype(np.float32), unit)
+    directions = vectors / scales[:, None].astype(np.float32)
+    return Profiler(list(layers), directions, regions, unit)
 
 
 def tempered(matrix: sp.csr_array, unit: float) -> sp.csr_array:
     """Put weights on a scale without a unit or a heavy tail, on which a typical one is 1."""
     return with_data(matrix, np.sign(matrix.data) * np.log2(1 + abs(matrix.data) / unit))
+
+
+def relative_logs(counts: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+    """Return log(1 + counts) less its mean over the fitted nodes, or learners converge slowly."""
+    return np.log1p(counts) - np.log1p(fitted).mean()
 
 
 def damped_svd(
@@ -125,4 +132,4 @@ def _row_shares(matrix: sp.csr_array) -> sp.csr_array:
 
 
 def _unit_rows(table: np.ndarray) -> np.ndarray:
-    return table / np.maximum(np.linalg.norm(table, axis=1, keepdims=True), 1e-9)
+    return table / np.maximum(np.sqrt(np.einsum("ij,ij->i", table, table)), 1e-9)[:, None]

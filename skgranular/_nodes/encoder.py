@@ -21,7 +21,7 @@ from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import as_names, find_rows
 from skgranular._multiplex.pipeline import MultiplexPipeline
-from skgranular._multiplex.profiles import Profiler, fit_profiler, tempered
+from skgranular._multiplex.profiles import Profiler, fit_profiler, relative_logs, tempered
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
 
 
@@ -163,13 +163,19 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
             shape=(len(rows), either.shape[0]),
         )
         shares, components, smooth, degrees = profiler.describe(pick @ either, either)
-        inflow = pick @ (with_data(either) @ (1 / np.maximum(np.diff(either.indptr), 1)))
+        inflow = with_data(either) @ (1 / np.maximum(np.diff(either.indptr), 1))
         # Beside targets, a linear learner does best with less of the components than in a profile.
-        columns = [0.5 * (pick @ profiler.members()).toarray(), shares, 0.8 * components]
-        columns += [0.5 * smooth, degrees, np.log2(1 + inflow)[:, None]]
+        columns = [
+            (0.5 * pick @ profiler.members()).astype(np.float32).toarray(),
+            shares,
+            0.8 * components,
+        ]
+        columns += [0.5 * smooth, degrees, relative_logs(pick @ inflow, inflow)[:, None]]
         if self.blocking_.directed_:
-            columns.append(pick @ np.log2(1 + model.degrees().T))
-        return np.hstack([*columns, self._target_table[rows] * is_linked[:, None]])
+            columns.append(relative_logs(pick @ model.degrees().T, model.degrees()))
+        return np.hstack(
+            [*columns, self._target_table[rows] * is_linked[:, None]], dtype=np.float64
+        )
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
         """Return the names of `transform`'s columns, such as "layer0_block2" and "log_degree".

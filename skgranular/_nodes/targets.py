@@ -19,7 +19,7 @@ def read_targets(y: Any, n_rows: int, target_type: str) -> tuple[np.ndarray, np.
     if y.ndim not in (1, 2) or len(y) != n_rows or not y.size:
         raise ValueError(f"y has shape {y.shape}, but X has {n_rows} rows.")
     y = y.reshape(n_rows, -1)
-    if any(map(is_missing, y.ravel().tolist())):
+    if y.dtype.kind in "fO" and any(map(is_missing, y.ravel().tolist())):
         raise ValueError("y has a missing value. Fit on the rows that have a target.")
     if y.dtype == object and not any(isinstance(value, str) for value in y.ravel().tolist()):
         y = np.array(y.tolist())
@@ -60,12 +60,12 @@ class Spreader:
     def sums(self, values: np.ndarray, rows: np.ndarray, signed: bool) -> np.ndarray:
         """Return the (n_rows, n_kinds, n_columns) weighted sums of the nodes' `values`."""
         near = [matrix if signed else abs(matrix) for matrix in self.near.values()]
-        walkers = near[0] @ values
+        walkers = near[0] @ values.astype(np.float32)
         sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
         sums.append(near[0][rows] @ walkers)
-        for _ in range(_WALK_STEPS):
-            walkers = _ONWARD * (near[0] @ walkers)
-            walks += walkers[rows]
+        for step in range(1, _WALK_STEPS + 1):
+            walkers = near[0] @ walkers
+            walks += _ONWARD**step * walkers[rows]
         # The scales set how many known nodes outweigh the prior, which counts as 0.1.
         return np.stack([*sums, 2 * walks, self.members[rows] @ (self.members.T @ values) / 20], 1)
 
@@ -73,7 +73,7 @@ class Spreader:
 def _damped(matrix: sp.csr_array) -> sp.csr_array:
     """Divide each link by the roots of its ends' degrees, as a hub says little about any one."""
     out, into = (np.maximum(abs(matrix).sum(axis=axis), 1e-12) ** -0.5 for axis in (1, 0))
-    return sp.csr_array(sp.diags_array(out) @ matrix @ sp.diags_array(into))
+    return sp.csr_array(sp.diags_array(out) @ matrix @ sp.diags_array(into), dtype=np.float32)
 
 
 def encode_targets(

@@ -36,8 +36,9 @@ def test_the_shares_of_links_follow_their_formula():
     members = np.eye(3)[model.blocking_.labels_]
     onward = adjacency @ members / adjacency.sum(axis=1)[:, None]
     expected = np.sqrt(row @ (members + onward) / (2 * row.sum())) / 2
-    np.testing.assert_allclose(table.filter(like="links_to_layer0"), [expected, np.zeros(3)])
-    np.testing.assert_allclose(table[["log_degree", "no_links"]], [[np.log2(10), 0], [0, 1]])
+    np.testing.assert_allclose(table.filter(like="links_to_layer0"), [expected, np.zeros(3)], 1e-5)
+    np.testing.assert_allclose(table["log_degree"] - table["log_degree"][1], [np.log(10), 0])
+    assert table["no_links"].tolist() == [0, 1]
 
 
 def test_many_blocks_share_columns(monkeypatch):
@@ -46,7 +47,7 @@ def test_many_blocks_share_columns(monkeypatch):
     table = profiled().set_output(transform="pandas").fit_transform(adjacency)
     shares = table.filter(like="links_to_layer0")
     assert [name[16:] for name in shares] == ["block0_mod3", "block1", "block2"]
-    np.testing.assert_allclose((4 * shares**2).sum(axis=1), 1)
+    np.testing.assert_allclose((4 * shares**2).sum(axis=1), 1, 1e-5)
 
 
 def test_a_new_nodes_weights_are_used_in_any_unit():

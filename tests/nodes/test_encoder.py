@@ -91,7 +91,8 @@ def test_the_columns_say_what_their_names_do():
     encoder = encoder_of(adjacency).set_output(transform="pandas")
     table = encoder.fit(np.arange(50), np.array(["a", "b"])[planted]).transform(np.arange(50))
     np.testing.assert_array_equal(table["layer0_block1"] > 0, planted)
-    np.testing.assert_allclose(table["log_degree"], np.log2(1 + adjacency.sum(axis=1)))
+    logs = np.log1p(adjacency.sum(axis=1))
+    np.testing.assert_allclose(table["log_degree"], logs - logs.mean())
     for kind in ("neighbours", "two_steps", "walks", "block"):
         np.testing.assert_array_equal(table[f"{kind}_class_b"] > 0, planted)
     without = clone(encoder).fit_transform(np.arange(50))
@@ -141,7 +142,7 @@ def test_it_stands_beside_attributes_and_survives_pickling(club):
 def test_tuples_are_names():
     grid = nx.grid_2d_graph(3, 3)
     table = encoder_of(grid).set_output(transform="pandas").fit_transform([(0, 0), (1, 1)])
-    np.testing.assert_allclose(table["log_degree"], np.log2([3, 5]))
+    np.testing.assert_allclose(np.diff(table["log_degree"]), np.log(5 / 3))
 
 
 @pytest.mark.parametrize(
