@@ -130,7 +130,7 @@ class Chain:
         careful = few and self.network.work < 10 * SMALL_WORK
         # Several groups in one block may gain from being parted only all at once.
         for _ in range(1 + (careful and self.n_idle > 0)):
-            partition = self.split(partition, SHARE_BY_DEGREE)
+            partition = self.split(partition, 0.5 if few and self.n_idle else SHARE_BY_DEGREE)
             partition = self.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
         partition = self.record(self.move_groups(self.shrink(partition)))
         if self.small:
@@ -197,7 +197,7 @@ class Chain:
         blocks, tower, simple = partition.blocks, partition.tower, self.objective.simple
         partners, costs = best_merges(blocks, partition.prior, simple, self.rng, self.monitor.check)
         merged, done = pair_off(
-            partners, costs, at_least, min(at_most, blocks.n_units - self.fewest)
+            partners, costs, blocks.sizes, at_least, min(at_most, blocks.n_units - self.fewest)
         )
         if not done:
             return partition

@@ -10,8 +10,9 @@ from scipy.special import gammaln
 
 from skgranular._inference.mdl.counts import Choices, counts_cost
 from skgranular._inference.mdl.degrees import describe_degrees
-from skgranular._inference.mdl.network import ALL, Network, as_members, build_network, contract
+from skgranular._inference.mdl.network import ALL, PAIR_VARIANCES, Network, as_members, build_network, contract
 from skgranular._inference.mdl.placement import corrected_cost, plain_cost
+from skgranular._inference.mdl.strengths import score_weights
 from skgranular._inference.mdl.weights import weights_cost
 from skgranular._inference.tables import log_binomial
 
@@ -30,6 +31,9 @@ def describe(
 ) -> Data:
     """Return what the cost of any partition of a graph is computed from."""
     scores, preamble = None, math.log(2) + math.log(adjacency.nnz // 2 + 1) * directed
+    if weighted:
+        scores, levels_cost = score_weights(adjacency, directed)
+        preamble += levels_cost + directed * math.log(len(PAIR_VARIANCES))
     nodes, kinds = build_network(adjacency, directed, modes, scores)
     classes, cost = describe_degrees(nodes, kinds)
     degrees = nodes.ends[:, :, ALL]

@@ -55,7 +55,10 @@ def tight_groups(
 def small_groups(
     network: Network, rng: np.random.Generator, pause: Callable[[], None]
 ) -> np.ndarray:
-    """Join units into groups, and those into larger ones, for as long as that pays."""
+    """Join units into groups, and those into larger ones, for as long as that pays.
+
+    Units without links make one group, and no group is in both modes.
+    """
     anywhere = np.empty(0, dtype=np.uint32)
     labels = tight_groups(network, anywhere, 10, rng, None, pause)
     for _ in range(20):
@@ -64,7 +67,8 @@ def small_groups(
         labels = tight_groups(network, anywhere, 4, rng, joined[labels], pause)
         if labels.max() >= 0.95 * blocks.n_units - 1:
             break
-    return compact(2 * labels + network.modes)
+    linked = network.ends[:, :, ALL].any(axis=1)
+    return compact(2 * (labels + 1) * linked + network.modes)
 
 
 @kernel

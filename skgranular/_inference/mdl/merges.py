@@ -72,17 +72,18 @@ def best_merges(
 
 
 def pair_off(
-    partners: np.ndarray, costs: np.ndarray, at_least: int, at_most: int
+    partners: np.ndarray, costs: np.ndarray, sizes: np.ndarray, at_least: int, at_most: int
 ) -> tuple[np.ndarray, int]:
-    """Merge disjoint pairs, cheapest first: those that pay, but within the given numbers.
+    """Choose merges, cheapest first: those that pay, but within the given numbers.
 
-    Returns each block's new label and the number of merges. There are fewer than `at_least` if the
-    pairs run out: a block whose best partner was taken waits for the next round.
+    Returns each block's new label, and the number of merges. A cost holds only while both blocks
+    are about as they were, so a block takes one partner or several small ones, and more only to
+    reach `at_least`.
     """
-    merged = np.arange(len(partners), dtype=np.int64)
+    hosts = np.arange(len(partners), dtype=np.int64)
     order = np.argsort(costs, kind="stable")[: 2 * at_most]
-    done = _pair_off(order, partners, costs, at_least, at_most, merged.copy(), merged)
-    return compact(merged), done
+    done = _pair_off(order, partners, costs, sizes, at_least, at_most, 0 * sizes, hosts)
+    return compact(hosts), done
 
 
 @kernel
@@ -90,20 +91,27 @@ def _pair_off(
     order: np.ndarray,
     partners: np.ndarray,
     costs: np.ndarray,
+    sizes: np.ndarray,
     at_least: int,
     at_most: int,
-    free: np.ndarray,
-    merged: np.ndarray,
+    taken_in: np.ndarray,
+    hosts: np.ndarray,
 ) -> int:
     done = 0
-    for r in order:
-        if done == at_most or costs[r] == np.inf or (done >= at_least and costs[r] >= 0):
-            break
-        s = partners[r]
-        if free[r] >= 0 and free[s] >= 0:
-            free[r] = free[s] = -1
-            merged[max(r, s)] = min(r, s)
-            done += 1
+    for turn in range(2):
+        for r in order:
+            needed = done < at_least and costs[r] < np.inf
+            if done == at_most or not (needed or (costs[r] < 0 and not turn)):
+                break
+            s = partners[r]
+            guest, host = (r, s) if sizes[r] <= sizes[s] else (s, r)
+            fits = not taken_in[host] or 4 * (taken_in[host] + sizes[guest]) <= sizes[host]
+            if turn and 4 * done < at_least:
+                guest, host, fits = r, hosts[s], True
+            if fits and hosts[guest] == guest and not taken_in[guest] and hosts[host] == host != guest:
+                hosts[guest] = host
+                taken_in[host] += sizes[guest]
+                done += 1
     return done
 
 
@@ -161,7 +169,11 @@ def _try_merges(
                         break
             if tried[s] == r or families[s] != families[r] or partners[r] == s:
                 continue
-            tried[s] = r
+            tried[s], random = r, advance(random)
+            # A very long row is tried only now and then, or the work would grow as K squared.
+            length = indptr[(s + 1) * n_sides] - indptr[s * n_sides]
+            if below(random, length) > 20 * (stop - start) + 200:
+                continue
             cost = _between_cost(blocks, prior, simple, r, s, table)
             for step in range(3):  # each block alone, and then both
                 one, other = s if step == 1 else r, s if step == 2 else -1

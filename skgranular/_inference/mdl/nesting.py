@@ -13,6 +13,8 @@ from skgranular._inference.mdl.objectives import OfLayer, Partition
 from skgranular._inference.search import Settings
 from skgranular._inference.tables import cooling
 
+DECISIVE = math.log(1000)  # The cost cannot tell a layer that saves less from chance.
+
 
 def find_tower(
     blocks: Network, settings: Settings, rng: np.random.Generator, monitor: Monitor
@@ -28,7 +30,7 @@ def find_tower(
         else:
             chain.start()
             chain.refine(math.inf)
-        if chain.best is chain.coarsest:
+        if chain.best_cost > chain.coarsest.cost - DECISIVE:
             break
         chain.record(chain.relax(chain.best, cooling(0, 0, 3)))
         tower.append(chain.best.labels)

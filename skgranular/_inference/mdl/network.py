@@ -21,6 +21,7 @@ MUTUAL, OUT, IN = range(3)
 ALL, INNER, SELF, TWICE = range(4)
 # The last axis of scores, if the links have weights. CONTRAST is for mutual links only.
 PRECISION, LEVEL, CONTRAST = range(3)
+PAIR_VARIANCES = np.array([2.0, 3.0, 4.0])  # of the sum of a mutual pair's two scores
 
 
 class Network(NamedTuple):
@@ -114,7 +115,8 @@ def _ends_of_pairs(
         mutual = kinds == MUTUAL
         sums, contrasts = there + here, (there - here) * mutual / np.sqrt(2)
         # Two weights of a pair that agree are less evidence than two independent ones.
-        sums[mutual] /= np.sqrt(np.clip((sums[mutual] ** 2).sum() / max(mutual.sum(), 1), 2, 4))
+        variance = (sums[mutual] ** 2).sum() / max(mutual.sum(), 1)
+        sums[mutual] /= np.sqrt(PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - 0.1)])
         columns = [np.ones(len(sums)), sums, *([contrasts] if contrasts.any() else [])]
     return both.row.astype(np.int64), both.col, kinds, columns
 

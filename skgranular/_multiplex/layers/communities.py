@@ -15,13 +15,12 @@ def community_grouping(links: sp.csr_array) -> np.ndarray:
     Closeness is their links over those that their degrees would give them by chance.
     """
     links, groups = (links + links.T).tocsr(), np.arange(links.shape[0])
-    level = FALSE_ALARM / len(groups) ** 2
     while True:
         cells, ends = links.tocoo(), links.sum(axis=1) * 1.0
         expected = ends[cells.row] * ends[cells.col] / max(ends.sum(), 1)
         # An undirected link stands twice in a cell, and a mutual one is one piece of evidence.
         close = np.flatnonzero((cells.row != cells.col) & (cells.data > expected))
-        close = close[gammainc(cells.data[close] / 2, expected[close] / 2) < level]
+        close = close[gammainc(cells.data[close] / 2, expected[close] / 2) < FALSE_ALARM]
         if not len(close):
             return groups
         close = close[

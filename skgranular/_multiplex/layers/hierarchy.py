@@ -1,6 +1,6 @@
 """Nest blocks into coarser and coarser layers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
@@ -22,67 +22,57 @@ MOST_TESTED = 200  # The tests work on dense tables of the blocks.
 
 def nest(blocking: GranularBlocking) -> Iterator[np.ndarray]:
     """Yield, for each layer above the first, the parent of each block of the layer below."""
-    model, directed = model_of(blocking), blocking.directed_
     if blocking.criterion == "map":
-        return nest_by_refitting(model, directed, blocking.get_params())
-    return nest_by_couplings(
-        model, blocking._parents, directed, blocking.degree_corrected_, blocking.granularity
-    )
+        return nest_by_refitting(model_of(blocking), blocking.directed_, blocking.get_params())
+    return nest_by_couplings(blocking)
 
 
-def nest_by_couplings(
-    model: BlockModel,
-    tower: Sequence[np.ndarray],
-    directed: bool,
-    degree_corrected: bool,
-    granularity: float,
-) -> Iterator[np.ndarray]:
+def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
     """Yield the layers of the description, and those that a test finds between or above them."""
+    model = model_of(blocking)
     links, sizes = model.links, model.sizes
-    modes = (
-        np.zeros(len(sizes), int) if model.modes is None else parents_in(model.labels, model.modes)
-    )
-    described = list(accumulate(tower, lambda lower, parents: parents[lower]))
-    seek_communities = bool(tower)
+    modes = np.zeros(len(sizes), dtype=np.intp)
+    if model.modes is not None and len(sizes) > 1:
+        modes = parents_in(model.labels, model.modes)
+    # Each of the layers still to come, as labels of the current layer's blocks.
+    planned = list(accumulate(blocking._parents, lambda lower, parents: parents[lower]))
     while len(sizes) > 2:
-        n_next = len(np.unique(described[0])) if described else 0
-        groups = described[0] if described else None
-        views = _views(links, sizes, directed, degree_corrected)
-        if (clean := _clean_groups(views)) is not None:
-            clean = _as_step(clean, modes, n_next / MOST_LEFT, MOST_LEFT if described else 1)
-            groups = groups if clean is None else clean
-        elif (
-            seek_communities
-            and (communities := _as_step(community_grouping(links), modes, MOST_LEFT * n_next, 0.9))
-            is not None
-        ):
-            groups, seek_communities = communities, False
-        elif views and groups is None:
-            # A fixed stream makes the layers depend on the blocks alone.
-            group_size, rng = granularity * sizes.sum() / len(sizes), np.random.default_rng(0)
-            groups = _as_step(trade_off_grouping(views[-1], group_size, rng), modes, 0, 1)
-        if groups is None:
+        views = _views(links, sizes, blocking.directed_, blocking.degree_corrected_)
+        tested = _clean_groups(views)
+        if tested is None or _count(tested) > MOST_LEFT * len(sizes):
+            if planned and links is model.links:
+                planned = _with_communities(planned, compact(2 * community_grouping(links) + modes))
+            elif views and not planned:
+                # A fixed stream makes the layers depend on the blocks alone.
+                group_size = blocking.granularity * sizes.sum() / len(sizes)
+                traded = trade_off_grouping(views[-1], group_size, np.random.default_rng(0))
+                tested = traded if traded.any() or tested is None else tested
+        groups = modes if tested is None else compact(2 * tested + modes)
+        if planned and not _count(planned[0]) / MOST_LEFT <= _count(groups) <= MOST_LEFT * len(sizes):
+            groups = planned[0]
+        if _count(groups) in (_count(modes), len(sizes)):
             return
         groups = largest_first(groups, sizes)
         yield groups
-        described = [_by_majority(groups, labels, sizes) for labels in described]
-        described = [
-            labels
-            for labels in described
-            if modes.max() + 1 < len(np.unique(labels)) <= MOST_LEFT * (groups.max() + 1)
-        ]
+        planned = [_by_majority(groups, labels, sizes) for labels in planned]
+        planned = [p for p in planned if _count(modes) < _count(p) <= MOST_LEFT * _count(groups)]
         links = count_links(links.indptr, links.indices, groups, links.data)
         sizes, modes = np.bincount(groups, sizes), parents_in(groups, modes)
 
 
-def _as_step(
-    groups: np.ndarray, modes: np.ndarray, fewest: float, share: float
-) -> np.ndarray | None:
-    """Return the groups, parted by mode, if there are enough and under a `share` of the blocks."""
-    groups = compact(2 * groups + modes)
-    n_groups = int(groups.max()) + 1
-    is_step = max(fewest, modes.max() + 2) <= n_groups <= min(share * len(groups), len(groups) - 1)
-    return groups if is_step else None
+def _count(labels: np.ndarray) -> int:
+    return len(np.unique(labels))
+
+
+def _with_communities(planned: list[np.ndarray], communities: np.ndarray) -> list[np.ndarray]:
+    """Put the communities among the layers, in place of one that is about as fine."""
+    n_groups = _count(communities)
+    if not 2 < n_groups <= MOST_LEFT * len(communities):
+        return planned
+    finer = [p * len(p) + communities for p in planned if MOST_LEFT * _count(p) >= n_groups]
+    coarser = [p for p in planned if _count(p) <= MOST_LEFT * n_groups]
+    finer = [np.unique(labels, return_inverse=True)[1] for labels in finer]
+    return [*finer, communities, *coarser]
 
 
 def _by_majority(groups: np.ndarray, labels: np.ndarray, sizes: np.ndarray) -> np.ndarray:
