@@ -116,6 +116,14 @@ def run_tasks(
             results.close()
 
 
+def thread_count(n_jobs: int | None) -> int:
+    """Return how many threads a task that runs here may use: one, unless joblib would use threads."""
+    backend, default = get_active_backend(prefer="threads")
+    if type(backend) is not ThreadingBackend:
+        return 1
+    return int(effective_n_jobs(_thread_share(backend, n_jobs) or default or 1))
+
+
 def _in_rounds(parallel: Parallel, calls: Iterator[Any]) -> Generator[Any, None, None]:
     """Run a few calls for each worker at a time, on a backend that returns only whole lists."""
     with parallel:

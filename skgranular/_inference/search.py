@@ -49,12 +49,16 @@ class Solution:
 
 def best_of(solutions: Iterable[Solution]) -> Solution:
     """Return the first of the cheapest solutions, with the best cost that any found at each K."""
-    best, path = None, dict[int, float]()
-    for solution in solutions:
-        if best is None or solution.cost < best.cost:
-            best = solution
-        for n_blocks, cost in solution.path.items():
-            path[n_blocks] = min(cost, path.get(n_blocks, math.inf))
-    assert best is not None
-    best.path = dict(sorted(path.items()))
+    solutions = list(solutions)
+    best = min(solutions, key=lambda solution: solution.cost)
+    best.path = merged_paths(solution.path for solution in solutions)
     return best
+
+
+def merged_paths(paths: Iterable[dict[int, float]]) -> dict[int, float]:
+    """Return the least cost at each K, by rising K."""
+    merged: dict[int, float] = {}
+    for path in paths:
+        for n_blocks, cost in path.items():
+            merged[n_blocks] = min(cost, merged.get(n_blocks, math.inf))
+    return dict(sorted(merged.items()))

@@ -1,25 +1,29 @@
 """One search for the shortest description: split, sweep, merge, and again."""
 
+import copy
 import math
+from collections.abc import Generator
+from contextlib import closing
 
 import numpy as np
 
-from skgranular._base.parallel import Monitor
+from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._inference.labels import compact, parents_in
-from skgranular._inference.mdl.groups import small_groups, tight_groups
+from skgranular._inference.mdl.groups import small_groups, standing_out, tight_groups
 from skgranular._inference.mdl.merges import best_merges, pair_off
 from skgranular._inference.mdl.moves import sweep
 from skgranular._inference.mdl.network import Network, contract
 from skgranular._inference.mdl.objectives import Objective, Partition
 from skgranular._inference.mdl.spectral import spectral_scores
 from skgranular._inference.mdl.splits import degree_scores, split_labels
-from skgranular._inference.search import Settings
+from skgranular._inference.search import Settings, merged_paths
 from skgranular._inference.tables import cooling
 
 SMALL_WORK = 4_000  # A graph this small gets the most thorough search; it is quick anyway.
 FEW_BLOCKS = 24  # So few are worth cutting with care.
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
 SHARE_BY_DEGREE = 0.15
+MOST_PARENTS = 1_000  # Moves hold a full table of the blocks' parents.
 
 
 class Chain:
@@ -73,7 +77,12 @@ class Chain:
             if groups.n_blocks >= self.fewest and groups.cost < 1.01 * self.coarsest.cost:
                 self.descend(self.relax(groups, cooling(0, 0, 3)))
             # Tight groups are only one kind of structure, and are not seen where they are faint.
-            if self.small or self.best_cost > 0.99 * self.coarsest.cost:
+            faint = self.best_cost > 0.99 * self.coarsest.cost
+            if faint:
+                few = Partition(self.objective, standing_out(groups.labels, groups.blocks))
+                if self.fewest < few.n_blocks < groups.n_blocks:
+                    self.descend(self.relax(few, cooling(0, 0, 3)))
+            if faint or self.small:
                 self.descend(self.grow(self.coarsest))
 
     def singletons(self) -> Partition:
@@ -106,25 +115,57 @@ class Chain:
                 break
         return partition
 
-    def refine(self, enough: float = -math.inf, rival: float = math.inf) -> None:
+    def refine(self, enough: float = -math.inf, rival: float = math.inf, n_threads: int = 1) -> None:
         """Split and merge the best partition until `patience` rounds in a row gain nothing.
 
         It pauses after a round that gains no more than `enough`, and gives up once its gains
         cannot close the gap to a `rival` cost.
         """
         while not self.converged and self.n_rounds < self.settings.max_iter:
-            before = self.best_cost
-            self._one_round()
-            gain = before - self.best_cost
-            self.n_rounds += 1
-            self.n_idle = 0 if gain > self.negligible + 1e-9 else self.n_idle + 1
-            if self.best_cost - rival > 3 * gain + 20:
-                self.n_idle = self.settings.patience
-            if gain <= enough:
-                return
+            with closing(self._rounds(n_threads)) as rounds:
+                for fork in rounds:
+                    gain = self.best_cost - fork.best_cost
+                    self.path = merged_paths([self.path, fork.path])
+                    if gain > 0:
+                        self.best, self.best_cost = fork.best, fork.best_cost
+                        self.objective = fork.objective
+                    self.n_rounds += 1
+                    self.n_idle = 0 if gain > self.negligible + 1e-9 else self.n_idle + 1
+                    if self.best_cost - rival > 3 * gain + 20:
+                        self.n_idle = self.settings.patience
+                    if gain <= enough:
+                        return
+                    if self.converged or not self.n_idle:
+                        break
+
+    def _rounds(self, n_threads: int) -> Generator["Chain", None, None]:
+        """Yield the outcomes of the next rounds, each on the premise that those before it fail.
+
+        So they all start from the same partition, and threads can run them side by side.
+        """
+        start, seed = copy.copy(self), int(self.rng.integers(2**31))
+        left = min(self.settings.patience - self.n_idle, self.settings.max_iter - self.n_rounds)
+        tasks = ((seed, ahead) for ahead in range(left))
+        if n_threads == 1:
+            yield from (start._fork(self.monitor, *task) for task in tasks)
+            return
+        monitor, work = Monitor(parent=self.monitor), self.network.work
+        with run_tasks(Chain._fork, start, tasks, monitor, n_threads, work) as forks:
+            yield from forks
+
+    def _fork(self, monitor: Monitor, seed: int, ahead: int) -> "Chain":
+        """Return a copy that has made the round which is so many failures `ahead`."""
+        fork = copy.copy(self)
+        fork.objective, fork.monitor, fork.path = copy.copy(self.objective), monitor, {}
+        fork.rng = np.random.default_rng([seed, ahead])
+        fork.n_rounds, fork.n_idle = self.n_rounds + ahead, self.n_idle + ahead
+        fork._one_round()
+        return fork
 
     def _one_round(self) -> None:
         partition, few = self.best, self.best.n_blocks <= FEW_BLOCKS
+        if partition.tower and partition.tower[0].max() >= MOST_PARENTS:
+            partition = partition.under([])
         # A graph whose first round gains nothing is spared the slower, warm sweeps.
         warm = self.n_rounds > self.n_idle or self.small
         careful = few and self.network.work < 10 * SMALL_WORK

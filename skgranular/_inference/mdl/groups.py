@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
@@ -69,6 +70,15 @@ def small_groups(
             break
     linked = network.ends[:, :, ALL].any(axis=1)
     return compact(2 * (labels + 1) * linked + network.modes)
+
+
+def standing_out(labels: np.ndarray, groups: Network) -> np.ndarray:
+    """Keep the groups whose inner links pay for naming their members, and pool all the others."""
+    ends, sizes = groups.ends.sum(axis=1), groups.sizes
+    inner, outer = ends[:, INNER] / 2, ends[:, ALL] - ends[:, INNER]
+    saved = inner * np.log(2.0 * ends[:, ALL].sum() + 1) + gammaln(inner + 1) + gammaln(outer + 1)
+    saved += gammaln(sizes + 1) - gammaln(ends[:, ALL] + 1) - (sizes + 1) * np.log(sizes.sum())
+    return compact(2 * (saved > 0) * np.arange(1, len(sizes) + 1) + groups.modes)[labels]
 
 
 @kernel

@@ -154,6 +154,29 @@ def count_at(counts: np.ndarray, entry: int) -> int:
     return int64(counts[np.uint64(entry)]) if len(counts) else 1
 
 
+@inlined
+def prefetch_members(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    n_sides: int,
+    members: np.ndarray,
+    place: int,
+    labels: np.ndarray,
+    by_side: np.ndarray,
+) -> None:
+    """In a large graph, fetch the coming members' rows, and what their neighbours hold."""
+    if len(members) > 2**16 and place + 12 < len(members):
+        prefetch(indptr, members[place + 12] * n_sides)
+        start = indptr[members[place + 6] * n_sides]
+        prefetch(indices, start)
+        prefetch(indices, start + 16)
+        row = members[place + 2] * n_sides
+        for entry in range(indptr[row], min(indptr[row + n_sides], indptr[row] + 32)):
+            prefetch(labels, indices[np.uint64(entry)])
+            if len(by_side):
+                prefetch(by_side, indices[np.uint64(entry)] * n_sides)
+
+
 def contract(network: Network, groups: np.ndarray) -> Network:
     """Return the network whose units are the groups, which are numbered without gaps."""
     members, bounds = members_by(groups)
@@ -205,7 +228,7 @@ def _fill_contracted(
         group, side, start = new_row // n_sides, new_row % n_sides, end
         tally[group] = 1  # so that the group is never listed as its own neighbour
         for position in range(bounds[group], bounds[group + 1]):
-            prefetch(indices, indptr[members[min(position + 4, len(members) - 1)] * n_sides])
+            prefetch_members(indptr, indices, n_sides, members, position, groups, groups[:0])
             row = members[position] * n_sides + side
             for entry in range(indptr[row], indptr[row + 1]):
                 other = groups[indices[np.uint64(entry)]]

@@ -45,7 +45,7 @@ class Partition:
 
     @cached_property
     def cost(self) -> float:
-        return self.objective.cost(self)
+        return float(self.objective.cost(self))
 
     @cached_property
     def layers(self) -> Layers:

@@ -9,9 +9,8 @@ import math
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.prefetch import prefetch
 from skgranular._inference.labels import members_by
-from skgranular._inference.mdl.network import ALL, INNER, Network
+from skgranular._inference.mdl.network import ALL, INNER, Network, prefetch_members
 from skgranular._inference.tables import LOG_FACTORIALS, log_factorial, log_rising
 
 
@@ -98,7 +97,7 @@ def _corrected_cost(
             cost += log_factorial(table, ends[r, side, ALL])
             cost -= log_factorial(table, ends[r, side, INNER])
         for place in range(bounds[r], bounds[r + 1]):
-            prefetch(indices, indptr[members[min(place + 4, len(members) - 1)] * n_sides])
+            prefetch_members(indptr, indices, n_sides, members, place, labels, left)
             for side in range(n_sides):
                 row = members[place] * n_sides + side
                 for entry in range(indptr[row], indptr[row + 1]):
@@ -107,7 +106,7 @@ def _corrected_cost(
                         left[np.uint64(other * n_sides + mates[side])] += 1
                         pool[np.uint64(labels[other] * n_sides + mates[side])] += 1
         for place in range(bounds[r], bounds[r + 1]):
-            prefetch(indices, indptr[members[min(place + 4, len(members) - 1)] * n_sides])
+            prefetch_members(indptr, indices, n_sides, members, place, labels, left)
             node, n_touched = members[place], 0
             labels[node] = _DONE
             for side in range(n_sides):

@@ -14,7 +14,6 @@ from skgranular._inference.mdl.network import ALL, INNER, SELF, Network
 from skgranular._inference.mdl.weights import Tilts, weights_cost
 from skgranular._inference.tables import log_factorial
 
-MOST_PARENT_CELLS = 2**22
 LN2 = math.log(2)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._base.parallel import Monitor, run_tasks, thread_count
 from skgranular._inference.mdl.chain import FEW_BLOCKS, SMALL_WORK, Chain
 from skgranular._inference.mdl.description_length import Data, describe
 from skgranular._inference.mdl.nesting import find_tower
@@ -16,6 +16,7 @@ from skgranular._inference.tables import cooling
 
 # Sweeps have not been seen to close a wider ratio of costs.
 HOPELESS = 1.02
+LARGE_WORK = 500_000
 TRACE = [lambda *a: None]
 
 
@@ -37,7 +38,10 @@ def search_mdl(
     data = describe(adjacency, directed, modes, settings.weighted)
     work = data.nodes.work
     n_init = settings.n_init or int(np.clip(SMALL_WORK // work, 1, 3))
-    tasks = [(settings, restart) for restart in range(n_init)]
+    if n_init == 1:
+        n_threads = thread_count(n_jobs) if work >= LARGE_WORK else 1
+        return _restart(_Graph(data, groups), monitor, settings, 0, n_threads)
+    tasks = [(settings, restart, 1) for restart in range(n_init)]
     with run_tasks(_restart, _Graph(data, groups), tasks, monitor, n_jobs, work) as results:
         solutions = []
         for solution in results:
@@ -46,7 +50,7 @@ def search_mdl(
     return best_of(solutions)
 
 
-def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int) -> Solution:
+def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int, n_threads: int) -> Solution:
     rng = settings.rng(restart)
 
     def new_chain(corrected: bool) -> Chain:
@@ -55,16 +59,17 @@ def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int) 
     chains = [chain := new_chain(settings.degree_corrected is not False)]
     chain.start()
     TRACE[0]("start", chain)
-    _refine_with_layers(chain)
+    _refine_with_layers(chain, math.inf, n_threads)
     if settings.degree_corrected is None:
         chains.insert(0, new_chain(False))
-        _challenge(chains[0], chain)
+        _challenge(chains[0], chain, n_threads)
     return best_of(_solution(chain, graph.data.preamble) for chain in chains)
 
 
-def _refine_with_layers(chain: Chain, rival: float = math.inf) -> None:
+def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     """Layers make a block cheaper, so the last rounds are made under them."""
-    chain.refine(3 * chain.negligible, rival)
+    # A pause would keep a large graph's last rounds from running side by side.
+    chain.refine(3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf, rival, n_threads)
     TRACE[0]("flat", chain)
     _add_layers(chain)
     TRACE[0]("nest", chain)
@@ -76,7 +81,7 @@ def _refine_with_layers(chain: Chain, rival: float = math.inf) -> None:
         TRACE[0]("nest", chain)
 
 
-def _challenge(plain: Chain, corrected: Chain) -> None:
+def _challenge(plain: Chain, corrected: Chain, n_threads: int) -> None:
     """Search the plain model from the corrected one's result, for as long as it might win."""
     found, rival = corrected.best, corrected.best_cost
     partition = plain.record(Partition(plain.objective, found.labels, found.tower, found.blocks))
@@ -91,7 +96,7 @@ def _challenge(plain: Chain, corrected: Chain) -> None:
     if plain.small or (
         plain.best_cost < rival and (dense or plain.best_cost < rival - 5 * plain.negligible)
     ):
-        _refine_with_layers(plain, rival)
+        _refine_with_layers(plain, rival, n_threads)
     else:
         plain.n_rounds, plain.n_idle = corrected.n_rounds, corrected.n_idle
 

@@ -57,17 +57,18 @@ def _fit_strengths(ends: np.ndarray, weights: np.ndarray, n: int) -> tuple[np.nd
     levels = weight_levels(weights, _FINE_LEVELS)[1]
     values = normal_scores(np.bincount(levels))[levels]
     strengths, left, nodes = np.zeros(n), values, ends.ravel()
-    for step in range(int(np.clip(2 * 10**6 // len(values), 6, 30))):
+    for _ in range(int(np.clip(2 * 10**6 // len(values), 6, 30))):
         fitted, variance = node_effects(nodes, (strengths[ends] + left).ravel(), n)
         if not variance:
             return np.zeros(n, dtype=np.int64), 0
         # Both ends of a link move at once, so a whole step would overshoot.
-        change = (fitted - strengths) * (0.7 if step else 1)
-        strengths += change
+        before, strengths = strengths, 0.3 * strengths + 0.7 * (fitted - fitted.mean())
         index = strengths[ends[0]] + strengths[ends[1]]
         left = values - _rising_fit(index, values)
+        # The fit would make up for any shrinking, which could then go on without end.
+        strengths *= max((index * values).mean() / (index.var() + 1e-300), 1e-3)
         error = math.sqrt(left.var() * n / len(nodes)) + 1e-9
-        if change.std() < 0.1 * error:
+        if (strengths - before).std() < 0.1 * error:
             break
     strengths -= strengths.min()
     bits = min(int(4 * strengths.max() / error).bit_length(), MOST_BITS)

@@ -12,6 +12,7 @@ from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.fitting import find_blocks
 from skgranular._blocking.model import BlockModel
 from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.ranks import weight_levels
 from skgranular._multiplex.layers.clean_grouping import MOST_LEFT, clean_grouping, free_bystanders
 from skgranular._multiplex.layers.communities import community_grouping
 from skgranular._multiplex.layers.rates import Counts, loses_nothing
@@ -41,7 +42,7 @@ def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
         tested = _clean_groups(views)
         if tested is None or _count(tested) > MOST_LEFT * len(sizes):
             if planned and links is model.links:
-                planned = _with_communities(planned, compact(2 * community_grouping(links) + modes))
+                planned = _with_communities(planned, compact(2 * community_grouping(_close_links(model)) + modes))
             elif views and not planned:
                 # A fixed stream makes the layers depend on the blocks alone.
                 group_size = blocking.granularity * sizes.sum() / len(sizes)
@@ -62,6 +63,15 @@ def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
 
 def _count(labels: np.ndarray) -> int:
     return len(np.unique(labels))
+
+
+def _close_links(model: BlockModel) -> sp.csr_array:
+    """Return the links between blocks; of weighted ones, only the heavier half that is positive."""
+    if model.weights is None:
+        return model.links
+    cuts, levels = weight_levels(model.weights, 2)
+    heavy = (levels == len(cuts)) & (model.weights > 0)
+    return count_links(model.indptr, model.indices, model.labels, heavy.astype(np.int64))
 
 
 def _with_communities(planned: list[np.ndarray], communities: np.ndarray) -> list[np.ndarray]:
