@@ -28,7 +28,7 @@ _FLAGS = {
 }
 _RESAMPLES = 10
 # By size and not by the clock, so that one seed gives one answer. The size is nodes and links.
-_MOST_TO_RESAMPLE = {"mdl": 30_000, "map": 1_200}
+_MOST_TO_RESAMPLE = {"mdl": 60_000, "map": 1_200}
 
 
 class _Parser(argparse.ArgumentParser):

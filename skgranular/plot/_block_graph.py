@@ -28,6 +28,7 @@ _CUSTOM_MARKERS = "Pvh<>"
 _MOST_ON_RING = 12
 _MOST_BLOCKS, _MAIN_BLOCKS = 120, 60  # Of a layer with more than the first, the second are drawn.
 _MOST_ARROWS = 150
+_SLIGHT = 0.02  # A weak coupling with less than this share of both blocks' links is not drawn.
 
 
 class BlockGraphDisplay:
@@ -190,8 +191,9 @@ def _bend(places: Places, r: int, s: int, has_reverse: bool) -> float:
 
 def _main_pairs(mass: Cells, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each block with its main partners that no line joins yet, and their relative mass."""
-    ties = mass.where(~mass.inside).dense()
+    totals, ties = mass.row_sums() + mass.column_sums(), mass.where(~mass.inside).dense()
     ties = ties + ties.T
+    ties[ties < _SLIGHT * np.minimum.outer(totals, totals)] = 0
     is_main = (
         ties >= np.sort(ties, axis=1)[:, -min(len(ties), 3 if len(ties) <= _MOST_ON_RING else 1)]
     )

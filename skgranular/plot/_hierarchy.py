@@ -10,6 +10,7 @@ from skgranular._multiplex.report import counted, facts_of
 from skgranular.plot._common import INK, axes_or_new, block_colors, is_dark, read_estimator, spans
 
 _MOST_LABELS = 150  # in a column; more could not fit, and each costs time
+_LARGEST = 40  # top blocks that are drawn, if there are more than could be labelled
 
 
 class HierarchyDisplay:
@@ -57,12 +58,15 @@ class HierarchyDisplay:
         display.figure_, display.colors_ = ax.figure, block_colors(layers, 0)
         from skgranular.plot._labels import Labels
 
-        labels, roots = Labels(ax), np.sqrt(layers[0].sizes)
+        labels, roots, n_top = Labels(ax), np.sqrt(layers[0].sizes), layers[-1].n_blocks
+        is_cut = n_top > _MOST_LABELS
+        end = spans(layers, len(layers) - 1, roots)[0][_LARGEST] if is_cut else roots.sum()
         for position, own in enumerate(facts):
-            left, colors = len(layers) - 1 - position, block_colors(layers, position)
+            left, colors = len(layers) - 1 - position, np.array(block_colors(layers, position))
             starts, heights = spans(layers, position, roots)
-            _draw_column(ax, left, starts, heights, colors)
-            for block in np.argsort(-heights, kind="stable")[:_MOST_LABELS]:
+            shown = np.flatnonzero(starts + heights / 2 < end)
+            _draw_column(ax, left, starts[shown], heights[shown], colors[shown])
+            for block in shown[np.argsort(-heights[shown], kind="stable")[:_MOST_LABELS]]:
                 name, count = own.names(block, 16), f"{block} ({own.sizes[block]:,})"
                 # The first of these that fits is shown.
                 for text in [f"{name}\n{count}", name] * (position > 0) + [count]:
@@ -74,25 +78,27 @@ class HierarchyDisplay:
                         color="white" if is_dark(colors[block]) else INK,
                     )
         starts, heights = spans(layers, 0, roots)
-        for block in facts[0].ranking[:_MOST_LABELS]:
+        ranking = facts[0].ranking
+        for block in ranking[(starts + heights / 2 < end)[ranking]][:_MOST_LABELS]:
             text = f"{block}: {facts[0].names(block, 42)}"
             labels.add(len(layers), starts[block] + heights[block] / 2, text, ha="left")
 
         ticks = [f"layer {i}\n{counted(layer.n_blocks, 'block')}" for i, layer in enumerate(layers)]
         ax.set_xticks(np.arange(len(layers)) + 0.47, ticks[::-1], fontsize=8)
-        ax.set(xlim=(0, 1.15 * len(layers) + 1.6), ylim=(roots.sum(), 0), yticks=[])
-        ax.set_title("Layers: block (nodes)")
+        ax.set(xlim=(0, 1.15 * len(layers) + 1.6), ylim=(end, 0), yticks=[])
+        note = f"\n(the {_LARGEST} largest of the {n_top:,} top blocks)" * is_cut
+        ax.set_title(f"Layers: block (nodes){note}")
         ax.tick_params(length=0)
         ax.spines[:].set_visible(False)
         return display
 
 
 def _draw_column(
-    ax: Any, left: int, starts: np.ndarray, heights: np.ndarray, colors: list[str]
+    ax: Any, left: int, starts: np.ndarray, heights: np.ndarray, colors: np.ndarray
 ) -> None:
     """Draw a layer's blocks. Thin ones of one colour share a bar, as gaps would hide them."""
     order = np.argsort(starts)
-    shades, is_tall = np.array(colors)[order], heights[order] >= heights.sum() / 250
+    shades, is_tall = colors[order], heights[order] >= heights.sum() / 250
     begins = np.append(True, (shades[1:] != shades[:-1]) | is_tall[1:] | is_tall[:-1])
     lengths = np.diff(starts[order][begins], append=heights.sum())
     by_number = np.argsort(order[begins])

@@ -37,7 +37,9 @@ class NetworkMap {
     for (const box of boxes) box.y -= box.height / 2 - box.r - 4;
 
     const drawn = mainTies(ties, isMarked);
-    const heaviest = Math.max(items[0].isNode ? 12 : 1e-9, ...drawn.map((tie) => tie.mass));
+    // Where every tie is slight, none is drawn thick.
+    const heavy = items[0].isNode ? 12 : Math.max(1e-9, ...items.map((item) => item.degree / 20));
+    const heaviest = Math.max(heavy, ...drawn.map((tie) => tie.mass));
     const lines = drawn.map((tie) => {
       const [from, to] = ends(tie).map((place) => boxes[place]);
       if (isMarked(tie)) from.isNear = to.isNear = true;
