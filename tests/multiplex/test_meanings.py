@@ -94,10 +94,10 @@ def test_isolated_nodes_have_no_role_and_are_counted():
 def test_noise_has_no_pattern_at_any_number_of_blocks(kind, n_blocks):
     rng = np.random.default_rng(n_blocks)
     adjacency, _ = make_blocks(
-        [40 if kind == "dense" else 300],
-        [[0.5 if kind == "dense" else 0.02]],
+        [40 if kind == "dense" else 500],
+        [[0.5 if kind == "dense" else 0.012]],
         directed=kind == "directed",
-        propensity=rng.pareto(2.5, 300) + 1 if kind == "heavy-tailed" else None,
+        propensity=rng.pareto(2.5, 500) + 1 if kind == "heavy-tailed" else None,
         random_state=rng,
     )
     if kind == "with isolates":
