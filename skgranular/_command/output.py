@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from skgranular import plot
+from skgranular._multiplex.colors import finest_with
 from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
 from skgranular._multiplex.tables import TABLES, Columns
-from skgranular.plot._common import finest_with
 
 _READABLE_BLOCKS = 40  # blocks.png shows the finest layer with no more than this
 _FIGURES: dict[str, Any] = {

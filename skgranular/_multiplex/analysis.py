@@ -10,10 +10,10 @@ from skgranular._blocking.estimator import GranularBlocking
 from skgranular._multiplex.custom_patterns import Template, match_template
 from skgranular._multiplex.layers.hierarchy import nest
 from skgranular._multiplex.meanings import true_patterns
+from skgranular._multiplex.noise import may_be_noise
 from skgranular._multiplex.pairs import oppositions
 from skgranular._multiplex.patterns import BlockGraph, Match, is_opposition, named_patterns
 from skgranular._multiplex.reduction import reduce_couplings
-from skgranular._multiplex.refitting import may_be_noise
 from skgranular._multiplex.results import Layer, Pattern
 from skgranular._multiplex.ties import Tally, Ties
 

@@ -124,12 +124,10 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     opposed = [p for p in teller.facts.patterns if is_opposition(p) and {*p.blocks} <= {*blocks}]
     all_opposed = 2 * len(opposed) == len(blocks) * (len(blocks) - 1) > 0
     links, weights = teller.facts.tally.links, teller.facts.weights
-    if weights is None:
-        held = f"{percent(sum(pattern.strength for pattern in found))} of the links"
-    else:
-        inner = np.isin(links.rows, blocks) & links.inside
-        held = f"links of typical weight {number(weights.typical(inner))}"
-        held += f", against {number(weights.typical(~inner))} elsewhere" * (not inner.all())
+    held = f"{percent(sum(pattern.strength for pattern in found))} of the links"
+    if weights is not None and not (inner := np.isin(links.rows, blocks) & links.inside).all():
+        inside, elsewhere = number(weights.typical(inner)), number(weights.typical(~inner))
+        held += f", at a typical weight of {inside} against {elsewhere}" * (inside != elsewhere)
     text = (
         f"{start} {counted(len(found), 'community')}{' in opposition' * all_opposed} on layer "
         f"{teller.facts.position}, {'the main ones ' * (shown != blocks)}around {joined(leaders)}. "

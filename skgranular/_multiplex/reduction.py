@@ -30,8 +30,10 @@ def reduce_couplings(
     n_tests = n_cells if tally.directed else (n_cells + len(tally.sizes)) // 2
     # A few nodes cannot reach significance, however closely they are linked.
     evident = (2 * hits >= trials) & (coupling >= 0.5) & (not tested_only)
-    many = (hits / trials > densities) & (
-        evident | is_significant(hits, trials, densities, n_tests)
+    positive = hits - tally.negative // tally.repeats
+    rates = densities * (1 - tally.negative.sum() / max(tally.links.values.sum(), 1))
+    many = (positive / trials > rates) & (
+        (evident & (2 * positive >= trials)) | is_significant(positive, trials, rates, n_tests)
     )
     heavy = np.zeros_like(many)
     if variance := tally.score_variance:

@@ -11,7 +11,6 @@ from sklearn.base import clone
 
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._graph.graph import Graph
-from skgranular._multiplex.ties import has_links
 
 
 def fitted_links(blocking: GranularBlocking) -> sp.csr_array:
@@ -37,31 +36,3 @@ def quietly() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         yield
-
-
-def may_be_noise(blocking: GranularBlocking) -> bool:
-    """Whether the parameters forced blocks on a graph in which the description length sees none.
-
-    A search fits blocks to any links, so a test of their couplings on those same links is no
-    test. The description length is one, as it pays for choosing the blocks.
-    """
-    is_free = isinstance(blocking.n_blocks, str) and blocking.min_blocks == 1
-    if blocking.n_blocks_ == 1 or (is_free and blocking.granularity >= 1):
-        return False
-    model, links = model_of(blocking), fitted_links(blocking)
-    # What is known without a search: who has links at all, and the modes.
-    linked = has_links(blocking)
-    given = linked * (1 if model.modes is None else 1 + model.modes.astype(np.intp))
-    free = {"min_blocks": 1, "max_blocks": None, "granularity": 1.0, "random_state": 0}
-    with quietly():
-        if blocking.granularity >= 1:
-            without = [np.zeros_like(given) if model.modes is None else model.modes]
-            without += [given] * (not linked.all())
-            costs = [
-                fit_again(blocking, links, labels, n_blocks=len(np.unique(labels)), **free).cost_
-                for labels in without
-            ]
-            if blocking.cost_ < min(costs) - 1e-6:
-                return False
-        found = fit_again(blocking, links, None, n_blocks="auto", **free).labels_
-    return len(np.unique(found[linked])) <= len(np.unique(given[linked]))

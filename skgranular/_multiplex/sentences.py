@@ -51,12 +51,12 @@ class Teller:
         return self.blocks(ranked)
 
     def _weight(self, cells: list[tuple[int, int]]) -> str:
-        """Return the typical weight of some couplings as a clause, if weights were used."""
+        """Return the typical weight of some couplings as a clause, if it is not the usual one."""
         if self.facts.weights is None:
             return ""
         weights = self.facts.weights
-        typical = weights.typical(self._places(cells))
-        return f", at a typical weight of {number(typical)} (all links: {number(weights.median)})"
+        own, usual = number(weights.typical(self._places(cells))), number(weights.median)
+        return f", at a typical weight of {own} (all links: {usual})" * (own != usual)
 
     def sentence(self, pattern: Pattern, twin: Pattern | None = None) -> str:
         """Return a pattern in words. `twin` is the authority that a hub also is."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from skgranular._base.validation import check_parameter
 from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.colors import block_colors
 from skgranular._multiplex.patterns import PAPER_KINDS, is_opposition
 from skgranular._multiplex.report import LayerFacts, facts_of, short_name
 from skgranular._multiplex.results import cells_of, parents_of
@@ -17,7 +18,6 @@ from skgranular.plot._common import (
     HOSTILE,
     INK,
     axes_or_new,
-    block_colors,
     nested_order,
     read_estimator,
 )

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from skgranular._multiplex.colors import block_colors
 from skgranular._multiplex.report import counted, facts_of
-from skgranular.plot._common import INK, axes_or_new, block_colors, is_dark, read_estimator, spans
+from skgranular.plot._common import INK, axes_or_new, is_dark, read_estimator, spans
 
 _MOST_LABELS = 150  # in a column; more could not fit, and each costs time
 _LARGEST = 40  # top blocks that are drawn, if there are more than could be labelled

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from skgranular._graph.matrix import with_data
+from skgranular._multiplex.colors import block_colors, finest_with
 from skgranular._multiplex.report import Findings, best_connected, facts_of
 from skgranular._multiplex.sentences import number
 from skgranular._multiplex.ties import Ties
 from skgranular.plot._common import (
     HOSTILE,
     axes_or_new,
-    block_colors,
-    finest_with,
     nested_order,
     read_estimator,
     spans,

@@ -79,6 +79,15 @@ def test_blocks_with_mostly_negative_links_are_in_opposition(directed):
     assert set(model.to_frame()["layer0_roles"]) == {"community", "community, opposition"}
 
 
+@pytest.mark.parametrize("has_camps", [True, False])
+def test_two_small_camps_are_told_from_random_signs(has_camps):
+    rng, camp = np.random.default_rng(0), np.arange(10) % 2
+    signs = np.where(camp[:, None] == camp, 1, -1) if has_camps else rng.choice([-1, 1], (10, 10))
+    model = MultiplexPipeline(GranularBlocking(2, weighted=True), random_state=0)
+    found = kinds(model.fit(symmetric(signs * rng.uniform(1, 100, (10, 10)))))
+    assert found == [*COMMUNITIES[:2], ("opposition", 0, 1)] * has_camps
+
+
 def test_the_weights_reach_the_tables_and_the_json():
     weights = np.exp(noise() + 0.8 * SAME)
     model, inside = fit(weights), weights[:30, :30][~np.eye(30, dtype=bool)]

@@ -7,6 +7,7 @@ import numpy as np
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import is_missing
 from skgranular._multiplex.cells import Cells
+from skgranular._multiplex.colors import block_colors
 from skgranular._multiplex.overview import headline, overview
 from skgranular._multiplex.report import (
     Findings,
@@ -48,7 +49,9 @@ def page_data(findings: Findings) -> dict[str, Any]:
             _attribute(key, values[order]) for key, values in attributes[:MOST_ATTRIBUTES]
         ],
         "links": _node_links(ties, order),
-        "layers": list(map(_layer, facts)),
+        "layers": [
+            _layer(own) | {"colors": block_colors(findings.layers, own.position)} for own in facts
+        ],
         "patterns": [
             {
                 "kind": pattern.kind,

@@ -1,17 +1,5 @@
 // The result, as a tree: the root holds the top layer's blocks, and layer 0's blocks hold nodes.
 
-// Paul Tol's "muted" scheme, as in the still pictures.
-const PALETTE = [
-  "#88CCEE",
-  "#CC6677",
-  "#DDCC77",
-  "#117733",
-  "#332288",
-  "#44AA99",
-  "#882255",
-  "#999933",
-  "#AA4499",
-];
 const COUPLING_KINDS = ["", "kept", "hostile"];
 
 function readNetwork(data) {
@@ -41,7 +29,6 @@ function readNetwork(data) {
     block.size = block.members.length;
     block.name = block.members[0].name;
   }
-  colourBlocks(layers);
   return {
     data,
     root,
@@ -57,6 +44,7 @@ function readBlocks(layer, position) {
     number,
     layer: position,
     degree,
+    colour: layer.colors[number],
     inside: layer.inside[number],
     support: layer.support && layer.support[number],
     roles: [],
@@ -83,21 +71,6 @@ function readBlocks(layer, position) {
     else for (const end of [source, target]) end.ties.push(tie);
   });
   return blocks;
-}
-
-// A colour stands for a block of the finest layer that the palette can tell apart. A finer block
-// has the colour of the one that holds it, and a coarser one that of its largest part.
-function colourBlocks(layers) {
-  const few = layers.findIndex((blocks) => blocks.length <= PALETTE.length);
-  const base = few < 0 ? layers.length - 1 : few;
-  for (const block of layers[base]) block.colour = PALETTE[block.number % PALETTE.length];
-  for (const block of layers.slice(0, base).reverse().flat()) block.colour = block.parent.colour;
-  for (const blocks of layers.slice(base + 1)) {
-    for (const block of blocks) {
-      const parts = layers[base].filter((part) => blocksAbove(part).includes(block));
-      block.colour = parts[0].colour;
-    }
-  }
 }
 
 function readPatterns(data, layers) {
