@@ -3,19 +3,18 @@
 import warnings
 from typing import Any
 
-import narwhals.stable.v2 as nw
 import numpy as np
 
+from skgranular._graph.frames import as_frame, has_index, without_saved_index
 from skgranular._graph.names import find_rows, first_repeat, number_names
 
 
 def column_names(pairs: Any) -> np.ndarray | None:
     """Return the names of a data frame's columns if all are text, as scikit-learn records them."""
-    if nw.dependencies.is_pandas_like_dataframe(pairs):  # narwhals would refuse a repeated name
-        names = list(pairs.columns)
-    else:
-        frame = nw.from_native(pairs, eager_only=True, pass_through=True)
-        names = frame.columns if isinstance(frame, nw.DataFrame) else []
+    frame = as_frame(pairs)
+    names = list(pairs.columns) if has_index(pairs) else []
+    if frame is not None:
+        names = without_saved_index(frame)[0].columns
     is_named = names and all(isinstance(name, str) for name in names)
     return np.array(names, dtype=object) if is_named else None
 

@@ -66,10 +66,10 @@ class Scorer(NamedTuple):
         if modes is None:
             return self.ordered_log_odds(*(rows if directed else np.sort(rows, axis=1)).T)
         # An unknown node is taken to be of the mode that its partner is not.
-        sides = np.where(
-            rows < 0, np.where(rows < 0, [1, 0], 1 - modes[rows])[:, ::-1], modes[rows]
-        )
-        log_odds = self.ordered_log_odds(*np.where(sides[:, :1], rows[:, ::-1], rows).T)
+        partners = rows[:, ::-1]
+        assumed = np.where(partners < 0, [0, 1], 1 - modes[partners])
+        sides = np.where(rows < 0, assumed, modes[rows])
+        log_odds = self.ordered_log_odds(*np.where(sides[:, :1], partners, rows).T)
         possible = sides[:, 0] < sides[:, 1] if directed else sides[:, 0] != sides[:, 1]
         return np.where(possible, log_odds, IMPOSSIBLE)
 

@@ -17,6 +17,7 @@ from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.wrapping import AroundBlocking
+from skgranular._graph.frames import as_frame, cells_of, has_index
 from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import as_names, find_rows
@@ -221,15 +222,15 @@ def _read_column(X: Any) -> np.ndarray:
             f"X must be a column of node names, got a {type(X).__name__}. The graph is a "
             "parameter: NodeEncoder(graph).fit(names, y)."
         )
-    frame = nw.from_native(X, eager_only=True, allow_series=True, pass_through=True)
-    if isinstance(frame, nw.DataFrame):
-        _require_one_column(frame.shape)
-        frame = frame[:, 0]
-    if isinstance(frame, nw.Series):  # An array would round large integers beside a missing one.
-        return as_names(frame.to_list())
+    if (frame := as_frame(X)) is not None:
+        X = cells_of(frame)
+    elif has_index(X):
+        X = X.to_numpy(dtype=object)
+    elif nw.dependencies.is_into_series(X):
+        return as_names(nw.from_native(X, series_only=True).to_list())
     if isinstance(X, np.ndarray):
         _require_one_column(X.shape)
-        return as_names(np.asarray(X).ravel())
+        return as_names(np.asarray(X).ravel().tolist())
     names = []
     for item in X:
         if isinstance(item, list | np.ndarray) or (isinstance(item, tuple) and len(item) == 1):
