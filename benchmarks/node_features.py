@@ -47,7 +47,7 @@ def labelled_networks(folder: Path) -> Iterator[tuple[str, Graph, np.ndarray]]:
 
 
 def accuracy(steps: list, X: object, y: np.ndarray) -> float:
-    pipeline = make_pipeline(*steps, LogisticRegression())
+    pipeline = make_pipeline(*steps, LogisticRegression(max_iter=1000))
     return cross_val_score(pipeline, X, y, cv=FOLDS, error_score="raise").mean()
 
 
@@ -58,7 +58,7 @@ def svd() -> list:
 def inductive_svd(adjacency: sp.csr_array, y: np.ndarray) -> float:
     scores = []
     for train, test in FOLDS.split(y):
-        pipeline = make_pipeline(*svd(), LogisticRegression())
+        pipeline = make_pipeline(*svd(), LogisticRegression(max_iter=1000))
         pipeline.fit(adjacency[train][:, train], y[train])
         scores.append(pipeline.score(adjacency[test][:, train], y[test]))
     return np.mean(scores)
