@@ -71,7 +71,8 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
     >>> from skgranular import LinkPredictor, sample_pairs
     >>> from skgranular.datasets import load_lesmis
     >>> pairs, y = sample_pairs(load_lesmis(), random_state=0)
-    >>> scores = cross_val_score(LinkPredictor(random_state=0), pairs, y, scoring="roc_auc")
+    >>> predictor = LinkPredictor(n_estimators=2, random_state=0)
+    >>> scores = cross_val_score(predictor, pairs, y, cv=3, scoring="roc_auc")
     >>> bool(scores.mean() > 0.85)
     True
     """

@@ -153,6 +153,17 @@ def test_shortlists_hold_most_of_the_best(kind, monkeypatch):
     assert (found["probability"] > 1e-20).all()
 
 
+def test_shortlists_serve_blocks_alone_and_nodes_without_links(monkeypatch):
+    adjacency, planted = communities(4, 100, 0.15, 0.002)
+    pairs, y = sample_pairs(adjacency, random_state=0)
+    predictor = quick(local=False).fit([*pairs.tolist(), [400, 401]], [*y, 0])
+    monkeypatch.setattr(recommending, "_FEW_PAIRS", 0)
+    found = predictor.recommend_all(range(400), top=3)
+    np.testing.assert_array_equal(planted[found["target"]], np.repeat(planted, 3))
+    assert predictor.recommend_all([400, 401], top=2)["source"].tolist() == [400, 400, 401, 401]
+    assert len(predictor.recommend_all(top=0)["source"]) == 0
+
+
 @pytest.mark.filterwarnings("error")
 def test_two_modes_are_read_from_the_columns(attendance):
     predictor = quick().fit(attendance)
