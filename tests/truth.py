@@ -40,6 +40,9 @@ def untruths(model, adjacency):
         if pattern.kind == "community":
             return np.bincount(connected_components(inner)[1]).max() >= 0.8 * len(nodes)
         degrees = out if pattern.kind == "hub" else into
-        return (degrees[nodes].sum() - inner.sum()) / len(nodes) >= degrees.mean()
+        own = (links if pattern.kind == "hub" else links.T.tocsr())[nodes] @ (
+            labels == pattern.blocks[0]
+        )
+        return (degrees[nodes] - own).mean() >= degrees.mean()
 
     return [pattern for pattern in model.patterns_ if not holds(pattern)]

@@ -8,13 +8,14 @@ import numpy as np
 
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._multiplex.custom_patterns import Template, match_template
+from skgranular._multiplex.hubs import find_centres
 from skgranular._multiplex.layers.hierarchy import nest
 from skgranular._multiplex.meanings import true_patterns
 from skgranular._multiplex.noise import may_be_noise
 from skgranular._multiplex.pairs import oppositions
 from skgranular._multiplex.patterns import BlockGraph, Match, is_opposition, named_patterns
 from skgranular._multiplex.reduction import reduce_couplings
-from skgranular._multiplex.results import Layer, Pattern
+from skgranular._multiplex.results import ISOLATED, Layer, Pattern, among
 from skgranular._multiplex.ties import Tally, Ties
 
 
@@ -59,31 +60,46 @@ class Rules(NamedTuple):
             layers.append(
                 Layer(labels, tally.links, threshold, reduced, directed, _weight=tally.weight)
             )
-            if self.rejects_all:
-                continue
-
-            graph = BlockGraph.of(reduced)
-            if literal:
-                matches = named_patterns(graph, tally.sizes, directed)
-            else:
-                matches = true_patterns(graph, tally, ties.largest_pieces(labels), len(labels))
-            matches += oppositions(tally)
-            for template in self.templates:
-                matches += match_template(template, graph)
-            members = labels if ties.counts.all() else np.where(ties.counts, labels, -1)
-            found = [
-                Pattern(match.kind, position, match.blocks, match.roles, strength, members)
-                for match, strength in zip(matches, _strengths(matches, tally, kept), strict=True)
-                if tally.sizes[list(match.blocks)].all()
-            ]
-            patterns += sorted(found, key=lambda pattern: -pattern.strength)
+            if not self.rejects_all:
+                found = self._patterns(ties, labels, tally, kept, position, literal)
+                patterns += sorted(found, key=lambda pattern: -pattern.strength)
         return layers, patterns
+
+    def _patterns(
+        self,
+        ties: Ties,
+        labels: np.ndarray,
+        tally: Tally,
+        kept: np.ndarray,
+        position: int,
+        literal: bool,
+    ) -> Iterator[Pattern]:
+        graph, centres = BlockGraph.of(tally.links.holding(kept).where(kept)), []
+        if literal:
+            matches = named_patterns(graph, tally.sizes, ties.directed)
+        else:
+            centres = find_centres(ties, labels, tally, graph, is_finest=position == 0)
+            matches = true_patterns(graph, tally, centres, ties.largest_pieces(labels), len(labels))
+        matches += oppositions(tally)
+        for template in self.templates:
+            matches += match_template(template, graph)
+
+        everyone = labels if ties.counts.all() else np.where(ties.counts, labels, ISOLATED)
+        members = {own.kind: among(everyone, own.members) for own in centres if own.matches}
+        if members:
+            members["outlier"] = among(everyone, ~np.any([own.members for own in centres], axis=0))
+        strengths = _strengths(matches, tally, kept)
+        for own in centres:
+            matches, strengths = matches + own.matches, strengths + own.strengths
+        for (kind, blocks, roles), strength in zip(matches, strengths, strict=True):
+            if tally.sizes[list(blocks)].all():
+                yield Pattern(kind, position, blocks, roles, strength, members.get(kind, everyone))
 
 
 def _strengths(matches: list[Match], tally: Tally, kept: np.ndarray) -> list[float]:
     """Return the share of all links that lie in each match's couplings."""
-    # An opposition's couplings are not kept, and a hub's or a two-mode bipartite's need not be.
-    unkept = ("hub", "authority") + ("bipartite",) * (tally.modes is not None)
+    # An opposition's couplings are not kept, and a two-mode bipartite's need not be.
+    unkept = ("bipartite",) * (tally.modes is not None)
     cells = [
         (number, *cell, match.kind in unkept or is_opposition(match))
         for number, match in enumerate(matches)

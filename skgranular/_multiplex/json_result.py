@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from skgranular._blocking.estimator import model_of
-from skgranular._multiplex.report import Findings, n_links
+from skgranular._multiplex.report import Findings, n_links, partial_members
 from skgranular._multiplex.results import Layer, block_support, cells_of, mean_weights
 from skgranular._multiplex.ties import has_links
 
@@ -17,6 +17,7 @@ def as_dict(findings: Findings) -> dict[str, Any]:
     """Return the results as dicts, lists, strings and numbers."""
     blocking, layers = findings.blocking, findings.layers
     names, model = blocking.node_names_, model_of(blocking)
+    parts = [partial_members(findings.patterns, position) for position in range(len(layers))]
     return {
         "format_version": FORMAT_VERSION,
         "n_nodes": len(names),
@@ -40,6 +41,7 @@ def as_dict(findings: Findings) -> dict[str, Any]:
                 "roles": {role: list(blocks) for role, blocks in pattern.roles.items()},
                 "strength": pattern.strength,
                 "support": pattern.support,
+                "only_nodes": _listed(parts[pattern.layer].get((pattern.kind, pattern.blocks[0]))),
             }
             for pattern in findings.patterns
         ],

@@ -10,90 +10,40 @@ from itertools import permutations, product
 import numpy as np
 
 from skgranular._multiplex import patterns
-from skgranular._multiplex.cells import CellFinder, Cells
+from skgranular._multiplex.cells import CellFinder
+from skgranular._multiplex.hubs import Centres
 from skgranular._multiplex.pairs import affinities
-from skgranular._multiplex.patterns import BlockGraph, Match, Partners
+from skgranular._multiplex.patterns import BlockGraph, Match
 from skgranular._multiplex.ties import Tally
 
 CONNECTED = 0.8  # The share of a community that its own links must connect.
 CONTRAST = 3  # How many times denser a pattern's couplings are than those that it lacks.
 MAIN_SHARE = 0.25  # A coupling matters to a block when it holds this share of the block's links.
 SELF_CONTAINED = 0.8  # A block with this share of its links inside is no outlier, and no part.
-HUB_SHARE = 0.2  # The share of the nodes at which hubs and authorities stop ...
-SURE_HUBS = 3  # ... once there are this many blocks of them.
-WIDE_REACH = 0.25  # The share of the nodes that a hub of ordinary degree must couple with.
 FEWEST_IN_WING, WING_SHARE = 5, 0.1
 
 
 def true_patterns(
-    graph: BlockGraph, tally: Tally, largest_pieces: np.ndarray, n_nodes: int
+    graph: BlockGraph,
+    tally: Tally,
+    centres: list[Centres],
+    largest_pieces: np.ndarray,
+    n_nodes: int,
 ) -> list[Match]:
-    """Return the matches of the paper's kinds, held to their meaning."""
+    """Return the matches of the paper's kinds besides the `centres`, held to their meaning."""
     sizes, truth = tally.sizes, _Truth(tally, graph, n_nodes)
     matches = [
         match
         for match in patterns.communities(graph, sizes)
         if largest_pieces[match.blocks] >= CONNECTED * sizes[match.blocks]
     ]
-    matches += filter(truth.of_outlier, _hubs_and_outliers(graph, tally))
+    hubs, authorities = centres[0].blocks, centres[1].blocks if tally.directed else set()
+    matches += filter(truth.of_outlier, patterns.outliers(graph, hubs, authorities))
     if tally.modes is not None:
         return matches + affinities(tally, tally.modes)
     matches += filter(truth.of_bow_tie, patterns.bow_ties(graph, sizes, tally.directed))
     partites = patterns.partites(truth.between_parts(), truth.of_multipartite)
     return matches + list(filter(truth.of_bipartite, partites))
-
-
-def _typical(tally: Tally, totals: np.ndarray) -> np.ndarray:
-    """Return for each block the mean of `totals` over the nodes of its mode, or over all."""
-    modes = np.zeros_like(tally.sizes) if tally.modes is None else tally.modes
-    return (np.bincount(modes, totals) / np.maximum(np.bincount(modes, tally.sizes), 1))[modes]
-
-
-def _hubs_and_outliers(graph: BlockGraph, tally: Tally) -> list[Match]:
-    mass, sizes = tally.mass, tally.sizes
-    dense = (mass.per_pair(sizes).values > tally.densities()) & ~tally.is_hostile & ~mass.inside
-    out = mass.where(dense)
-    into = out._replace(rows=out.columns, columns=out.rows)
-    hubs = _centres(graph.targets, out, graph.looped, mass.row_sums(), tally)
-    authorities = {}
-    if tally.directed:
-        authorities = _centres(graph.sources, into, graph.looped, mass.column_sums(), tally)
-
-    degrees = {b: max(hubs.get(b, 0), authorities.get(b, 0)) for b in sorted(hubs | authorities)}
-    ranked = sorted(degrees, key=lambda block: -degrees[block])
-    n_within = np.count_nonzero(np.cumsum(sizes[ranked]) <= HUB_SHARE * sizes.sum())
-    best = set(ranked[: max(SURE_HUBS, int(n_within))])
-    hub_blocks, authority_blocks = best.intersection(hubs), best.intersection(authorities)
-    reach = graph._replace(
-        targets=_filled_in(graph.targets, hub_blocks, out),
-        sources=_filled_in(graph.sources, authority_blocks, into),
-    )
-    return [
-        *patterns.hubs_and_authorities(reach, hub_blocks, authority_blocks),
-        *patterns.outliers(graph, hub_blocks, authority_blocks),
-    ]
-
-
-def _centres(
-    partners: Partners, dense: Cells, looped: list[bool], totals: np.ndarray, tally: Tally
-) -> dict[int, float]:
-    """Return the blocks with many links to others, and how many that is for each member."""
-    sizes, n = tally.sizes, int(tally.sizes.sum())
-    outward = (totals - tally.mass.diagonal()) / np.maximum(sizes, 1)
-    mean = np.maximum(_typical(tally, totals), totals.sum() / max(n, 1))
-    reached = dense.holding(sizes[dense.columns]).row_sums()
-    is_centre = (outward >= 2 * mean) & (reached >= 2 * sizes) & (sizes > 0)
-    for block in patterns.centres(partners, looped, sizes):
-        is_wide = sizes[list(partners[block])].sum() >= WIDE_REACH * n
-        is_centre[block] |= is_wide and outward[block] >= mean[block]
-    return {block: outward[block] for block in np.flatnonzero(is_centre).tolist()}
-
-
-def _filled_in(partners: Partners, centres: set[int], dense: Cells) -> Partners:
-    """Give a centre its `dense` couplings if its links are spread so that none is significant."""
-    lonely = [block for block in centres if not partners[block]]
-    spread = BlockGraph.of(dense.where(np.isin(dense.rows, lonely))).targets
-    return [own or others for own, others in zip(partners, spread, strict=True)]
 
 
 class _Truth:
@@ -107,7 +57,7 @@ class _Truth:
         self.keeps_to_itself = 2 * mass.diagonal() >= SELF_CONTAINED * self.totals
         self.n_nodes = max(sum(self.sizes), 1)
         # Isolated nodes lower the average that an outlier must stay below.
-        self.usual_degrees = np.minimum(_typical(tally, self.totals), self.totals.sum() / n_nodes)
+        self.usual_degrees = np.minimum(tally.typical(self.totals), self.totals.sum() / n_nodes)
 
     def between(self, these: tuple[int, ...], those: tuple[int, ...]) -> float:
         """Return the mass of the links, either way, between two sets of blocks."""
@@ -123,8 +73,6 @@ class _Truth:
         return self.mass([(source, target)]) / (self.sizes[source] * self.sizes[target])
 
     def of_outlier(self, match: Match) -> bool:
-        if match.kind != "outlier":
-            return True
         (block,), tally = match.blocks, self.tally
         is_busy = self.totals[block] / self.sizes[block] >= self.usual_degrees[block]
         if is_busy or self.keeps_to_itself[block]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from skgranular._blocking.estimator import model_of
 from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, is_opposition
 from skgranular._multiplex.report import Findings, best_connected, counted, n_links, short_name
 from skgranular._multiplex.results import Pattern
@@ -15,7 +14,6 @@ from skgranular._multiplex.ties import Ties
 
 NEARLY = 0.75  # A coarser layer tells the story if it has this share of the best one's merit.
 FEW = 8  # blocks, which a sentence can name
-TOWERING = 5  # times the mean degree
 NOTABLE = 0.1  # The share of the links from which a single pattern is worth a sentence.
 
 
@@ -33,8 +31,8 @@ def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
     """Return the sentences, of which the first say the most."""
     ties = Ties.of(findings.blocking, literal=False)
     order = best_connected(ties)
-    claims = [*_communities(tellers), *_affinities(tellers), *_hubs(findings, tellers, order)]
-    claims += [*_notable_patterns(tellers), *_hidden_hubs(findings, tellers[0], order)]
+    claims = [*_communities(tellers), *_affinities(tellers), *_hubs(findings, tellers, ties, order)]
+    claims += _notable_patterns(tellers)
     return [
         *_modes(findings, ties, order),
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
@@ -110,7 +108,7 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
         return
     # A self-coupled hub is a community too, but is told among the hubs.
     hubs, every = (
-        {p.blocks for p in _of_kind(teller, "hub", "authority")},
+        {p.blocks for p in _of_kind(teller, "hub", "authority") if not teller.part(p)},
         _of_kind(teller, "community"),
     )
     found = [pattern for pattern in every if pattern.blocks not in hubs] or every
@@ -154,21 +152,25 @@ def _affinities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
 
 
 def _hubs(
-    findings: Findings, tellers: Sequence[Teller], order: np.ndarray
+    findings: Findings, tellers: Sequence[Teller], ties: Ties, order: np.ndarray
 ) -> Iterator[tuple[float, str]]:
     # A top layer of hubs and outliers is the whole story; otherwise the finest has the purest hubs.
     top = tellers[-1]
-    in_story = {p.blocks[0] for p in _of_kind(top, "hub", "authority", "outlier")}
+    in_story = {
+        p.blocks[0] for p in _of_kind(top, "hub", "authority", "outlier") if not top.part(p)
+    }
     is_core = len(in_story) == top.facts.layer.n_blocks
     with_hubs = (teller for teller in tellers if _of_kind(teller, "hub", "authority"))
     teller = top if is_core else next(with_hubs, None)
     if teller is None:
         return
     found, labels = _of_kind(teller, "hub", "authority"), teller.facts.layer.labels
-    blocks, links = sorted({pattern.blocks[0] for pattern in found}), teller.facts.tally.links
-    members = order[np.isin(labels[order], blocks)][: teller.sizes[blocks].sum()]
-    touched = links.values[np.isin(links.rows, blocks) | np.isin(links.columns, blocks)]
-    share, many = touched.sum() / links.values.sum(), len(members) > 1
+    is_centre = np.isin(labels, [p.blocks[0] for p in found if not teller.part(p)]) & ties.counts
+    for part in filter(None, map(teller.part, found)):
+        is_centre[part.nodes] = True
+    members, links = order[is_centre[order]], ties.adjacency
+    touched = np.repeat(is_centre, np.diff(links.indptr)) | is_centre[links.indices]
+    share, many = touched.mean(), len(members) > 1
     names = joined(
         [short_name(name) for name in findings.blocking.node_names_[members[:3]].tolist()]
     )
@@ -184,25 +186,6 @@ def _hubs(
         text += f"; {counted(n_outliers, 'outlier')} {hang} on {'them' if many else 'it'}"
     if share >= NOTABLE:
         yield share - len(members) / len(labels), f"{text}."
-
-
-def _hidden_hubs(
-    findings: Findings, first: Teller, order: np.ndarray
-) -> Iterator[tuple[float, str]]:
-    """Yield the nodes with very many links whose blocks, and so whose roles, do not show it."""
-    degrees, labels = model_of(findings.blocking).degrees().sum(axis=0), first.facts.layer.labels
-    hubs = [pattern.blocks[0] for pattern in _of_kind(first, "hub", "authority")]
-    best = order[:3][degrees[order[:3]] >= max(TOWERING * degrees.mean(), 1)]
-    if len(best) == 3 and not np.isin(labels[best], hubs).any():
-        times = number(degrees[best].mean() / degrees.mean())
-        names = joined([short_name(name) for name in findings.blocking.node_names_[best].tolist()])
-        yield (
-            0,
-            (
-                f"{names} have {times} times the usual links, "
-                "but share their blocks with lesser nodes, and so are in no hub."
-            ),
-        )
 
 
 def _notable_patterns(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:

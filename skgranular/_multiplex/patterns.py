@@ -52,7 +52,8 @@ def named_patterns(graph: BlockGraph, sizes: np.ndarray, directed: bool) -> list
     authorities = centres(graph.sources, graph.looped, sizes) if directed else set()
     return [
         *communities(graph, sizes),
-        *hubs_and_authorities(graph, hubs, authorities),
+        *(around("hub", block, targets=graph.targets[block]) for block in sorted(hubs)),
+        *(around("authority", b, sources=graph.sources[b]) for b in sorted(authorities)),
         *outliers(graph, hubs, authorities),
         *bow_ties(graph, sizes, directed),
         *partites(graph),
@@ -74,14 +75,15 @@ def of_roles(kind: str, **roles: Collection[int]) -> Match:
     return Match(kind, blocks, {role: tuple(sorted(blocks)) for role, blocks in roles.items()})
 
 
-def _around(kind: str, block: int, **partners: set[int]) -> Match:
+def around(kind: str, block: int, **partners: set[int]) -> Match:
+    """Return the match of one block, with its partners."""
     roles = {role: tuple(sorted(blocks)) for role, blocks in partners.items() if blocks}
     return Match(kind, (block,), {kind: (block,), **roles})
 
 
 def communities(graph: BlockGraph, sizes: np.ndarray) -> list[Match]:
     """Return the self-coupled blocks."""
-    return [_around("community", b) for b, loop in enumerate(graph.looped) if loop and sizes[b] > 1]
+    return [around("community", b) for b, loop in enumerate(graph.looped) if loop and sizes[b] > 1]
 
 
 def centres(partners: Partners, looped: Sequence[bool], sizes: np.ndarray) -> set[int]:
@@ -96,14 +98,6 @@ def centres(partners: Partners, looped: Sequence[bool], sizes: np.ndarray) -> se
     }
 
 
-def hubs_and_authorities(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
-    """Return the matches of the given blocks, with their partners."""
-    return [
-        *(_around("hub", block, targets=graph.targets[block]) for block in sorted(hubs)),
-        *(_around("authority", b, sources=graph.sources[b]) for b in sorted(authorities)),
-    ]
-
-
 def outliers(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[Match]:
     """Return the blocks without self-coupling that hang on the given ones."""
     matches = []
@@ -111,7 +105,7 @@ def outliers(graph: BlockGraph, hubs: set[int], authorities: set[int]) -> list[M
         if not (looped or block in hubs or block in authorities):
             above, below = graph.sources[block] & hubs, graph.targets[block] & authorities
             if above or below:
-                matches.append(_around("outlier", block, hubs=above, authorities=below))
+                matches.append(around("outlier", block, hubs=above, authorities=below))
     return matches
 
 

@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._graph.matrix import with_data
 from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, PAPER_KINDS, is_opposition
-from skgranular._multiplex.results import Layer, Pattern, cells_of, parents_of
+from skgranular._multiplex.results import ISOLATED, Layer, Pattern, cells_of, parents_of
 from skgranular._multiplex.ties import Tally, Ties
 
 _PLURALS = {
@@ -47,6 +47,15 @@ class RankedWeights(NamedTuple):
         return float(self.ordered[round(rank) - 1])
 
 
+class Part(NamedTuple):
+    """The members of a block that are in a pattern, where not all are."""
+
+    nodes: np.ndarray  # the best-connected first
+    leader: Hashable
+    outward: float  # their mean links with other blocks; for a hub, to; for an authority, from
+    degree: float
+
+
 class LayerFacts(NamedTuple):
     """What there is to say of one layer's blocks. The arrays have shape (K,)."""
 
@@ -61,6 +70,7 @@ class LayerFacts(NamedTuple):
     share_inside: np.ndarray
     ranking: np.ndarray  # the blocks, from the one with the most links or weight
     weights: RankedWeights | None
+    parts: dict[tuple[str, int], Part]  # by kind and block
 
     def names(self, block: int, most: int) -> str:
         """Return a block's best-connected members in at most so many characters."""
@@ -102,9 +112,30 @@ def facts_of(findings: Findings) -> list[LayerFacts]:
                 2 * tally.links.diagonal() / np.maximum(ends, 1),
                 np.argsort(-masses.round(6), kind="stable"),
                 weights,
+                _parts(findings, position, ties, order),
             )
         )
     return facts
+
+
+def _parts(
+    findings: Findings, position: int, ties: Ties, order: np.ndarray
+) -> dict[tuple[str, int], Part]:
+    members = partial_members(findings.patterns, position)
+    if not members:
+        return {}
+    links, labels, ranks = ties.adjacency, findings.layers[position].labels, np.argsort(order)
+    across = with_data(
+        links, 1.0 * (np.repeat(labels, np.diff(links.indptr)) != labels[links.indices])
+    )
+    out, into = across.sum(axis=1), across.sum(axis=0)
+    degrees, parts = links.sum(axis=1) + links.sum(axis=0) * ties.directed, {}
+    for (kind, block), nodes in members.items():
+        nodes = nodes[np.argsort(ranks[nodes])]
+        (leader,) = findings.blocking.node_names_[nodes[:1]].tolist()
+        outward = (into if kind == "authority" else out)[nodes].mean()
+        parts[kind, block] = Part(nodes, leader, outward, degrees[nodes].mean())
+    return parts
 
 
 def best_connected(ties: Ties) -> np.ndarray:
@@ -124,11 +155,38 @@ def short_name(name: Hashable, most: int = 28) -> str:
     return text if len(text) <= most else text[: most - 3].rstrip() + "..."
 
 
-def roles_by_block(patterns: Sequence[Pattern], position: int) -> dict[str, list[int]]:
-    """Return the blocks of one layer that play each role, such as "hub" or "bow_tie_core"."""
+def partial_members(
+    patterns: Sequence[Pattern], position: int
+) -> dict[tuple[str, int], np.ndarray]:
+    """Return, by kind and block, the nodes of a layer's patterns that are part of their block."""
+    own = [p for p in patterns if p.layer == position and p.kind in ONE_BLOCK_KINDS[1:]]
+    found: dict[tuple[str, int], np.ndarray] = {}
+    for kind, labels in {pattern.kind: pattern._labels for pattern in own}.items():
+        blocks = np.intersect1d(
+            -2 - labels[labels < ISOLATED], [p.blocks[0] for p in own if p.kind == kind]
+        )
+        nodes = np.flatnonzero(np.isin(labels, blocks))
+        nodes = nodes[np.argsort(labels[nodes], kind="stable")]
+        parts = np.split(nodes, labels[nodes].searchsorted(blocks))[1:]
+        found |= {(kind, block): part for block, part in zip(blocks.tolist(), parts, strict=True)}
+    return found
+
+
+def roles_by_block(
+    patterns: Sequence[Pattern], position: int, in_part: bool = False
+) -> dict[str, list[int]]:
+    """Return the blocks of one layer that play each role, such as "hub" or "bow_tie_core".
+
+    A block of which only some members are a hub or an authority counts only `in_part`.
+    """
     found: dict[tuple[int, str], set[int]] = {}
+    skipped = (
+        set()
+        if in_part
+        else {key for key in partial_members(patterns, position) if key[0] != "outlier"}
+    )
     for pattern in patterns:
-        if pattern.layer != position:
+        if pattern.layer != position or (pattern.kind, pattern.blocks[0]) in skipped:
             continue
         kind, built_in = pattern.kind, pattern.kind in PAPER_KINDS or is_opposition(pattern)
         rank = PAPER_KINDS.index(kind) if kind in PAPER_KINDS else len(PAPER_KINDS)
@@ -144,9 +202,18 @@ def roles_by_block(patterns: Sequence[Pattern], position: int) -> dict[str, list
     return {name: sorted(blocks) for (_, name), blocks in sorted(found.items())}
 
 
+def block_roles(facts: LayerFacts) -> list[list[str]]:
+    """Return each block's roles; those of only some members end in " (part)"."""
+    played: list[list[str]] = [[] for _ in range(facts.layer.n_blocks)]
+    for role, blocks in roles_by_block(facts.patterns, facts.position, in_part=True).items():
+        for block in blocks:
+            played[block].append(role + " (part)" * ((role, block) in facts.parts))
+    return played
+
+
 def has_roles(patterns: Sequence[Pattern], n_nodes: int) -> np.ndarray:
     """Return whether each node shares its blocks' roles, as by default an isolated one does not."""
-    return patterns[0]._labels >= 0 if patterns else np.ones(n_nodes, dtype=bool)
+    return patterns[0]._labels != ISOLATED if patterns else np.ones(n_nodes, dtype=bool)
 
 
 def n_links(layer: Layer) -> int:

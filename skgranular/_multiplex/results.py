@@ -14,6 +14,8 @@ from skgranular._multiplex.cells import Cells
 if TYPE_CHECKING:
     import networkx as nx
 
+ISOLATED = -1
+
 
 class _Table:
     """A (K, K) field of `Layer`, which keeps its cells and is made dense when first read."""
@@ -174,7 +176,8 @@ class Pattern:
     strength : float
         The share of the network's links that lie in the couplings that make the pattern.
     nodes : ndarray of shape (n_members,)
-        Row numbers of the nodes in `blocks`; by default, of those that have a link.
+        Row numbers of the nodes in `blocks`; by default, of those that have a link. A hub or an
+        authority may then be only the best-connected of its block, and those are in no outlier.
     support : float or None
         The share of the `n_resamples` repeats, if there were any, with a pattern of this kind on
         mostly the same nodes.
@@ -195,7 +198,7 @@ class Pattern:
     roles: dict[str, tuple[int, ...]] = field(hash=False)
     strength: float
     # Shared with the layer. Thousands of patterns could not each hold a list of nodes.
-    # A node that can be in no pattern has -1.
+    # Nodes that are left out are negative; see `among`.
     _labels: np.ndarray = field(repr=False, compare=False)
     support: float | None = field(default=None, compare=False)
 
@@ -203,6 +206,11 @@ class Pattern:
     def nodes(self) -> np.ndarray:
         """Row numbers of the nodes in `blocks`."""
         return np.flatnonzero(np.isin(self._labels, self.blocks))
+
+
+def among(labels: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """Return a pattern's labels, in which a linked node of block b that is left out has -2 - b."""
+    return np.where(members | (labels == ISOLATED), labels, -2 - labels)
 
 
 def cells_of(layer: Layer, table: str) -> Cells:

@@ -7,7 +7,7 @@ import numpy as np
 
 from skgranular._multiplex.cells import CellFinder
 from skgranular._multiplex.patterns import is_opposition
-from skgranular._multiplex.report import LayerFacts, counted, has_roles, short_name
+from skgranular._multiplex.report import LayerFacts, Part, counted, has_roles, short_name
 from skgranular._multiplex.results import Pattern
 from skgranular._multiplex.support import FIRM
 
@@ -42,7 +42,12 @@ class Teller:
         return f"block{'s' * (len(blocks) > 1)} {joined(listed + rest)}"
 
     def n_nodes(self, pattern: Pattern) -> int:
-        return int(self.sizes[list(pattern.blocks)].sum())
+        part = self.part(pattern)
+        return int(self.sizes[list(pattern.blocks)].sum()) if part is None else len(part.nodes)
+
+    def part(self, pattern: Pattern) -> Part | None:
+        """Return a pattern's members if they are only some of its block's."""
+        return self.facts.parts.get((pattern.kind, pattern.blocks[0]))
 
     def _partners(self, block: int, others: Iterable[int]) -> str:
         """Return the blocks in words, from the one that has the most to do with `block`."""
@@ -62,6 +67,9 @@ class Teller:
         """Return a pattern in words. `twin` is the authority that a hub also is."""
         first = pattern.roles["core"][0] if pattern.kind == "bow_tie" else pattern.blocks[0]
         subject, roles = f"Block {self.named(first)}", pattern.roles
+        if part := self.part(pattern):
+            others = f" and {len(part.nodes) - 1:,} more" * (len(part.nodes) > 1)
+            subject = f"Part of block {first} ({short_name(part.leader)}{others})"
         match pattern.kind:
             case "community":
                 # In a large, sparse block the share of pairs is tiny, and says little.
@@ -74,7 +82,9 @@ class Teller:
                 return f"{subject} is {self._centre(pattern, twin)}."
             case "outlier":
                 centres = {*roles.get("hubs", ()), *roles.get("authorities", ())}
-                each = number(self.facts.degrees[first] / self.sizes[first])
+                each = number(
+                    part.degree if part else self.facts.degrees[first] / self.sizes[first]
+                )
                 return (
                     f"{subject} is an outlier: it hangs on {self._partners(first, centres)}, "
                     f"with {each} link{'s' * (each != '1')} a node."
@@ -105,7 +115,9 @@ class Teller:
             for roles in (pattern.roles, twin.roles if twin else {})
             for other in (*roles.get("targets", ()), *roles.get("sources", ()))
         }
-        out, into = number(self.outward[block]), number(self.inward[block])
+        own, twins = self.part(pattern), self.part(twin or pattern)
+        out = number(own.outward if own else self.outward[block])
+        into = number(twins.outward if twins else self.inward[block])
         if twin:
             what, each = "a hub and authority: it links with", f"{out} links to and {into} from"
         elif pattern.kind == "authority":
@@ -114,7 +126,8 @@ class Teller:
             what, each = f"a hub: it links {'to' if self.directed else 'with'}", f"{out} links"
         cells = [cell for other in others for cell in ((block, other), (other, block))]
         partners = self._partners(block, others) + self._weight(cells)
-        return f"{what} {partners}; its members average {each} outside"
+        has = "its members average" if self.n_nodes(pattern) > 1 else "it has"
+        return f"{what} {partners}; {has} {each} outside"
 
     def _partite(self, pattern: Pattern) -> str:
         blocks, tally = pattern.blocks, self.facts.tally

@@ -93,7 +93,14 @@ def _ranked(facts: LayerFacts, above: LayerFacts) -> list[tuple[Pattern, Pattern
         is_same = (facts.sizes[blocks] == above.sizes[parents]).all()
         return bool(is_same) and (pattern.kind, tuple(sorted(parents.tolist()))) in told
 
-    hubs = {pattern.blocks for pattern in patterns if pattern.kind == "hub"}
+    def members(kind: str, block: int) -> list[int]:
+        return facts.parts[kind, block].nodes.tolist() if (kind, block) in facts.parts else []
+
+    hubs = {
+        p.blocks
+        for p in patterns
+        if p.kind == "hub" and members("hub", *p.blocks) == members("authority", *p.blocks)
+    }
     twins = {p.blocks: p for p in patterns if p.kind == "authority" and p.blocks in hubs}
     own = [p for p in patterns if p.kind != "authority" or p.blocks not in hubs]
     own.sort(key=is_second_rate)

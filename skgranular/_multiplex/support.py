@@ -14,7 +14,7 @@ from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._base.seeds import draw_seed
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._multiplex.refitting import fit_again, fitted_links, quietly
-from skgranular._multiplex.results import Layer, Pattern, parents_of, with_support
+from skgranular._multiplex.results import Layer, Pattern, with_support
 from skgranular._multiplex.ties import has_links
 
 HIDDEN = 0.1  # The share of the linked pairs that each repeat goes without.
@@ -79,7 +79,7 @@ def _repeat(job: _Job, monitor: Monitor, seed: int, number: int) -> _Agreement:
     with quietly() if _is_own_process() else nullcontext():
         again = fit_again(job.blocking, links, job.groups, random_state=draw_seed(rng), n_jobs=1)
         repeated = job.analyse(again)
-    return compare(job.found, repeated, has_links(job.blocking), has_links(again))
+    return compare(job.found, repeated, has_links(again))
 
 
 def _is_own_process() -> bool:
@@ -96,56 +96,67 @@ def _hide_some(links: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
     return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), links.shape)
 
 
-def compare(
-    found: Analysis, repeated: Analysis, linked: np.ndarray, judged: np.ndarray
-) -> _Agreement:
-    """Return how far two analyses of the same nodes agree.
-
-    Patterns are compared on the `linked` nodes, and blocks on those that are still `judged`.
-    """
+def compare(found: Analysis, repeated: Analysis, judged: np.ndarray) -> _Agreement:
+    """Return how far two analyses agree. Blocks are compared on the nodes that are `judged`."""
     (layers, patterns), (new_layers, new_patterns) = found, repeated
-    old, new = layers[0].labels, new_layers[0].labels
-
-    def shared(nodes: np.ndarray) -> sp.csr_array:
-        shape = (layers[0].n_blocks, new_layers[0].n_blocks)
-        return sp.csr_array((np.ones(np.count_nonzero(nodes)), (old[nodes], new[nodes])), shape)
-
-    parts, new_parts = _parts(layers), _parts(new_layers)
-    among_judged, among_linked = shared(judged), shared(linked)
     came_back = np.zeros(len(patterns))
     for kind in {p.kind for p in patterns} & {p.kind for p in new_patterns}:
         own = [number for number, pattern in enumerate(patterns) if pattern.kind == kind]
-        these = _blocks_in([patterns[number] for number in own], layers) @ parts
-        those = _blocks_in([p for p in new_patterns if p.kind == kind], new_layers) @ new_parts
-        came_back[own] = _best_jaccard(these, those, among_linked) >= SAME
-    nodes = np.zeros(len(old))
+        these = _of_patterns([patterns[number] for number in own])
+        those = _of_patterns([pattern for pattern in new_patterns if pattern.kind == kind])
+        came_back[own] = _best_jaccard(these, those) >= SAME
+
+    old, new = (
+        _membership(
+            [np.where(judged, layer.labels, -1) for layer in own], [layer.n_blocks for layer in own]
+        )
+        for own in (layers, new_layers)
+    )
+    blocks = _best_jaccard(*(_Sets(sp.eye_array(m.shape[0], format="csr"), m) for m in (old, new)))
+    nodes = np.zeros(len(judged))
     if judged.any():
-        nodes[judged] = _node_agreement(among_judged, old[judged], new[judged])
-    return _Agreement(_best_jaccard(parts, new_parts, among_judged), came_back, nodes, judged)
+        shared = old[: layers[0].n_blocks] @ new[: new_layers[0].n_blocks].T
+        nodes[judged] = _node_agreement(
+            shared, layers[0].labels[judged], new_layers[0].labels[judged]
+        )
+    return _Agreement(blocks, came_back, nodes, judged)
 
 
-def _parts(layers: Sequence[Layer]) -> sp.csr_array:
-    """Return a row for each block of every layer, with 1 at the blocks of layer 0 in it."""
-    finest = np.arange(layers[0].n_blocks)
-    ones = np.ones(len(finest))
-    tables = [sp.csr_array((ones, (parents_of(layers[0], layer), finest))) for layer in layers]
+class _Sets(NamedTuple):
+    """Sets of nodes, as two tables of 0 and 1, which stay sparse where their product may not."""
+
+    blocks: sp.csr_array  # (sets, blocks)
+    members: sp.csr_array  # (blocks, n)
+
+
+def _membership(partitions: Sequence[np.ndarray], counts: Sequence[int]) -> sp.csr_array:
+    """Return a row for each block of every partition. Nodes with a negative label are in none."""
+    tables = []
+    for labels, count in zip(partitions, counts, strict=True):
+        nodes = np.flatnonzero(labels >= 0)
+        tables.append(
+            sp.csr_array((np.ones(len(nodes)), (labels[nodes], nodes)), (count, len(labels)))
+        )
     return sp.csr_array(sp.vstack(tables))
 
 
-def _blocks_in(patterns: Sequence[Pattern], layers: Sequence[Layer]) -> sp.csr_array:
-    """Return a row for each pattern, with 1 at its blocks among those of every layer."""
-    firsts = np.cumsum([0, *(layer.n_blocks for layer in layers)]).tolist()
+def _of_patterns(patterns: Sequence[Pattern]) -> _Sets:
+    """Return the nodes of patterns of one kind."""
+    partitions = {pattern.layer: pattern._labels for pattern in patterns}
+    counts = [int(labels.max()) + 1 for labels in partitions.values()]
+    firsts = dict(zip(partitions, np.cumsum([0, *counts[:-1]]).tolist(), strict=True))
     blocks = [firsts[pattern.layer] + block for pattern in patterns for block in pattern.blocks]
     starts = np.cumsum([0, *(len(pattern.blocks) for pattern in patterns)])
-    return sp.csr_array((np.ones(len(blocks)), blocks, starts), shape=(len(patterns), firsts[-1]))
+    table = sp.csr_array((np.ones(len(blocks)), blocks, starts), (len(patterns), sum(counts)))
+    return _Sets(table, _membership(list(partitions.values()), counts))
 
 
-def _best_jaccard(these: sp.csr_array, those: sp.csr_array, shared: sp.csr_array) -> np.ndarray:
-    """Return how well the likest of `those` sets of blocks matches each of `these`."""
-    sizes, new_sizes = these @ shared.sum(axis=1), those @ shared.sum(axis=0)
-    best, overlaps = np.zeros(len(sizes)), (shared @ those.T).tocsr()
+def _best_jaccard(these: _Sets, those: _Sets) -> np.ndarray:
+    """Return how well the likest of `those` sets matches each of `these`."""
+    sizes, new_sizes = (sets.blocks @ sets.members.sum(axis=1) for sets in (these, those))
+    best, overlaps = np.zeros(len(sizes)), these.members @ those.members.T @ those.blocks.T
     for first in range(0, len(best), 500):  # Patterns may all overlap, which would be dense.
-        common = (these[first : first + 500] @ overlaps).tocoo()
+        common = (these.blocks[first : first + 500] @ overlaps).tocoo()
         rows = first + common.row
         np.maximum.at(best, rows, common.data / (sizes[rows] + new_sizes[common.col] - common.data))
     return best

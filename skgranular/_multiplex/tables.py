@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from skgranular._graph.names import as_names
-from skgranular._multiplex.report import Findings, LayerFacts, facts_of, has_roles, roles_by_block
+from skgranular._multiplex.report import (
+    Findings,
+    LayerFacts,
+    block_roles,
+    facts_of,
+    has_roles,
+    partial_members,
+    roles_by_block,
+)
 from skgranular._multiplex.results import Pattern, block_support, mean_weights
 from skgranular._multiplex.sentences import Teller
 
@@ -18,9 +26,10 @@ def node_columns(findings: Findings) -> Columns:
     names = findings.blocking.node_names_
     columns, plays = {"name": names}, has_roles(findings.patterns, len(names))
     for position, layer in enumerate(findings.layers):
-        roles = _roles(findings.patterns, position, layer.n_blocks)
         columns[f"layer{position}"] = layer.labels
-        columns[f"layer{position}_roles"] = np.where(plays, roles[layer.labels], "")
+        columns[f"layer{position}_roles"] = np.where(
+            plays, _node_roles(findings.patterns, position, layer.labels), ""
+        )
     if findings.node_support is not None:
         columns["support"] = findings.node_support
     for key, values in findings.node_data.items():
@@ -57,7 +66,7 @@ def _layer_columns(facts: LayerFacts) -> Columns:
         if means is None
         else np.where(tally.links.diagonal(), means.diagonal(), np.nan),
         "mode": tally.modes,
-        "roles": _roles(facts.patterns, facts.position, n_blocks),
+        "roles": _texts([", ".join(roles) for roles in block_roles(facts)]),
         "support": block_support(facts.layer),
     }
     return {key: values for key, values in columns.items() if values is not None}
@@ -86,12 +95,14 @@ def pattern_columns(findings: Findings) -> Columns:
 TABLES = {"nodes": node_columns, "blocks": block_columns, "patterns": pattern_columns}
 
 
-def _roles(patterns: Sequence[Pattern], position: int, n_blocks: int) -> np.ndarray:
-    played: list[list[str]] = [[] for _ in range(n_blocks)]
-    for role, blocks in roles_by_block(patterns, position).items():
+def _node_roles(patterns: Sequence[Pattern], position: int, labels: np.ndarray) -> np.ndarray:
+    texts, parts = np.full(len(labels), "", dtype=object), partial_members(patterns, position)
+    for role, blocks in roles_by_block(patterns, position, in_part=True).items():
+        plays = np.isin(labels, [block for block in blocks if (role, block) not in parts])
         for block in blocks:
-            played[block].append(role)
-    return _texts([", ".join(roles) for roles in played])
+            plays[parts.get((role, block), [])] = True
+        texts[plays] = _texts([f"{text}, {role}" if text else role for text in texts[plays]])
+    return texts
 
 
 def _texts(texts: list[str]) -> np.ndarray:

@@ -35,6 +35,11 @@ class Tally(NamedTuple):
         """Whether each cell's links are mostly negative."""
         return self.negative >= MOSTLY * self.links.values
 
+    def typical(self, totals: np.ndarray) -> np.ndarray:
+        """Return for each block the mean of `totals` over the nodes of its mode, or over all."""
+        modes = np.zeros_like(self.sizes) if self.modes is None else self.modes
+        return (np.bincount(modes, totals) / np.maximum(np.bincount(modes, self.sizes), 1))[modes]
+
     def densities(self) -> np.ndarray:
         """Return for each cell the density of the graph, over the pairs that could be linked."""
         links, n = self.links, int(self.sizes.sum())

@@ -46,6 +46,36 @@ def test_a_hub_need_not_be_self_coupled_and_is_no_outlier():
     assert both_rules([4, 6, 100, 100], coupling, "outlier", 0.1) == [[[1], [2]], [[2], [3]]]
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_node_that_towers_over_its_block_is_a_hub_alone(directed):
+    adjacency, labels = communities(3, 60, 0.1, 0.005, directed=directed)
+    adjacency = adjacency.toarray()
+    adjacency[7, ::2] = 1
+    adjacency = adjacency if directed else np.maximum(adjacency, adjacency.T)
+    model = on_blocks(adjacency, labels, n_resamples=2)
+    (hub,) = (pattern for pattern in model.patterns_ if pattern.kind in ("hub", "authority"))
+    assert (hub.nodes.tolist(), hub.roles, hub.support) == (
+        [7],
+        {"hub": (0,), "targets": (1, 2)},
+        1,
+    )
+    assert hub.strength == pytest.approx(adjacency[7, 60:].sum() / adjacency.sum() * (2 - directed))
+    assert model.to_frame()["layer0_roles"][6:9].tolist() == [
+        "community",
+        "community, hub",
+        "community",
+    ]
+    assert model.to_frame("blocks")["roles"][0] == "community, hub (part)"
+    assert [p["only_nodes"] for p in model.to_dict()["patterns"] if p["kind"] == "hub"] == [[7]]
+    assert "Part of block 0 (7) is a hub" in model.summary()
+
+
+def test_a_hub_leaves_out_the_lesser_members_of_its_block():
+    labels = np.repeat([1, 0], [4, 57])
+    star = nx.star_graph(60)
+    assert [p.nodes.tolist() for p in on_blocks(star, labels).patterns_ if p.kind == "hub"] == [[0]]
+
+
 def test_many_hubs_stop_at_a_fifth_of_the_nodes():
     # Ten cores of 9 nodes, each with 32 leaves; the later a core, the more links it has.
     coupling = np.zeros((20, 20))

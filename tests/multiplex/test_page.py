@@ -145,6 +145,17 @@ def test_many_blocks_come_in_pages_without_overlap(reader):
     assert reader.texts(".pager")[0].startswith(f"\u2190{len(boxes) + 1}\u2013")
 
 
+def test_only_the_members_of_a_partial_hub_have_its_role(reader):
+    adjacency, planted = communities(3, 60, 0.1, 0.005, directed=True)
+    adjacency = adjacency.toarray()
+    adjacency[7, ::2] = 1
+    reader.open(MultiplexPipeline(GranularBlocking(3)).fit(adjacency, blocks=planted).to_html())
+    for name, roles in [("7", "community, hub"), ("8", "community")]:
+        reader.press("/", name, ENTER)
+        assert reader.texts(".details .row small")[-1].endswith(f"; {roles}")
+        assert ("is a hub" in reader.texts(".patterns")[0]) == (name == "7")
+
+
 def test_it_shows_in_a_notebook(reader, tree):
     # A notebook takes the frame of a bare result, and puts an HTML(...) into its own document.
     reader.open(f"<p>cell</p>{tree.to_html()}{tree.to_html()}")

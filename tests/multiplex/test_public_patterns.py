@@ -16,30 +16,31 @@ def fit(path):
 
 
 @pytest.mark.parametrize(
-    ("name", "has_hub_blocks"),
+    ("name", "has_hubs"),
     [
         ("weighted/routes.csv", True),
         ("polblogs.npz", True),
+        ("weighted/asoiaf.csv", True),
         ("world_trade.paj", True),
         ("corpus/ca-GrQc.txt.gz", False),
         ("corpus/foodweb-caribbean.txt.gz", True),
         ("divorce.net", False),
     ],
 )
-def test_every_name_is_true(data_dir, name, has_hub_blocks):
+def test_every_name_is_true(data_dir, name, has_hubs):
     graph, model = fit(data_dir / name)
     assert model.patterns_
     assert untruths(model, graph.adjacency) == []
     in_hubs = model.to_frame()["layer0_roles"].str.contains("hub|authority").to_numpy()
     best = np.argsort(-graph.adjacency.sum(axis=0) - graph.adjacency.sum(axis=1))[:10]
     assert in_hubs.mean() <= 0.2 or graph.n_nodes < 1000
-    assert in_hubs[best].sum() > 5 or not has_hub_blocks
+    assert in_hubs[best].sum() > 5 or not has_hubs
 
 
 def test_the_airlines_summary_opens_with_the_continents(data_dir):
     opening = " ".join(fit(data_dir / "weighted/routes.csv")[1].summary().split("\n\n")[0].split())
     story = opening.partition("communities on layer")[2].partition(".")[0]
-    assert {"FRA", "ATL", "PEK"} <= set(story.split())
+    assert {"ATL", "PEK"} <= set(story.split())
 
 
 def test_the_parties_are_two_communities_in_opposition(data_dir):

@@ -68,7 +68,7 @@ def test_agreement_by_hand():
     everyone = np.ones(8, dtype=bool)
     old = analysis([0, 0, 0, 0, 1, 1, 1, 2], ("hub", (0,)), ("hub", (1,)), ("outlier", (0,)))
     new = analysis([0, 0, 0, 1, 1, 1, 1, 1], ("hub", (0,)), ("outlier", (1,)))
-    agreement = compare(old, new, everyone, everyone)
+    agreement = compare(old, new, everyone)
     assert agreement.patterns.tolist() == [1, 0, 0]
     np.testing.assert_allclose(agreement.blocks, [3 / 4, 3 / 5, 1 / 5])
     np.testing.assert_allclose(agreement.nodes, [3 / 4] * 3 + [-1] + [3 / 5] * 3 + [1 / 5])

@@ -13,9 +13,9 @@ from skgranular._multiplex.report import (
     Findings,
     LayerFacts,
     best_connected,
+    block_roles,
     facts_of,
     has_roles,
-    roles_by_block,
 )
 from skgranular._multiplex.results import block_support, cells_of, mean_weights
 from skgranular._multiplex.sentences import Teller
@@ -34,7 +34,7 @@ def page_data(findings: Findings) -> dict[str, Any]:
     order = best_connected(ties)
     degrees = ties.adjacency.sum(axis=1) + ties.adjacency.sum(axis=0) * ties.directed
     attributes = [item for item in findings.node_data.items() if item[1].ndim == 1]
-    support = findings.node_support
+    support, numbers = findings.node_support, np.argsort(order)
     return {
         "headline": headline(findings),
         "overview": overview(findings, tellers),
@@ -50,7 +50,8 @@ def page_data(findings: Findings) -> dict[str, Any]:
         ],
         "links": _node_links(ties, order),
         "layers": [
-            _layer(own) | {"colors": block_colors(findings.layers, own.position)} for own in facts
+            _layer(own, numbers) | {"colors": block_colors(findings.layers, own.position)}
+            for own in facts
         ],
         "patterns": [
             {
@@ -93,7 +94,7 @@ def _node_links(ties: Ties, order: np.ndarray) -> dict[str, Any] | None:
     return stored
 
 
-def _layer(facts: LayerFacts) -> dict[str, Any]:
+def _layer(facts: LayerFacts, numbers: np.ndarray) -> dict[str, Any]:
     layer, tally, links = facts.layer, facts.tally, facts.tally.links
     kept = cells_of(layer, "reduced").at(links.rows, links.columns)
     # A hostile coupling has no mass, and is drawn by its links.
@@ -107,7 +108,11 @@ def _layer(facts: LayerFacts) -> dict[str, Any]:
         "degrees": facts.degrees.tolist(),
         "inside": facts.share_inside.round(3).tolist(),
         "support": None if support is None else support.round(2).tolist(),
-        "roles": list(roles_by_block(facts.patterns, facts.position).items()),
+        "roles": block_roles(facts),
+        "parts": [
+            [kind, block, numbers[part.nodes].tolist()]
+            for (kind, block), part in facts.parts.items()
+        ],
         "couplings": {
             "sources": links.rows[shown].tolist(),
             "targets": links.columns[shown].tolist(),

@@ -47,14 +47,13 @@ function readBlocks(layer, position) {
     colour: layer.colors[number],
     inside: layer.inside[number],
     support: layer.support && layer.support[number],
-    roles: [],
+    roles: layer.roles[number].map((role) => role.replaceAll("_", " ")),
+    parts: new Map(), // the numbers of the members in a kind of pattern, where not all are
     children: [],
     members: [],
     ties: [],
   }));
-  for (const [role, numbers] of layer.roles) {
-    for (const number of numbers) blocks[number].roles.push(role.replaceAll("_", " "));
-  }
+  for (const [kind, number, nodes] of layer.parts) blocks[number].parts.set(kind, new Set(nodes));
   const { sources, targets, links, kinds, mass, weights } = layer.couplings;
   links.forEach((count, i) => {
     const [source, target] = [blocks[sources[i]], blocks[targets[i]]];
@@ -118,6 +117,11 @@ function blocksAbove(item) {
   const blocks = [];
   for (let block = item.parent; block && !block.isRoot; block = block.parent) blocks.push(block);
   return blocks;
+}
+
+// Whether a node of a block is in that block's pattern of some kind.
+function takesPart(node, block, kind) {
+  return block.parts.get(kind)?.has(node.number) ?? true;
 }
 
 // Whether a block is the same as its only part, so that opening it would show nothing new.

@@ -38,7 +38,10 @@ function nodeDetails(network, node, open) {
   const friends = (end) =>
     ends((tie) => tie.kind !== "hostile" && (!directed || tie[end] === node));
   const blockRow = (block) => {
-    const roles = node.degree || isolatedHaveRoles ? block.roles : [];
+    const own = block.roles.map((role) => role.replace(/ \(part\)$/, ""));
+    const roles = own.filter(
+      (role) => (node.degree || isolatedHaveRoles) && takesPart(node, block, role),
+    );
     const note = `${placeOf(block)}, ${counted(block.size, "node")}; ${roles.join(", ") || "no role"}`;
     return rowButton(titleOf(block), note, () => open(block));
   };
@@ -82,6 +85,13 @@ function blockDetails(network, block, open) {
       ["Support", supportOf(block, network)],
       ...attributes.map((attribute) => [attribute.name, commonValues(attribute, block)]),
     ]),
+    ...["hub", "authority"].map((kind) =>
+      nodeList(
+        `Members that are its ${kind}`,
+        block.members.filter((node) => block.parts.get(kind)?.has(node.number)),
+        open,
+      ),
+    ),
     nodeList("Members, best-connected first", block.members, open),
     ties.length > 0 && [html("h3", {}, "Main couplings"), growingList(ties, tieRow, 3)],
   ];
@@ -113,7 +123,9 @@ function patternsOf(network, item) {
     const key = kind + blocks.map((block) => ` ${block.members[0].number}:${block.size}`).sort();
     return !seen.has(key) && seen.add(key);
   };
-  return network.patterns.filter((pattern) => pattern.blocks.some(concerns) && isNew(pattern));
+  const isIn = ({ kind, blocks }) =>
+    blocks.some(concerns) && (!item.isNode || takesPart(item, blocks[0], kind));
+  return network.patterns.filter((pattern) => isIn(pattern) && isNew(pattern));
 }
 
 function patternList(network, item, pick) {
