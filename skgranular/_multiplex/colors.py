@@ -43,5 +43,5 @@ def block_colors(layers: Sequence[Layer], position: int) -> list[str]:
 
 
 def _tint(color: str, rank: int) -> str:
-    white = (0, 0.4, 0.2, 0.6)[rank % 4]
+    white = 0.65 * (0.618 * rank % 1)  # Steps of the golden ratio never repeat a tint.
     return "#" + bytes(round(c + white * (255 - c)) for c in bytes.fromhex(color[1:])).hex().upper()
