@@ -54,10 +54,8 @@ class _Side:
     ) -> None:
         self.kind, self.ties, self.labels, self.tally, self.graph = kind, ties, labels, tally, graph
         self.partners = graph.targets if kind == "hub" else graph.sources
-        near, far = (
-            np.repeat(np.arange(len(labels), dtype=np.int32), np.diff(ties.adjacency.indptr)),
-            ties.adjacency.indices,
-        )
+        near = np.repeat(np.arange(len(labels), dtype=np.int32), np.diff(ties.adjacency.indptr))
+        far = ties.adjacency.indices
         self.ends = near if kind == "hub" else far  # each link's node on this side
         scores = ties.adjacency.data if ties.scores is None else ties.scores
         self.degrees = np.bincount(self.ends, scores, len(labels))
@@ -111,10 +109,8 @@ class _Side:
         densest = np.zeros(len(sizes))
         np.maximum.at(densest, links.rows, rates)
         is_dense = rates >= np.minimum(self.tally.densities().min(), densest[links.rows])
-        spread, role = (
-            BlockGraph.of(links.where(is_dense)).targets,
-            "targets" if self.kind == "hub" else "sources",
-        )
+        spread = BlockGraph.of(links.where(is_dense)).targets
+        role = "targets" if self.kind == "hub" else "sources"
         matches = []
         for block in np.flatnonzero(counts).tolist():
             partners = (is_centre[block] and self.partners[block]) or spread[block]

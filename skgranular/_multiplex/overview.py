@@ -33,6 +33,8 @@ def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
     order = best_connected(ties)
     claims = [*_communities(tellers), *_affinities(tellers), *_hubs(findings, tellers, ties, order)]
     claims += _notable_patterns(tellers)
+    if findings.patterns and not claims:
+        claims = [(0, "No pattern accounts for much of the network.")]
     return [
         *_modes(findings, ties, order),
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
@@ -42,7 +44,7 @@ def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
 
 def _modes(findings: Findings, ties: Ties, order: np.ndarray) -> Iterator[str]:
     modes = ties.modes if ties.modes is not None else _two_sides(ties)
-    if modes is None:
+    if modes is None or not np.isin([0, 1], modes).all():
         return
     one, other = (
         f"{counted(len(rows), 'node')} such as {short_name(findings.blocking.node_names_[rows[0]])}"
@@ -107,10 +109,8 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     if teller is None or max(merits) < 0.03:
         return
     # A self-coupled hub is a community too, but is told among the hubs.
-    hubs, every = (
-        {p.blocks for p in _of_kind(teller, "hub", "authority") if not teller.part(p)},
-        _of_kind(teller, "community"),
-    )
+    hubs = {p.blocks for p in _of_kind(teller, "hub", "authority") if not teller.part(p)}
+    every = _of_kind(teller, "community")
     found = [pattern for pattern in every if pattern.blocks not in hubs] or every
     blocks, n = [pattern.blocks[0] for pattern in found], len(teller.facts.layer.labels)
     shown = blocks if len(blocks) <= FEW else blocks[:4]

@@ -15,7 +15,7 @@ from skgranular._multiplex.ties import Tally, Ties
 _PLURALS = {
     "community": "communities",
     "authority": "authorities",
-    "hub and authority": "hubs that are authorities too",
+    "hub and authority": "hubs and authorities",
 }
 
 
