@@ -195,7 +195,7 @@ def _main_pairs(mass: Cells, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     ties = ties + ties.T
     ties[ties < _SLIGHT * np.minimum.outer(totals, totals)] = 0
     is_main = (
-        ties >= np.sort(ties, axis=1)[:, -min(len(ties), 3 if len(ties) <= _MOST_ON_RING else 1)]
+        ties >= np.sort(ties, axis=1)[:, -min(len(ties), 2 if len(ties) <= _MOST_ON_RING else 1)]
     )
     wanted = np.triu((is_main | is_main.T) & (ties > 0) & ~taken)
     return np.argwhere(wanted), ties[wanted] / max(ties.max(), 1e-300)

@@ -18,6 +18,7 @@ class HierarchyDisplay:
     """The layers as columns, coarsest first, with each block beside the one that holds it.
 
     In the first layer, heights follow the square root of the sizes, so that small blocks show.
+    A hatched stretch is many blocks that are too thin to draw apart.
 
     Attributes
     ----------
@@ -97,7 +98,7 @@ class HierarchyDisplay:
 def _draw_column(
     ax: Any, left: int, starts: np.ndarray, heights: np.ndarray, colors: np.ndarray
 ) -> None:
-    """Draw a layer's blocks. Thin ones of one colour share a bar, as gaps would hide them."""
+    """Draw a layer's blocks. Thin ones of one colour share a hatched bar, as gaps would hide them."""
     order = np.argsort(starts)
     shades, is_tall = colors[order], heights[order] >= heights.sum() / 250
     begins = np.append(True, (shades[1:] != shades[:-1]) | is_tall[1:] | is_tall[:-1])
@@ -105,7 +106,7 @@ def _draw_column(
     by_number = np.argsort(order[begins])
     tops, shades = starts[order][begins][by_number], shades[begins][by_number]
     gap = np.clip(30 / len(tops), 0.5, 1.5) * (len(tops) <= 500)
-    ax.bar(
+    bars = ax.bar(
         left,
         lengths[by_number],
         0.94,
@@ -115,3 +116,5 @@ def _draw_column(
         edgecolor="white",
         lw=gap,
     )
+    for bar, n_blocks in zip(bars, np.bincount(np.cumsum(begins) - 1)[by_number], strict=True):
+        bar.set_hatch("xxx" * int(n_blocks > 1))

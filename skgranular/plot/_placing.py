@@ -60,4 +60,9 @@ def on_map(sizes: np.ndarray, mass: Cells) -> Places:
     costs = (((points * grid.max(axis=0))[:, None] - grid) ** 2).sum(axis=2)
     centres = grid[linear_sum_assignment(costs)[1]]
     centres = centres - (centres.min(axis=0) + centres.max(axis=0)) / 2
-    return Places(centres, 0.19 * np.sqrt(sizes / sizes.max()), None, centres.max(axis=0) + 0.55)
+    return Places(
+        centres,
+        np.maximum(0.19 * np.sqrt(sizes / sizes.max()), 0.025),
+        None,
+        centres.max(axis=0) + 0.55,
+    )
