@@ -172,21 +172,43 @@ def degrees_cost(sides, labels, modes, combine):
             beta_binomial(x, one_way, a, a) for x in half
         )
 
+    def drawn(nodes, shape):
+        grid = 2 ** (np.arange(-16, 16) / 4)
+        shares = shape(grid) / shape(grid).sum()
+        rates = grid / (shares @ grid) * np.mean([degrees[i] for i in nodes])
+        chances = [
+            shares @ (rates ** degrees[i] * np.exp(-rates)) / factorial(degrees[i]) for i in nodes
+        ]
+        return -sum(map(log, chances)) - log(np.mean([1 / chance for chance in chances]))
+
+    shapes = [lambda x, tail=tail: x**-tail for tail in (1.5, 2, 3, 4)]
+    shapes += [
+        lambda x, s=s: np.exp(-(np.log(x) ** 2) / (2 * s**2)) for s in (0.3, 0.45, 0.65, 0.9)
+    ]
     cost, grid = 0.0, powers(-6, 9)
     for mode in set(modes):
         nodes = np.flatnonzero(modes == mode)
         n_classes = (max(classes[i][1] for i in nodes) + 1) * (1 + ("out" in kinds))
-        cost += log((n.bit_length() + 1) * comb(len(nodes) + n_classes - 1, len(nodes)))
+        first = log((n.bit_length() + 1) * comb(len(nodes) + n_classes - 1, len(nodes)))
         if max(degrees[i] for i in nodes) > 1:
-            cost += choose(combine, (bits(nodes, strength) for strength in powers(-4, 3)))
+            first += choose(combine, (bits(nodes, strength) for strength in powers(-4, 3)))
+        second = choose(combine, (drawn(nodes, shape) for shape in shapes)) - ln_factorial(
+            len(nodes)
+        )
+        second += sum(map(ln_factorial, Counter(classes[i] for i in nodes).values()))
+        if "out" in kinds:
+            first += choose(combine, (sum(outgoing(i, a) for i in nodes) for a in grid))
+            whole = (
+                sum(beta_binomial(out[i], out[i] + into[i], a, a) for i in nodes) for a in grid
+            )
+            second += choose(combine, whole)
+        cost += choose(combine, [first, second])
         if {"mutual", "out"} <= kinds:
             options = itertools.product(grid, grid)
             shares = (
                 sum(beta_binomial(mutual[i], degrees[i], *ab) for i in nodes) for ab in options
             )
             cost += choose(combine, shares)
-        if "out" in kinds:
-            cost += choose(combine, (sum(outgoing(i, a) for i in nodes) for a in grid))
 
     def by_block(strength):
         seen, cost = Counter(), 0.0

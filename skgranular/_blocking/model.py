@@ -11,7 +11,7 @@ from skgranular._graph.matrix import with_data
 
 # More smoothing than this is as good as ignoring a node's own counts.
 MOST_SMOOTHING = 1e6
-_SAMPLED_CELLS = 100_000
+_SAMPLED_CELLS = 50_000
 
 
 class BlockModel(NamedTuple):

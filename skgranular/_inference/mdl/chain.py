@@ -105,9 +105,13 @@ class Chain:
         """Double the blocks until that has twice failed to pay, or has passed the most allowed."""
         low, high = self.fewest, 2 * self.settings.max_blocks
         lowest, failures = math.inf if low > partition.n_blocks else partition.cost, 0
+        cut = partition
         while partition.n_blocks < low or (failures < 2 and partition.n_blocks < high):
-            before = partition.n_blocks
-            partition = self.record(self.relax(self.split(partition, 0.0), cooling(0, 0, 6)))
+            # Where half of the structure explains nothing, as in a cycle, sweeps have only undone it.
+            before, cut = partition.n_blocks, self.split(cut if failures else partition, 0.0)
+            partition = self.record(
+                self.relax(cut, cooling(1.0, 4 * (failures > 0 and before <= 2), 6))
+            )
             lowest, failures = (
                 (partition.cost, 0) if partition.cost < lowest else (lowest, failures + 1)
             )
@@ -115,7 +119,9 @@ class Chain:
                 break
         return partition
 
-    def refine(self, enough: float = -math.inf, rival: float = math.inf, n_threads: int = 1) -> None:
+    def refine(
+        self, enough: float = -math.inf, rival: float = math.inf, n_threads: int = 1
+    ) -> None:
         """Split and merge the best partition until `patience` rounds in a row gain nothing.
 
         It pauses after a round that gains no more than `enough`, and gives up once its gains
@@ -189,7 +195,7 @@ class Chain:
     ) -> np.ndarray:
         if partition.n_blocks == self.coarsest.n_blocks:
             return labels
-        blocks, prior, enough = partition.blocks, partition.prior, 0.1 * self.negligible
+        blocks, prior, enough = partition.blocks, partition.prior, 0.2 * self.negligible
         return sweep(
             network, labels, blocks, prior, temperatures, self.rng, enough, self.monitor.check
         )[0]
@@ -202,7 +208,8 @@ class Chain:
         if by_degree.any():
             scores = degree_scores(self.network, labels, self.rng)
         if not by_degree.all():
-            spectral = spectral_scores(self.network, labels, LANCZOS_STEPS, self.rng)
+            n_steps = LANCZOS_STEPS * (1 + (partition.n_blocks <= 2))
+            spectral = spectral_scores(self.network, labels, n_steps, self.rng)
             scores = np.where(by_degree, scores, spectral)
         halves = split_labels(labels, scores, self.rng)
         return Partition(
@@ -228,7 +235,7 @@ class Chain:
             done = n_blocks - partition.n_blocks
             if not done or (done <= n_blocks // 16 and partition.n_blocks <= most):
                 break
-            if partition.n_blocks < 0.7 * swept:
+            if partition.n_blocks < 0.45 * swept:
                 partition, swept = self.relax(partition, cooling(0, 0, 2)), partition.n_blocks
         forced = partition.n_blocks <= most < swept
         return self.relax(partition, cooling(0, 0, 2)) if forced else partition

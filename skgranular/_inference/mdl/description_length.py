@@ -10,7 +10,14 @@ from scipy.special import gammaln
 
 from skgranular._inference.mdl.counts import Choices, counts_cost
 from skgranular._inference.mdl.degrees import describe_degrees
-from skgranular._inference.mdl.network import ALL, PAIR_VARIANCES, Network, as_members, build_network, contract
+from skgranular._inference.mdl.network import (
+    ALL,
+    PAIR_VARIANCES,
+    Network,
+    as_members,
+    build_network,
+    contract,
+)
 from skgranular._inference.mdl.placement import corrected_cost, plain_cost
 from skgranular._inference.mdl.strengths import score_weights
 from skgranular._inference.mdl.weights import weights_cost

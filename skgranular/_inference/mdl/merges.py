@@ -108,7 +108,12 @@ def _pair_off(
             fits = not taken_in[host] or 4 * (taken_in[host] + sizes[guest]) <= sizes[host]
             if turn and 4 * done < at_least:
                 guest, host, fits = r, hosts[s], True
-            if fits and hosts[guest] == guest and not taken_in[guest] and hosts[host] == host != guest:
+            if (
+                fits
+                and hosts[guest] == guest
+                and not taken_in[guest]
+                and hosts[host] == host != guest
+            ):
                 hosts[guest] = host
                 taken_in[host] += sizes[guest]
                 done += 1
@@ -160,6 +165,9 @@ def _try_merges(
                 for _ in range(4):
                     random = advance(random)
                     entry, side = _draw_entry(running, start, stop, random), 0
+                    random = advance(random)
+                    rival = _draw_entry(running, start, stop, random)
+                    entry = rival if counts[rival] > counts[entry] else entry
                     while indptr[r * n_sides + side + 1] <= entry:
                         side += 1
                     row = indices[entry] * n_sides + mates[side]

@@ -287,9 +287,16 @@ def _nominate(
             random = advance(random)
             block = below(random, n_blocks)
             if stop > start:
-                entry, side = start + below(random, stop - start), 0
-                while indptr[unit * n_sides + side + 1] <= entry:
-                    side += 1
+                # Links to a block that the unit has many to say more than stray ones.
+                entry, side, most = start, 0, 0
+                for _ in range(3):
+                    random = advance(random)
+                    drawn, at = start + below(random, stop - start), 0
+                    while indptr[unit * n_sides + at + 1] <= drawn:
+                        at += 1
+                    count = tally[labels[indices[drawn]] * n_sides + mates[at]]
+                    if count > most:
+                        entry, side, most = drawn, at, count
                 row = indices[entry] * n_sides + mates[side]
                 random = advance(random)
                 block = int64(

@@ -28,8 +28,8 @@ def find_tower(
         if blocks.n_units <= FEW_BLOCKS:
             _merge_slowly(chain, chain.singletons())
         else:
-            chain.start()
-            chain.refine(math.inf)
+            chain.descend(chain.relax(chain.small_groups(), cooling(0, 0, 3)))
+            chain.refine(enough=math.inf)
         if chain.best_cost > chain.coarsest.cost - DECISIVE:
             break
         chain.record(chain.relax(chain.best, cooling(0, 0, 3)))

@@ -116,7 +116,9 @@ def _ends_of_pairs(
         sums, contrasts = there + here, (there - here) * mutual / np.sqrt(2)
         # Two weights of a pair that agree are less evidence than two independent ones.
         variance = (sums[mutual] ** 2).sum() / max(mutual.sum(), 1)
-        sums[mutual] /= np.sqrt(PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - 0.1)])
+        sums[mutual] /= np.sqrt(
+            PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - 0.1)]
+        )
         columns = [np.ones(len(sums)), sums, *([contrasts] if contrasts.any() else [])]
     return both.row.astype(np.int64), both.col, kinds, columns
 

@@ -17,7 +17,6 @@ from skgranular._inference.tables import cooling
 # Sweeps have not been seen to close a wider ratio of costs.
 HOPELESS = 1.02
 LARGE_WORK = 500_000
-TRACE = [lambda *a: None]
 
 
 class _Graph(NamedTuple):
@@ -50,7 +49,9 @@ def search_mdl(
     return best_of(solutions)
 
 
-def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int, n_threads: int) -> Solution:
+def _restart(
+    graph: _Graph, monitor: Monitor, settings: Settings, restart: int, n_threads: int
+) -> Solution:
     rng = settings.rng(restart)
 
     def new_chain(corrected: bool) -> Chain:
@@ -58,7 +59,6 @@ def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int, 
 
     chains = [chain := new_chain(settings.degree_corrected is not False)]
     chain.start()
-    TRACE[0]("start", chain)
     _refine_with_layers(chain, math.inf, n_threads)
     if settings.degree_corrected is None:
         chains.insert(0, new_chain(False))
@@ -69,16 +69,14 @@ def _restart(graph: _Graph, monitor: Monitor, settings: Settings, restart: int, 
 def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     """Layers make a block cheaper, so the last rounds are made under them."""
     # A pause would keep a large graph's last rounds from running side by side.
-    chain.refine(3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf, rival, n_threads)
-    TRACE[0]("flat", chain)
+    chain.refine(
+        3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf, rival, n_threads
+    )
     _add_layers(chain)
-    TRACE[0]("nest", chain)
     before = chain.best.n_blocks
     chain.refine(rival=rival)
-    TRACE[0]("ref", chain)
-    if abs(chain.best.n_blocks - before) > (before // 3 if before > FEW_BLOCKS else 0):
+    if abs(chain.best.n_blocks - before) > (before // 2 if before > FEW_BLOCKS else 0):
         _add_layers(chain)
-        TRACE[0]("nest", chain)
 
 
 def _challenge(plain: Chain, corrected: Chain, n_threads: int) -> None:
@@ -90,7 +88,6 @@ def _challenge(plain: Chain, corrected: Chain, n_threads: int) -> None:
         halves = plain.split(partition, 1.0)
         if plain.small or halves.cost < HOPELESS * rival:
             plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
-    TRACE[0]("plain", plain)
     # Ruling out repeats exactly, it may part dense blocks that the corrected model leaves whole.
     dense = found.n_blocks <= FEW_BLOCKS and plain.network.work < 10 * SMALL_WORK
     if plain.small or (

@@ -80,7 +80,9 @@ def _rising_fit(index: np.ndarray, values: np.ndarray) -> np.ndarray:
     n_knots = int(np.clip(len(index) // (2 * LINKS_PER_CONTEXT), 2, 64))
     bins = ((index - index.min()) * (n_knots / (np.ptp(index) + 1e-9))).astype(np.int64)
     counts = np.bincount(bins)
-    x, y = (np.bincount(bins, column)[counts > 0] / counts[counts > 0] for column in (index, values))
+    x, y = (
+        np.bincount(bins, column)[counts > 0] / counts[counts > 0] for column in (index, values)
+    )
     return np.interp(index, x, isotonic_regression(y, weights=counts[counts > 0]).x)
 
 

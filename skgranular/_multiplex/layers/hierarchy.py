@@ -42,14 +42,19 @@ def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
         tested = _clean_groups(views)
         if tested is None or _count(tested) > MOST_LEFT * len(sizes):
             if planned and links is model.links:
-                planned = _with_communities(planned, compact(2 * community_grouping(_close_links(model)) + modes))
+                planned = _with_communities(
+                    planned, compact(2 * community_grouping(_close_links(model)) + modes)
+                )
             elif views and not planned:
                 # A fixed stream makes the layers depend on the blocks alone.
                 group_size = blocking.granularity * sizes.sum() / len(sizes)
                 traded = trade_off_grouping(views[-1], group_size, np.random.default_rng(0))
-                tested = traded if traded.any() or tested is None else tested
+                slight = tested is None or _count(tested) > 0.95 * len(sizes)
+                tested = traded if traded.any() or slight else tested
         groups = modes if tested is None else compact(2 * tested + modes)
-        if planned and not _count(planned[0]) / MOST_LEFT <= _count(groups) <= MOST_LEFT * len(sizes):
+        if planned and not _count(planned[0]) / MOST_LEFT <= _count(groups) <= MOST_LEFT * len(
+            sizes
+        ):
             groups = planned[0]
         if _count(groups) in (_count(modes), len(sizes)):
             return
