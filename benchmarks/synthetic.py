@@ -68,3 +68,31 @@ def lfr_like(
     names = rng.permutation(n)
     graph = Graph.from_edges(names[pairs], directed=False, nodes=range(n))
     return graph.adjacency, labels[np.argsort(names)]
+
+
+WEIGHTED_KINDS = ("log-normal", "strengths", "counts", "signs")
+
+
+def weighted_groups(
+    kind: str, form: str, n: int = 240, degree: int = 72, seed: int = 0
+) -> tuple[Graph, np.ndarray]:
+    """Four groups that only the weights carry, on a complete graph or on random links.
+
+    `form` is "undirected", "directed" or "two-mode"; the last has four groups in each mode.
+    """
+    rng = np.random.default_rng(seed)
+    groups, modes = np.arange(n) % 4, np.arange(n) // 4 % 2 * (form == "two-mode")
+    same, strengths = groups == groups[:, None], rng.normal(0, 0.7, n)
+    linked = rng.random((n, n)) < degree / n * (1 + modes.any())
+    weights = {
+        "log-normal": lambda: rng.lognormal(0.8 * same),
+        "strengths": lambda: rng.lognormal(0.8 * same + strengths + strengths[:, None]),
+        "counts": lambda: linked * (1.0 + rng.poisson(1 + 2 * same)),
+        "signs": lambda: linked * np.where(same ^ (rng.random((n, n)) < 0.1), 1.0, -1.0),
+    }[kind]()
+    if form != "directed":
+        weights = np.triu(weights, 1) + np.triu(weights, 1).T
+    if not modes.any():
+        return Graph(weights, weighted=True), groups
+    weights *= modes != modes[:, None]
+    return Graph(weights, node_data={"mode": modes}, weighted=True), groups + 4 * modes

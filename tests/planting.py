@@ -46,3 +46,16 @@ def named_links(graph):
 
 def both_ways(*pairs):
     return {link for a, b in pairs for link in ((a, b), (b, a))}
+
+
+def on_most_seeds(holds):
+    return sum(bool(holds(seed)) for seed in range(10)) >= 9
+
+
+def oriented(adjacency, mutual, seed):
+    """Keep both arcs of a share `mutual` of the links, and one at random of the others."""
+    rng, links = np.random.default_rng(seed), sp.triu(adjacency).tocoo()
+    both, forth = rng.random(links.nnz) < mutual, rng.random(links.nnz) < 0.5
+    sources = np.append(links.row[both | forth], links.col[both | ~forth])
+    targets = np.append(links.col[both | forth], links.row[both | ~forth])
+    return sp.csr_array((np.ones(len(sources)), (sources, targets)), shape=adjacency.shape)

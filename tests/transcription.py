@@ -113,7 +113,7 @@ def counts_cost(tables, sizes, parents, two_mode, combine):
     return cost
 
 
-def layers_cost(sides, modes, tower, combine):
+def layers_cost(sides, modes, tower, complete, combine):
     cost, two_mode = 0.0, bool(modes.any())
     for labels, parents in itertools.zip_longest(tower, tower[1:]):
         sizes = np.bincount(labels)
@@ -121,7 +121,7 @@ def layers_cost(sides, modes, tower, combine):
         cost += partition_cost(labels, modes)
         modes = np.array([modes[labels == r][0] for r in range(len(sizes))])
         parents = np.zeros(len(sizes), dtype=int) if parents is None else parents
-        cost += counts_cost(sides, sizes, parents, two_mode, combine)
+        cost += 0 if complete else counts_cost(sides, sizes, parents, two_mode, combine)
         sides = {side: table - np.diag(table.diagonal()) for side, table in sides.items()}
     return cost + partition_cost(np.zeros(len(modes), dtype=int), modes)
 
@@ -254,7 +254,10 @@ def description_length(dense, directed, tower, corrected, modes=None, granularit
     modes = np.zeros(len(dense), dtype=int) if modes is None else modes
     sides = sides_of(dense, modes)
     cost = directed * log(dense.sum() // 2 + 1) + log(2)
-    cost += granularity * layers_cost(sides, modes, tower, combine)
+    complete = dense.sum() == (np.sum(modes != modes[:, None]) or dense.size - len(dense))
+    cost += granularity * layers_cost(sides, modes, tower, complete, combine)
+    if complete:
+        return cost
     if not corrected:
         return cost + plain_cost(sides, labels, modes)
     cost += degrees_cost(sides, labels, modes, combine)

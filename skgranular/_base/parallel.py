@@ -117,7 +117,7 @@ def run_tasks(
 
 
 def thread_count(n_jobs: int | None) -> int:
-    """Return how many threads a task that runs here may use: one, unless joblib would use threads."""
+    """Return how many threads a task may use here: one, unless joblib's backend is threads."""
     backend, default = get_active_backend(prefer="threads")
     if type(backend) is not ThreadingBackend:
         return 1

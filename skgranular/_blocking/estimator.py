@@ -61,9 +61,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         penalty, which find blocks in noise on graphs of more than a few hundred nodes.
     degree_corrected : bool or "auto", default="auto"
         For "mdl": whether a block's nodes may differ in degree. "auto" keeps the shorter
-        description, unless the plain model wins only by cutting blocks into bands of degree.
+        description.
     granularity : float, default=1.0
-        Multiplies the cost of the model; larger gives fewer blocks.
+        Multiplies the cost of the blocks and their counts; larger gives fewer blocks.
     approximate : bool, default=False
         For "map" with `blocks`: judge each inseparable group by one of its nodes.
     smoothing : float or "auto", default="auto"
@@ -78,19 +78,19 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         For "mdl": whether the entries' values, of either sign, are data. Only their order
         counts, and each node's own strength is allowed for.
     init : {"spectral", "random"}, default="spectral"
-        How each restart begins.
+        How each restart begins: from small groups and spectral cuts, or from random blocks.
     n_init : int or "auto", default="auto"
-        Restarts. "auto" is up to 6 on small graphs and 1 on large ones.
+        Restarts. "auto" is up to 4 on small graphs and 1 on large ones.
     max_iter : int, default=100
         Most rounds of splits and merges ("mdl") or steps of EM ("map") in a restart.
     tol : float, default=1e-3
         The gain that counts as none: a share of the cost for a round ("mdl"), or nats per node
-        for a step ("map"). Under "mdl" it is also the margin of a near tie, which goes to the
-        likelier blocks; 0 returns the shortest description found under the chosen model.
+        for a step ("map").
     patience : int, default=2
         Rounds without gain ("mdl"), or values of K past the best ("map"), that end the search.
     n_jobs : int, default=None
-        Restarts and values of K to run at once, through joblib. It never changes the result.
+        Restarts, values of K, or a large graph's rounds to run at once, through joblib. It never
+        changes the result.
     random_state : int, RandomState or Generator, default=None
     verbose : int, default=0
         Whether to show a progress bar.
@@ -110,7 +110,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     weights_ : ndarray of shape (K,)
         Ω: each block's share of the nodes.
     cost_ : float
-        The criterion, in nats.
+        The criterion, in nats. Under "mdl" it counts the layers that shorten the description.
     cost_path_ : dict of int to float
         The best cost at each K that the search passed.
     directed_, degree_corrected_, converged_ : bool

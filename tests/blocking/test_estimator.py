@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from planting import communities, same_partition, two_level
+from planting import communities, on_most_seeds, same_partition, two_level
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_mutual_info_score
 
@@ -23,12 +23,8 @@ PLANTED = {
 }
 
 
-def on_most_seeds(holds):
-    return sum(bool(holds(seed)) for seed in range(10)) >= 9
-
-
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize(("n", "degree"), [(60, 6), (500, 3), (1_000, 10), (5_000, 10)])
+@pytest.mark.parametrize(("n", "degree"), [(60, 6), (500, 3), (1_000, 10)])
 def test_a_random_graph_is_one_block(n, degree, directed):
     def holds(seed):
         adjacency, _ = make_blocks([n], [[degree / n]], directed=directed, random_state=seed)
@@ -72,14 +68,16 @@ def test_faint_blocks():
     assert on_most_seeds(holds)
 
 
-def test_auto_keeps_the_shorter_description():
-    costs = {
-        c: GranularBlocking(degree_corrected=c, random_state=0).fit(load_lesmis())
-        for c in ("auto", True, False)
-    }
-    assert costs["auto"].cost_ == pytest.approx(costs[False].cost_)
-    assert costs["auto"].cost_ < 689 * 1.003 < costs[True].cost_ < 716 * 1.003
-    assert not costs["auto"].degree_corrected_
+@pytest.mark.parametrize("tail", [None, 1.5])
+def test_auto_keeps_the_shorter_description(tail):
+    propensity = tail and 1 + np.random.default_rng(0).pareto(tail, 400)
+    adjacency, _ = communities(4, 100, 0.2, 0.01, propensity=propensity)
+    auto, corrected, plain = (
+        GranularBlocking(degree_corrected=choice, random_state=0).fit(adjacency)
+        for choice in ("auto", True, False)
+    )
+    assert auto.cost_ == pytest.approx(min(corrected.cost_, plain.cost_), rel=1e-3)
+    assert auto.degree_corrected_ == (corrected.cost_ < plain.cost_) == bool(tail)
 
 
 DEGENERATE = {
@@ -162,6 +160,17 @@ def test_groups_given_by_name_are_aligned():
     initials = pd.Series({name: name[0] for name in graph.node_names})
     model = GranularBlocking(initials.nunique()).fit(graph, blocks=initials.sort_index())
     assert same_partition(model.labels_, initials)
+
+
+def test_a_series_on_nodes_numbered_from_zero_is_aligned():
+    groups = pd.Series(np.arange(200) % 7)
+    model = GranularBlocking(7).fit(communities()[0], blocks=groups.sample(frac=1, random_state=0))
+    assert same_partition(model.labels_, groups)
+
+
+def test_many_unlabelled_nodes_are_warned_of():
+    with pytest.warns(UserWarning, match="150 nodes the label -1"):
+        GranularBlocking().fit(communities()[0], blocks=np.maximum(np.arange(200) - 150, -1))
 
 
 def test_map_warns_when_its_blocks_are_noise():

@@ -66,7 +66,7 @@ def test_incoming_links_are_unobserved_unless_given():
     outgoing, incoming = adjacency[held][:, ~held], adjacency.T[held][:, ~held]
     assert same_partition(model.predict(outgoing, incoming=incoming), planted[held])
     assert model.predict_proba(outgoing)[planted[held] > 0].max(axis=1).mean() < 0.75
-    absent = model.predict_proba(outgoing, incoming=0 * incoming)
+    absent = model.predict_proba(outgoing, incoming=np.zeros(incoming.shape))
     assert absent[planted[held] > 0].max(axis=1).min() > 0.99
 
 

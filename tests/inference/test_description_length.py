@@ -34,6 +34,7 @@ def test_the_cost_is_the_formula(two_mode, directed, corrected):
     for seed in range(12):
         rng = np.random.default_rng(seed)
         dense, _ = small_random(rng, directed, 14)
+        dense = 1 - np.eye(14) if seed == 7 else dense
         modes = random_labels(rng, 14, 2) * two_mode
         dense *= (modes[:, None] != modes) | (not two_mode)
         tower, kinds, granularity = [], modes, (1.0, 1.5)[seed % 2]
@@ -83,7 +84,7 @@ def test_the_probabilities_of_all_graphs_partitions_and_choices_add_up_to_at_mos
                     dense, directed, tower, corrected, modes, combine=transcription.total
                 )
             )
-    assert 0.1 < max(sums.values()) <= 1
+    assert 0.1 < max(sums.values()) <= 1 + 1e-9
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,9 @@ import itertools
 import numpy as np
 import pytest
 from planting import same_partition, tree_coupling, two_level
+from sklearn.datasets import load_digits
+from sklearn.metrics import adjusted_rand_score
+from sklearn.neighbors import kneighbors_graph
 
 from skgranular import GranularBlocking, MultiplexPipeline
 from skgranular._blocking.counts import possible_links
@@ -29,10 +32,10 @@ def hierarchies(sizes, coupling, directed):
     ("branching", "size", "probabilities"),
     [
         ([3, 2, 2], 30, STEEP),
-        ([3, 2, 2], 300, STEEP / 10),
-        ([2, 2, 2], 40, STEEP),
+        ([3, 2, 2], 20, STEEP),
+        ([2, 2, 2, 2], 30, [0.7, 0.3, 0.1, 0.03, 0.005]),
         ([2, 3, 3], 30, STEEP),
-        ([4, 4], 30, STEEP[[0, 1, 3]]),
+        ([4, 4], 20, STEEP[[0, 1, 3]]),
         ([2, 2], 40, STEEP[[0, 1, 3]]),
     ],
 )
@@ -57,7 +60,8 @@ def test_a_planted_tree_comes_back_exactly(branching, size, probabilities, direc
         ([50] * 3, 0.4, 0.02),
         ([40] * 8, 0.5, 0.02),
         ([30] * 6, 0.5, 0),
-        ([300] * 8, 0.05, 0.002),
+        ([150] * 8, 0.1, 0.004),
+        ([15] * 60, 0.6, 0.003),
         ([30, 60, 100, 200], 0.3, 0.01),
     ],
 )
@@ -72,6 +76,36 @@ def test_communities_left_over_are_not_grouped():
     adjacency, planted = make_blocks([50] * 6, coupling, random_state=0)
     layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
     assert same_partition(layers[1].labels, np.maximum(planted, 2))
+
+
+def test_a_large_sparse_tree():
+    adjacency, _ = make_blocks([300] * 12, tree_coupling([3, 2, 2], STEEP / 10), random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [12, 4, 2]
+
+
+def test_hundreds_of_blocks_are_nested_by_the_cost():
+    coupling = tree_coupling([10, 25], [0.9, 0.03, 0.0003])
+    adjacency, planted = make_blocks([10] * 250, coupling, random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [250, 25]
+    assert same_partition(layers[1].labels, planted // 10)
+
+
+def test_weights_alone_nest_blocks():
+    planted = np.arange(240) // 20
+    shifts = np.triu(tree_coupling([3, 4], [2, 1, 0])[planted][:, planted], 1)
+    weights = np.triu(np.random.default_rng(0).lognormal(shifts), 1)
+    model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0)
+    layers = model.fit(weights + weights.T).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [12, 4]
+    assert same_partition(layers[1].labels, planted // 3)
+
+
+def test_some_layer_of_the_digits_neighbours_is_the_digits():
+    images, digits = load_digits(return_X_y=True)
+    layers = MultiplexPipeline(random_state=0).fit(kneighbors_graph(images, 15)).hierarchy_
+    assert max(adjusted_rand_score(digits, layer.labels) for layer in layers) >= 0.8
 
 
 @pytest.mark.parametrize("criterion", ["mdl", "map"])

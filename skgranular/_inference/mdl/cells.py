@@ -1,4 +1,4 @@
-"""The counts between blocks while units move: a full table if it is small, and else a hash table."""
+"""The counts between blocks while units move: a full table if small, and else a hash table."""
 
 from typing import NamedTuple
 

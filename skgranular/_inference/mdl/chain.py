@@ -9,7 +9,7 @@ import numpy as np
 
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._inference.labels import compact, parents_in
-from skgranular._inference.mdl.groups import small_groups, standing_out, tight_groups
+from skgranular._inference.mdl.groups import heavy_links, small_groups, standing_out, tight_groups
 from skgranular._inference.mdl.merges import best_merges, pair_off
 from skgranular._inference.mdl.moves import sweep
 from skgranular._inference.mdl.network import Network, contract
@@ -40,7 +40,10 @@ class Chain:
         self.best_cost = math.inf
         self.path: dict[int, float] = {}
         self.n_rounds = self.n_idle = 0
-        self.negligible = settings.tol * abs(self.record(self.best).cost)
+        # Weights are costed by what blocks save on them, from about a nat for each link.
+        weights = len(self.network.indices) / 2 * bool(self.network.scores.shape[1])
+        self.scale = abs(self.record(self.best).cost) + weights
+        self.negligible = settings.tol * self.scale
 
     @property
     def is_fixed(self) -> bool:
@@ -73,23 +76,30 @@ class Chain:
         elif self.settings.init == "random":
             self.descend(self._from_random())
         else:
-            groups = self.small_groups()
-            if groups.n_blocks >= self.fewest and groups.cost < 1.01 * self.coarsest.cost:
-                self.descend(self.relax(groups, cooling(0, 0, 3)))
-            # Tight groups are only one kind of structure, and are not seen where they are faint.
-            faint = self.best_cost > 0.99 * self.coarsest.cost
-            if faint:
-                few = Partition(self.objective, standing_out(groups.labels, groups.blocks))
-                if self.fewest < few.n_blocks < groups.n_blocks:
-                    self.descend(self.relax(few, cooling(0, 0, 3)))
-            if faint or self.small:
-                self.descend(self.grow(self.coarsest))
+            self._from_groups_or_cuts()
+
+    def _from_groups_or_cuts(self) -> None:
+        single, margin = self.coarsest.cost, 0.01 * self.scale
+        groups = self.small_groups(self.network)
+        if groups.n_blocks >= self.fewest and groups.cost < single + margin:
+            self.descend(self.relax(groups, cooling(0, 0, 3)))
+        if self.best_cost > single - margin and self.network.scores.size:
+            heavy = self.relax(self.small_groups(heavy_links(self.network)), cooling(0, 0, 3))
+            if heavy.n_blocks >= self.fewest and heavy.cost < single + margin:
+                self.descend(heavy)
+        # Tight groups are only one kind of structure, and are not seen where they are faint.
+        if faint := self.best_cost > single - margin:
+            few = Partition(self.objective, standing_out(groups.labels, groups.blocks))
+            if self.fewest < few.n_blocks < groups.n_blocks:
+                self.descend(self.relax(few, cooling(0, 0, 3)))
+        if faint or self.small:
+            self.descend(self.grow(self.coarsest))
 
     def singletons(self) -> Partition:
         return Partition(self.objective, np.arange(self.network.n_units, dtype=np.uint32))
 
-    def small_groups(self) -> Partition:
-        return Partition(self.objective, small_groups(self.network, self.rng, self.monitor.check))
+    def small_groups(self, links: Network) -> Partition:
+        return Partition(self.objective, small_groups(links, self.rng, self.monitor.check))
 
     def _from_random(self) -> Partition:
         n_blocks = min(
@@ -107,7 +117,7 @@ class Chain:
         lowest, failures = math.inf if low > partition.n_blocks else partition.cost, 0
         cut = partition
         while partition.n_blocks < low or (failures < 2 and partition.n_blocks < high):
-            # Where half of the structure explains nothing, as in a cycle, sweeps have only undone it.
+            # Where one cut explains nothing, as in a cycle of blocks, sweeps have only undone it.
             before, cut = partition.n_blocks, self.split(cut if failures else partition, 0.0)
             partition = self.record(
                 self.relax(cut, cooling(1.0, 4 * (failures > 0 and before <= 2), 6))
@@ -179,9 +189,9 @@ class Chain:
         for _ in range(1 + (careful and self.n_idle > 0)):
             partition = self.split(partition, 0.5 if few and self.n_idle else SHARE_BY_DEGREE)
             partition = self.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
-        partition = self.record(self.move_groups(self.shrink(partition)))
+            shrunk = self.record(self.move_groups(self.shrink(partition)))
         if self.small:
-            self.descend(partition)
+            self.descend(shrunk)
 
     def relax(self, partition: Partition, temperatures: np.ndarray) -> Partition:
         """Return the partition after sweeps over the units."""
@@ -209,7 +219,11 @@ class Chain:
             scores = degree_scores(self.network, labels, self.rng)
         if not by_degree.all():
             n_steps = LANCZOS_STEPS * (1 + (partition.n_blocks <= 2))
-            spectral = spectral_scores(self.network, labels, n_steps, self.rng)
+            # Direction is the only sign of some groups, and for others only noise.
+            by_side = self.network.n_sides > 1 and (
+                partition.n_blocks <= 2 or self.rng.random() < 0.3
+            )
+            spectral = spectral_scores(self.network, labels, n_steps, by_side, self.rng)
             scores = np.where(by_degree, scores, spectral)
         halves = split_labels(labels, scores, self.rng)
         return Partition(

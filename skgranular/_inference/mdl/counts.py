@@ -34,7 +34,7 @@ def counts_cost(
 
     `above` is `as_members(blocks)` contracted by `parents`.
     """
-    if blocks.n_units == 1:
+    if blocks.n_units == 1 or blocks.complete:
         return 0.0, guess
     n_strengths = min(N_INNER_STRENGTHS, blocks.n_units - 1)
     inner, inside, outside = _fit_inner(blocks, n_strengths, *guess[:2], LOG_FACTORIALS)

@@ -37,7 +37,7 @@ def describe_degrees(nodes: Network, kinds: np.ndarray) -> tuple[np.ndarray, flo
     cost = 0.0
     for mode in np.flatnonzero(np.bincount(nodes.modes)):
         own = nodes.modes == mode
-        n, n_classes = np.count_nonzero(own), (int(octaves[own].max()) + 1) * n_leanings
+        n, n_classes = int(own.sum()), (int(octaves[own].max()) + 1) * n_leanings
         histogram = np.bincount(degrees[own])
         learned = math.log(nodes.n_units.bit_length() + 1) + log_binomial(n + n_classes - 1, n)
         learned += _lower_bits_cost(histogram)

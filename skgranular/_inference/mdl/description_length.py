@@ -1,4 +1,4 @@
-"""The description length of a graph, its blocks and their layers. docs/method.md has the formula."""
+"""The description length of a graph, its blocks and their layers. The manual has the formula."""
 
 import math
 from collections.abc import Sequence
@@ -51,11 +51,13 @@ def describe(
 
 def links_cost(data: Data, corrected: bool, labels: np.ndarray, blocks: Network) -> float:
     """Return the cost of the blocks' ends, classes apart, and of the links given the counts."""
+    if blocks.complete:
+        return 0.0
     if corrected:
         return data.degrees_cost + corrected_cost(data.nodes, data.ranking, labels, blocks)
     cost = plain_cost(blocks)
     for ends in blocks.ends[:, :, ALL].T:
-        n_blocks = np.count_nonzero(blocks.modes == blocks.modes[ends.argmax()])
+        n_blocks = int((blocks.modes == blocks.modes[ends.argmax()]).sum())
         cost += log_binomial(int(ends.sum()) + n_blocks - 1, n_blocks - 1)
     return cost
 
@@ -92,7 +94,7 @@ def layers_cost(
         choices.append(learned)
         aboves.append(blocks := above)
     if blocks.scores.shape[1]:
-        cost += weights_cost(blocks, parents)[0]
+        cost += weights_cost(blocks, np.zeros(1, dtype=np.uint32))[0]
     return Layers(cost, choices, aboves[0])
 
 

@@ -13,7 +13,15 @@ from scipy.special import gammaln
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
 from skgranular._inference.labels import compact
-from skgranular._inference.mdl.network import ALL, INNER, Network, contract, count_at
+from skgranular._inference.mdl.network import (
+    ALL,
+    INNER,
+    LEVEL,
+    PRECISION,
+    Network,
+    contract,
+    count_at,
+)
 from skgranular._inference.tables import LOG_FACTORIALS, log_factorial
 
 _SIZE, _ENDS, _INNER = range(3)
@@ -70,6 +78,22 @@ def small_groups(
             break
     linked = network.ends[:, :, ALL].any(axis=1)
     return compact(2 * (labels + 1) * linked + network.modes)
+
+
+def heavy_links(network: Network) -> Network:
+    """Return the network of the links that are heaviest for their nodes: about 24 for each."""
+    heaviness = network.scores[:, LEVEL] / np.sqrt(network.scores[:, PRECISION])
+    share = min(24 * network.n_units / len(heaviness), 1 / 3)
+    kept = heaviness >= np.quantile(heaviness, 1 - share)
+    indptr, ends = np.append(0, kept.cumsum(dtype=np.int64))[network.indptr], 0 * network.ends
+    ends[:, :, ALL] = np.diff(indptr).reshape(network.n_units, -1)
+    return network._replace(
+        indptr=indptr,
+        indices=network.indices[kept],
+        counts=network.counts[:0],
+        scores=network.scores[kept],
+        ends=ends,
+    )
 
 
 def standing_out(labels: np.ndarray, groups: Network) -> np.ndarray:

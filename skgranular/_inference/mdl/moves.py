@@ -1,55 +1,27 @@
-"""Sweeps that move one unit at a time to the block where it costs least.
-
-A unit tries the blocks that it links with most, and those of a few units that share a neighbour
-with it. So the work does not grow with the number of blocks.
-"""
+"""Sweeps that move one unit at a time to the block where it costs least."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.prefetch import LOOK_AHEAD, prefetch
-from skgranular._inference.mdl.cells import Cells, add_to_cell, cell_key, empty_cells, find_slot
+from skgranular._inference.mdl.candidates import MOST_CANDIDATES, Scratch, nominate, tally_links
+from skgranular._inference.mdl.cells import Cells, add_to_cell, empty_cells
+from skgranular._inference.mdl.move_costs import block_cost, cells_cost
 from skgranular._inference.mdl.network import (
-    ALL,
-    CONTRAST,
     INNER,
-    LEVEL,
-    PRECISION,
-    SELF,
     Network,
-    count_at,
 )
-from skgranular._inference.mdl.prior import Prior, side_cost
-from skgranular._inference.mdl.weights import tilt_cost
+from skgranular._inference.mdl.prior import Prior
 from skgranular._inference.tables import (
     GUMBEL,
     LOG_FACTORIALS,
-    add_log_rising,
     advance,
     below,
-    log_factorial,
 )
 
 WORK_PER_CALL = 10**7  # Python, and so Ctrl-C, gets a turn after this much work.
-FEW_BLOCKS = 5  # Up to this many, a unit tries them all.
-N_NEAREST = 3
-N_WALKS = 2
-
-
-class _Scratch(NamedTuple):
-    tally: np.ndarray  # int64 (K * n_sides,), the unit's links by the row of their far end
-    sums: np.ndarray  # float64 (K * n_sides, n_scores), their scores
-    touched: np.ndarray  # int64 (2, K * n_sides + 1), the blocks and sides that the tally uses
-    pulls: np.ndarray  # float64 (K,), how strongly each block draws the unit
-    candidates: np.ndarray  # int64, its own block first
-    classes: np.ndarray  # int64, the classes of degree that it has members in
-    own_costs: np.ndarray  # float64 (K,), the cost of each block's members and ends, or NaN
-    awake: np.ndarray  # bool (n_units,), whether a greedy sweep should look at the unit
-    totals: np.ndarray  # int64, the slots in use, and the blocks' outer ends at first and now
 
 
 def sweep(
@@ -70,13 +42,14 @@ def sweep(
     """
     n_rows, outer = len(blocks.indptr) - 1, int(blocks.counts.sum()) + 1
     labels, cells = labels.copy(), empty_cells(blocks, len(network.indices))
-    blocks = Network(*blocks[:4], *(array.copy() for array in blocks[4:8]), *blocks[8:])
-    scratch = _Scratch(
+    changing = ("sizes", "ends", "classes", "inner_scores")
+    blocks = blocks._replace(**{name: getattr(blocks, name).copy() for name in changing})
+    scratch = Scratch(
         np.zeros(n_rows, dtype=np.int64),
         np.zeros((n_rows, network.scores.shape[1])),
         np.empty((2, n_rows + 1), dtype=np.int64),
         np.zeros(blocks.n_units),
-        np.empty(FEW_BLOCKS + N_NEAREST + 4 * N_WALKS + 2, dtype=np.int64),
+        np.empty(MOST_CANDIDATES, dtype=np.int64),
         np.empty(len(prior.classes), dtype=np.int64),
         np.full(blocks.n_units, np.nan),
         np.ones(network.n_units, dtype=np.bool_),
@@ -133,7 +106,7 @@ def _sweep(
     blocks: Network,
     cells: Cells,
     prior: Prior,
-    scratch: _Scratch,
+    scratch: Scratch,
     temperatures: np.ndarray,
     enough: float,
     random: int,
@@ -157,8 +130,8 @@ def _sweep(
             own = int64(labels[unit])
             if not awake[unit] or blocks.sizes[own] == network.sizes[unit]:
                 continue
-            n_touched = _tally_links(network, labels, unit, scratch)
-            n_candidates, random = _nominate(
+            n_touched = tally_links(network, labels, unit, scratch)
+            n_candidates, random = nominate(
                 network, labels, blocks, unit, scratch, n_touched, random
             )
             target, best, stay, chosen, margin, n_classes = own, np.inf, 0.0, 0.0, np.inf, 0
@@ -167,10 +140,10 @@ def _sweep(
                 n_classes += network.classes[unit, column] > 0
             for k in range(n_candidates * (n_candidates > 1)):
                 block = candidates[k]
-                cost = _block_cost(
+                cost = block_cost(
                     network, blocks, prior, scratch, unit, own, block, n_classes, table
                 )
-                cost += _cells_cost(
+                cost += cells_cost(
                     network,
                     blocks,
                     cells,
@@ -215,267 +188,11 @@ def _sweep(
 
 
 @inlined
-def _tally_links(network: Network, labels: np.ndarray, unit: int, scratch: _Scratch) -> int:
-    """Add up the unit's links by block and by the side of their far end."""
-    indptr, indices, counts, scores, mates = (
-        network.indptr,
-        network.indices,
-        network.counts,
-        network.scores,
-        network.mates,
-    )
-    tally, sums, touched = scratch.tally, scratch.sums, scratch.touched
-    n_sides, n_touched = len(mates), 0
-    for side in range(n_sides):
-        first, mate = n_touched, mates[side]
-        for entry in range(indptr[unit * n_sides + side], indptr[unit * n_sides + side + 1]):
-            prefetch(labels, indices[np.uint64(min(entry + LOOK_AHEAD, len(indices) - 1))])
-            block = labels[indices[np.uint64(entry)]]
-            row = np.uint64(block * n_sides + mate)
-            touched[0, np.uint64(n_touched)] = block
-            n_touched += tally[row] == 0
-            tally[row] += count_at(counts, entry)
-            for column in range(scores.shape[1]):
-                sums[row, column] += scores[entry, column]
-        for k in range(first, n_touched):
-            touched[1, np.uint64(k)] = mate
-    return n_touched
-
-
-@inlined
-def _nominate(
-    network: Network,
-    labels: np.ndarray,
-    blocks: Network,
-    unit: int,
-    scratch: _Scratch,
-    n_touched: int,
-    random: int,
-) -> tuple[int, int]:
-    """List the blocks to try, and return their number and the random state."""
-    indptr, indices, mates = network.indptr, network.indices, network.mates
-    tally, sums, touched, pulls, candidates = scratch[:5]
-    n_sides, n_blocks, own = len(mates), len(pulls), int64(labels[unit])
-    candidates[0], found, n_links, home = own, 1, 0, 0
-    for k in range(n_touched):
-        block = touched[0, k]
-        row = np.uint64(block * n_sides + touched[1, k])
-        pull = float(tally[row])
-        if sums.shape[1]:
-            pull = max(pull + 4 * sums[row, LEVEL], 0.01)
-        pulls[block] += pull
-        n_links += tally[row]
-        home += tally[row] * (block == own)
-    least, pulls[own] = 0.3 * pulls[own], 0
-    for _ in range(N_NEAREST):
-        nearest, strongest = own, least
-        for k in range(n_touched):
-            if pulls[touched[0, k]] > strongest:
-                nearest, strongest = touched[0, k], pulls[touched[0, k]]
-        if nearest == own:
-            break
-        pulls[nearest] = 0
-        found = _list_once(candidates, found, blocks.modes, nearest)
-    for k in range(n_touched):
-        pulls[touched[0, k]] = 0
-    if n_blocks <= FEW_BLOCKS:
-        for block in range(n_blocks):
-            found = _list_once(candidates, found, blocks.modes, block)
-    elif 5 * home <= 3 * n_links:
-        start, stop = indptr[unit * n_sides], indptr[(unit + 1) * n_sides]
-        for _ in range(N_WALKS + min(n_links // 8, 2 * N_WALKS)):
-            random = advance(random)
-            block = below(random, n_blocks)
-            if stop > start:
-                # Links to a block that the unit has many to say more than stray ones.
-                entry, side, most = start, 0, 0
-                for _ in range(3):
-                    random = advance(random)
-                    drawn, at = start + below(random, stop - start), 0
-                    while indptr[unit * n_sides + at + 1] <= drawn:
-                        at += 1
-                    count = tally[labels[indices[drawn]] * n_sides + mates[at]]
-                    if count > most:
-                        entry, side, most = drawn, at, count
-                row = indices[entry] * n_sides + mates[side]
-                random = advance(random)
-                block = int64(
-                    labels[indices[indptr[row] + below(random, indptr[row + 1] - indptr[row])]]
-                )
-            found = _list_once(candidates, found, blocks.modes, block)
-    return found, random
-
-
-@inlined
-def _list_once(candidates: np.ndarray, found: int, modes: np.ndarray, block: int) -> int:
-    for k in range(found):
-        if candidates[k] == block:
-            return found
-    candidates[found] = block
-    return found + (modes[block] == modes[candidates[0]])
-
-
-@inlined
-def _block_cost(
-    network: Network,
-    blocks: Network,
-    prior: Prior,
-    scratch: _Scratch,
-    unit: int,
-    own: int,
-    block: int,
-    n_classes: int,
-    table: np.ndarray,
-) -> float:
-    """What the unit adds to the block's own cost, once it has been taken out of `own`."""
-    mates, ends, added, tally, terms = (
-        network.mates,
-        blocks.ends,
-        network.ends,
-        scratch.tally,
-        prior.terms,
-    )
-    n_sides, home, size = len(mates), int64(block == own), network.sizes[unit]
-    others = blocks.sizes[block] - home * size
-    cost = 0.0
-    for times in range(1 + math.isnan(scratch.own_costs[block])):
-        # First the block with the unit added or, at home, taken away; then, if need be, as it is.
-        sign = (1 - times) * (1 - 2 * home)
-        members = blocks.sizes[block] + sign * size
-        own_cost = -terms.granularity * log_factorial(table, members)
-        for side in range(n_sides):
-            mate = mates[side]
-            inner = tally[block * n_sides + side] + tally[block * n_sides + mate]
-            own_cost += side_cost(
-                table,
-                terms,
-                1.0,
-                members,
-                ends[block, side, ALL] + sign * added[unit, side, ALL],
-                ends[block, mate, ALL] + sign * added[unit, mate, ALL],
-                ends[block, side, INNER] + sign * (inner + added[unit, side, INNER]),
-                ends[block, side, SELF] + sign * added[unit, side, SELF],
-                side == mate,
-            )
-        if times:
-            scratch.own_costs[block] = own_cost
-        else:
-            cost = own_cost
-    cost = (1 - 2 * home) * (cost - scratch.own_costs[block])
-    if terms.class_strength:
-        rest, product = add_log_rising(0.0, 1.0, others + terms.class_strength, size)
-        total, product = -rest, 1 / product
-        for k in range(n_classes):
-            column = scratch.classes[k]
-            count = int64(network.classes[unit, column])
-            before = blocks.classes[block, column] - home * count + prior.classes[column]
-            total, product = add_log_rising(total, product, before, count)
-        cost -= total + math.log(product)
-    if scratch.sums.shape[1]:
-        precision, level = network.inner_scores[unit, PRECISION], network.inner_scores[unit, LEVEL]
-        for side in range(n_sides):
-            precision += scratch.sums[block * n_sides + side, PRECISION]
-            level += scratch.sums[block * n_sides + side, LEVEL]
-        for present in range(2):
-            cost += (2 * present - 1) * tilt_cost(
-                blocks.inner_scores[block, PRECISION] + (present - home) * precision,
-                blocks.inner_scores[block, LEVEL] + (present - home) * level,
-                0.0,
-                1,
-                prior.tilts.inner_strength,
-                prior.tilts.inner_mean,
-            )
-    return cost
-
-
-@inlined
-def _cells_cost(
-    network: Network,
-    blocks: Network,
-    cells: Cells,
-    prior: Prior,
-    scratch: _Scratch,
-    unit: int,
-    own: int,
-    block: int,
-    n_touched: int,
-    per_outer_link: float,
-) -> float:
-    """The cost of the unit's links to other blocks, as the cells of `block` predict them."""
-    mates, ends, added = network.mates, blocks.ends, network.ends
-    tally, sums, touched, totals = scratch.tally, scratch.sums, scratch.touched, scratch.totals
-    n_sides, n_rows, home, parent = (
-        len(mates),
-        len(tally),
-        int64(block == own),
-        prior.parents[block],
-    )
-    drift, cost, total, product, last, weight = totals[1] / totals[2], 0.0, 0.0, 1.0, -1, 0.0
-    for k in range(n_touched):
-        other, mate = touched[0, np.uint64(k)], touched[1, np.uint64(k)]
-        if other == block:
-            continue
-        side, far = mates[np.uint64(mate)], other * n_sides + mate
-        near = block * n_sides + side
-        if mate != last:
-            gained = added[unit, side, ALL] - added[unit, side, INNER] - tally[near]
-            gained -= tally[block * n_sides + mate]
-            outer = ends[block, side, ALL] - ends[block, side, INNER] + (1 - home) * gained
-            last, weight = mate, drift * outer
-        slot = np.uint64(find_slot(cells.keys, cell_key(n_rows, near, far)))
-        count, left = tally[np.uint64(far)], int64(other == own)
-        before = cells.counts[slot] - home * count
-        outer = (
-            ends[np.uint64(other), np.uint64(mate), ALL]
-            - ends[np.uint64(other), np.uint64(mate), INNER]
-        )
-        if left:
-            before -= tally[near]
-            outer += tally[far] + tally[own * n_sides + side] + added[unit, mate, INNER]
-            outer -= added[unit, mate, ALL]
-        rate = prior.rates[parent, np.uint64(side), prior.parents[np.uint64(other)]]
-        total, product = add_log_rising(total, product, before + rate * weight * outer, count)
-        cost += count * per_outer_link
-        if sums.shape[1]:
-            cost += _tilting_cost(cells.scores, slot, sums, near, far, home, left, prior)
-    return cost - total - math.log(product)
-
-
-@inlined
-def _tilting_cost(
-    scores: np.ndarray,
-    slot: int,
-    sums: np.ndarray,
-    near: int,
-    far: int,
-    home: int,
-    left: int,
-    prior: Prior,
-) -> float:
-    """What the scores in row `far` of `sums` add to a cell's cost."""
-    cost, n_sums, tilts = 0.0, sums.shape[1] - 1, prior.tilts
-    for present in range(2):
-        times, contrast = present - home, 0.0
-        if n_sums > 1:
-            contrast = scores[slot, CONTRAST] * (1 if near < far else -1)
-            contrast += times * sums[far, CONTRAST] + left * sums[near, CONTRAST]
-        cost += (2 * present - 1) * tilt_cost(
-            scores[slot, PRECISION] + times * sums[far, PRECISION] - left * sums[near, PRECISION],
-            scores[slot, LEVEL] + times * sums[far, LEVEL] - left * sums[near, LEVEL],
-            contrast,
-            n_sums,
-            tilts.outer_strength,
-            tilts.outer_mean,
-        )
-    return cost
-
-
-@inlined
 def _shift(
     network: Network,
     blocks: Network,
     cells: Cells,
-    scratch: _Scratch,
+    scratch: Scratch,
     unit: int,
     block: int,
     sign: int,

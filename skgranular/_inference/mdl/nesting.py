@@ -28,7 +28,7 @@ def find_tower(
         if blocks.n_units <= FEW_BLOCKS:
             _merge_slowly(chain, chain.singletons())
         else:
-            chain.descend(chain.relax(chain.small_groups(), cooling(0, 0, 3)))
+            chain.descend(chain.relax(chain.small_groups(chain.network), cooling(0, 0, 3)))
             chain.refine(enough=math.inf)
         if chain.best_cost > chain.coarsest.cost - DECISIVE:
             break

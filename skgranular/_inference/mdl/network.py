@@ -40,6 +40,7 @@ class Network(NamedTuple):
     inner_scores: np.ndarray  # float64 (n_units, n_scores)
     modes: np.ndarray  # uint8 (n_units,)
     mates: np.ndarray  # int64 (n_sides,)
+    complete: bool  # whether every link that could be there is, so that links say nothing
 
     @property
     def n_units(self) -> int:
@@ -96,8 +97,15 @@ def build_network(
         np.zeros((n, len(columns))),
         modes,
         mates,
+        adjacency.nnz == possible_ends(modes),
     )
     return network, sides // 2
+
+
+def possible_ends(modes: np.ndarray) -> int:
+    """Return twice the pairs that could link."""
+    n, n_second = len(modes), int(modes.sum())
+    return 2 * n_second * (n - n_second) or n * (n - 1)
 
 
 def _ends_of_pairs(
@@ -195,11 +203,13 @@ def contract(network: Network, groups: np.ndarray) -> Network:
         np.zeros((n_groups, n_scores)),
         np.empty(n_groups, dtype=np.uint8),
         network.mates,
+        network.complete,
     )
     tally, sums = np.zeros(n_groups, dtype=np.int64), np.zeros((n_groups, n_scores))
     groups = groups.astype(np.uint32, copy=False)
     used = _fill_contracted(network, groups, members, bounds, tally, sums, coarse)
-    return Network(coarse.indptr, *(array[:used] for array in coarse[1:4]), *coarse[4:])
+    indices, counts, scores = coarse.indices[:used], coarse.counts[:used], coarse.scores[:used]
+    return Network(coarse.indptr, indices, counts, scores, *coarse[4:])
 
 
 @kernel
@@ -212,7 +222,7 @@ def _fill_contracted(
     sums: np.ndarray,
     coarse: Network,
 ) -> int:
-    indptr, indices, counts, scores, sizes, ends, classes, inner_scores, modes, mates = network
+    indptr, indices, counts, scores, sizes, ends, classes, inner_scores, modes, mates, _ = network
     n_sides, n_scores = len(mates), scores.shape[1]
     for unit in range(len(groups)):
         group = int64(groups[unit])

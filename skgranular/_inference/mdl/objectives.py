@@ -1,7 +1,6 @@
 """What a chain of partitions minimises: the cost of the blocks, or of one more layer above them."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from skgranular._inference.mdl.counts import Choices, counts_cost, expected_counts
 from skgranular._inference.mdl.degrees import classes_cost
 from skgranular._inference.mdl.description_length import Data, Layers, layers_cost, links_cost
-from skgranular._inference.mdl.network import Network, as_members, contract
+from skgranular._inference.mdl.network import ALL, Network, as_members, contract
 from skgranular._inference.mdl.prior import Prior, make_prior
 from skgranular._inference.mdl.weights import weights_cost
 
@@ -38,28 +37,42 @@ class Partition:
         self.objective, self.labels, self.tower = objective, labels, list(tower)
         self.blocks = contract(objective.network, labels) if blocks is None else blocks
         self.n_blocks = self.blocks.n_units
+        # Before Python 3.12, cached_property would make threads wait for each other.
+        self._cost: float | None = None
+        self._layers: Layers | None = None
+        self._prior: Prior | None = None
 
     def under(self, tower: Sequence[np.ndarray]) -> "Partition":
         """Return the same blocks under other layers."""
         return Partition(self.objective, self.labels, tower, self.blocks)
 
-    @cached_property
+    @property
     def cost(self) -> float:
-        return float(self.objective.cost(self))
+        if self._cost is None:
+            self._cost = float(self.objective.cost(self))
+        return self._cost
 
-    @cached_property
+    @property
     def layers(self) -> Layers:
-        objective = self.objective
-        layers = layers_cost(self.blocks, self.tower, objective.granularity, objective.guesses)
-        objective.guesses = layers.choices
-        return layers
+        if self._layers is None:
+            objective = self.objective
+            self._layers = layers_cost(
+                self.blocks, self.tower, objective.granularity, objective.guesses
+            )
+            objective.guesses = self._layers.choices
+        return self._layers
 
-    @cached_property
+    @property
     def prior(self) -> Prior:
+        if self._prior is None:
+            self._prior = self._learn_prior()
+        return self._prior
+
+    def _learn_prior(self) -> Prior:
         objective = self.objective
         parents = self.tower[0] if self.tower else np.zeros(self.n_blocks, dtype=np.uint32)
-        if "layers" in vars(self):
-            above, choices = self.layers.above, self.layers.choices[0]
+        if self._layers is not None:
+            above, choices = self._layers.above, self._layers.choices[0]
         else:
             above = contract(as_members(self.blocks), parents)
             choices = counts_cost(self.blocks, parents, above, objective.guesses[0])[1]
@@ -92,7 +105,7 @@ class OfBlocks:
     def cost(self, partition: Partition) -> float:
         labels = partition.labels if self.groups is None else partition.labels[self.groups]
         cost = links_cost(self.data, self.corrected, labels, partition.blocks)
-        if self.corrected:
+        if self.corrected and not self.network.complete:
             classes, self.class_prior = classes_cost(partition.blocks)
             cost += classes
         return cost + partition.layers.cost
@@ -116,12 +129,11 @@ class OfLayer:
         self._choices = self.flat.choices
         prior = np.abs(expected_counts(blocks, flat, self.flat.above))
         prior = 1 + max(2 * self.flat.choices[0].concentration, 1) * prior
+        # About how many of a cell's links the prior, and not its earlier links, accounts for.
         counts = np.rint(1 + prior * np.log((prior + blocks.counts - 0.5) / (prior + 0.5)) + 1e-6)
-        rows = np.repeat(np.arange(len(blocks.indptr) - 1), np.diff(blocks.indptr))
         ends = np.zeros_like(blocks.ends)
-        ends[:, :, 0] = np.bincount(rows, counts, len(blocks.indptr) - 1).reshape(
-            blocks.n_units, -1
-        )
+        by_row = np.diff(np.append(0, counts.cumsum())[blocks.indptr])
+        ends[:, :, ALL] = by_row.reshape(blocks.n_units, -1)
         scores = weights_cost(blocks, flat)[1] if blocks.scores.shape[1] else blocks.scores
         tempered = blocks._replace(counts=counts.astype(np.uint32), ends=ends, scores=scores)
         self.network = as_members(tempered)

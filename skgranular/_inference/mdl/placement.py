@@ -21,7 +21,7 @@ def plain_cost(blocks: Network) -> float:
 
 @kernel
 def _plain_cost(blocks: Network, taken: np.ndarray, table: np.ndarray) -> float:
-    indptr, indices, counts, _, sizes, ends, _, _, _, mates = blocks
+    indptr, indices, counts, _, sizes, ends, _, _, _, mates, _ = blocks
     n_sides, cost = len(mates), 0.0
     for r in range(len(sizes)):
         free = sizes[r] * (sizes[r] - 1) // 2

@@ -10,12 +10,14 @@ from skgranular._base.parallel import Monitor, run_tasks, thread_count
 from skgranular._inference.mdl.chain import FEW_BLOCKS, SMALL_WORK, Chain
 from skgranular._inference.mdl.description_length import Data, describe
 from skgranular._inference.mdl.nesting import find_tower
+from skgranular._inference.mdl.network import possible_ends
 from skgranular._inference.mdl.objectives import OfBlocks, Partition
 from skgranular._inference.search import Settings, Solution, best_of
 from skgranular._inference.tables import cooling
 
-# Sweeps have not been seen to close a wider ratio of costs.
-HOPELESS = 1.02
+# Sweeps have not been seen to close a gap of a larger share of the cost.
+HOPELESS = 0.02
+CROWDED = 0.2  # the share of linked pairs from which the plain model gets a start of its own
 LARGE_WORK = 500_000
 
 
@@ -52,18 +54,24 @@ def search_mdl(
 def _restart(
     graph: _Graph, monitor: Monitor, settings: Settings, restart: int, n_threads: int
 ) -> Solution:
-    rng = settings.rng(restart)
+    nodes, rng = graph.data.nodes, settings.rng(restart)
 
     def new_chain(corrected: bool) -> Chain:
         return Chain(OfBlocks(*graph, corrected, settings.granularity), settings, rng, monitor)
 
-    chains = [chain := new_chain(settings.degree_corrected is not False)]
+    # In a complete graph the degrees say nothing, and the two models are one.
+    corrected = settings.degree_corrected is not False and not nodes.complete
+    chains = [chain := new_chain(corrected)]
     chain.start()
     _refine_with_layers(chain, math.inf, n_threads)
-    if settings.degree_corrected is None:
+    if corrected and settings.degree_corrected is None:
         chains.insert(0, new_chain(False))
-        _challenge(chains[0], chain, n_threads)
-    return best_of(_solution(chain, graph.data.preamble) for chain in chains)
+        _challenge(
+            chains[0], chain, len(nodes.indices) > CROWDED * possible_ends(nodes.modes), n_threads
+        )
+    best = best_of(_solution(chain, graph.data.preamble) for chain in chains)
+    best.degree_corrected |= bool(settings.degree_corrected)
+    return best
 
 
 def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
@@ -79,20 +87,22 @@ def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
         _add_layers(chain)
 
 
-def _challenge(plain: Chain, corrected: Chain, n_threads: int) -> None:
+def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) -> None:
     """Search the plain model from the corrected one's result, for as long as it might win."""
     found, rival = corrected.best, corrected.best_cost
     partition = plain.record(Partition(plain.objective, found.labels, found.tower, found.blocks))
     # What the corrected model puts down to the nodes' degrees may be a core and a periphery.
     if partition.cost > rival and found.n_blocks <= FEW_BLOCKS and not plain.is_fixed:
         halves = plain.split(partition, 1.0)
-        if plain.small or halves.cost < HOPELESS * rival:
+        if plain.small or halves.cost < rival + HOPELESS * corrected.scale:
             plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
-    # Ruling out repeats exactly, it may part dense blocks that the corrected model leaves whole.
-    dense = found.n_blocks <= FEW_BLOCKS and plain.network.work < 10 * SMALL_WORK
-    if plain.small or (
-        plain.best_cost < rival and (dense or plain.best_cost < rival - 5 * plain.negligible)
-    ):
+    # Its code for dense blocks wastes less, so it may part what the corrected model leaves whole.
+    # Where degrees are uneven, though, it would only cut them into bands.
+    crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
+    if crowded:
+        plain.start()
+    quick = found.n_blocks <= FEW_BLOCKS and plain.network.work < 10 * SMALL_WORK
+    if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
         _refine_with_layers(plain, rival, n_threads)
     else:
         plain.n_rounds, plain.n_idle = corrected.n_rounds, corrected.n_idle

@@ -29,15 +29,20 @@ class _BlockRows(NamedTuple):
 
 
 def spectral_scores(
-    network: Network, labels: np.ndarray, n_steps: int, rng: np.random.Generator
+    network: Network, labels: np.ndarray, n_steps: int, by_side: bool, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return each unit's coordinate after `n_steps` Lanczos steps on its block."""
+    """Return each unit's coordinate after `n_steps` Lanczos steps on its block.
+
+    Unless `by_side`, a neighbour is the same whichever way the link runs.
+    """
     members, bounds = members_by(labels)
     sizes = np.diff(bounds)
     # A neighbour is a column for the link, and one more for each sum of scores.
     width = max(network.scores.shape[1], 1)
     room = width * int(np.bincount(labels, np.diff(network.indptr[:: network.n_sides])).max()) + 1
-    degrees = np.repeat(network.ends[:, network.mates, ALL], width)
+    degrees = network.ends[:, network.mates, ALL]
+    degrees = degrees if by_side else degrees.sum(axis=1, keepdims=True)
+    usual, degrees = degrees.sum() / len(degrees), np.repeat(degrees, width)
     rows = _BlockRows(
         np.zeros(sizes.max() + 1, dtype=np.uint64),
         np.empty(room, dtype=np.uint32),
@@ -47,7 +52,7 @@ def spectral_scores(
         np.empty(sizes.max()),
         np.empty(len(degrees), dtype=np.uint32),
     )
-    column_scales = ((degrees + degrees.mean() * network.n_sides + 1e-9) ** -0.5).astype(np.float32)
+    column_scales = ((degrees + usual + 1e-9) ** -0.5).astype(np.float32)
     slots = np.zeros(len(degrees), dtype=np.int32)
     sums = np.empty(len(degrees), dtype=np.float32)
     basis = np.zeros((n_steps, network.n_units), dtype=np.float32)
@@ -94,7 +99,7 @@ def _gather_rows(
     indptr, indices, counts, scores = network[:4]
     starts, columns, values, scales, trivial, self_overlap, renumbered = rows
     n_sides, n_members, width = len(network.mates), len(members), max(scores.shape[1], 1)
-    end, total = 0, 0.0
+    n_kinds, end, total = len(slots) // (width * len(network.sizes)), 0, 0.0
     for i in range(n_members):
         degree = 0.0
         for side in range(n_sides):
@@ -102,7 +107,9 @@ def _gather_rows(
             for entry in range(indptr[row], indptr[row + 1]):
                 degree += count_at(counts, entry)
                 for k in range(width):
-                    column = np.uint64((indices[np.uint64(entry)] * n_sides + side) * width + k)
+                    column = np.uint64(
+                        (indices[np.uint64(entry)] * n_kinds + min(side, n_kinds - 1)) * width + k
+                    )
                     value = scores[entry, k] if k else count_at(counts, entry)
                     columns[end], values[end] = column, value * column_scales[column]
                     slots[column] += 1

@@ -14,8 +14,9 @@ from scipy.special import gammaln
 
 from skgranular._inference.ranks import node_effects, normal_scores, weight_levels
 
-N_LEVELS = 8
+N_LEVELS = 24
 LINKS_PER_CONTEXT, MOST_CONTEXTS = 100, 256
+LEAST_SLOPE = 0.4
 MOST_BITS = 10  # of a node's strength
 _FINE_LEVELS = 256  # Strengths are fitted to finer ranks than are described.
 
@@ -83,7 +84,9 @@ def _rising_fit(index: np.ndarray, values: np.ndarray) -> np.ndarray:
     x, y = (
         np.bincount(bins, column)[counts > 0] / counts[counts > 0] for column in (index, values)
     )
-    return np.interp(index, x, isotonic_regression(y, weights=counts[counts > 0]).x)
+    # Where the fit is flat, nothing would hold a strength back from drifting.
+    excess = isotonic_regression(y - LEAST_SLOPE * x, weights=counts[counts > 0]).x
+    return np.interp(index, x, excess) + LEAST_SLOPE * index
 
 
 def _contexts(index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

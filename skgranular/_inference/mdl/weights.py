@@ -26,11 +26,11 @@ class Tilts(NamedTuple):
 
 
 def weights_cost(blocks: Network, parents: np.ndarray) -> tuple[float, np.ndarray, Tilts]:
-    """Return a layer's cost, what its entries' scores still say to the layer above, and its prior."""
+    """Return a layer's cost, what its entries' scores say to the layer above, and its prior."""
     inner = blocks.inner_scores[:, :CONTRAST]
     if blocks.n_units == 1:
         return _cells_cost(inner, 1.0), blocks.scores, Tilts()
-    cost, inner_strength, inner_mean = _choose(inner, np.zeros(len(inner), dtype=np.intp), 1.0)
+    cost, inner_strength, inner_mean = _choose(inner, np.zeros(len(inner), dtype=np.intp), True)
     rows = np.repeat(np.arange(len(blocks.indptr) - 1, dtype=np.int64), np.diff(blocks.indptr))
     once = np.flatnonzero(rows // blocks.n_sides < blocks.indices)
     first = parents[rows[once] // blocks.n_sides].astype(np.int64)
@@ -38,13 +38,13 @@ def weights_cost(blocks: Network, parents: np.ndarray) -> tuple[float, np.ndarra
     cells = np.minimum(first, second) * len(parents) + np.maximum(first, second)
     cells = np.unique(cells, return_inverse=True)[1] if parents.any() else cells
     # The parent cells only guide the choice here; the layer above pays for them.
-    between, strength, mean = _choose(blocks.scores[once], cells, 0.0)
+    between, strength, mean = _choose(blocks.scores[once], cells, False)
     tilts = Tilts(inner_strength, inner_mean, strength, mean)
     return cost + between, _passed_up(blocks.scores, strength), tilts
 
 
-def _choose(scores: np.ndarray, pools: np.ndarray, paid: float) -> tuple[float, float, float]:
-    """Return the cells' cost, with a share `paid` of their pools', the best strength, and a mean."""
+def _choose(scores: np.ndarray, pools: np.ndarray, paid: bool) -> tuple[float, float, float]:
+    """Return the cells' cost, with their pools' if `paid`, the best strength, and a mean."""
     options = []
     for strength in TILT_STRENGTHS.tolist():
         passed = _passed_up(scores[:, :CONTRAST], strength)
