@@ -141,12 +141,12 @@ def _affinities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     if teller is None:
         return
     own = found[teller.facts.position]
-    pairs = [" with ".join(f"{teller.leader(b)}'s" for (b,) in p.roles.values()) for p in own[:3]]
+    pairs = [" and ".join(teller.leader(b) for (b,) in p.roles.values()) for p in own[:3]]
     text = (
         f"On layer {teller.facts.position}, {counted(len(own), 'pair')} of blocks "
         f"{'go' if len(own) > 1 else 'goes'} together, "
         f"with {percent(sum(p.strength for p in own))} of the links"
-        f"{', above all' if len(own) > 3 else ':'} {joined(pairs)}."
+        f"{', above all' if len(own) > 3 else ':'} those of {'; of '.join(pairs)}."
     )
     yield 1.0, text + _shaky_note(own)
 

@@ -98,7 +98,7 @@ class HierarchyDisplay:
 def _draw_column(
     ax: Any, left: int, starts: np.ndarray, heights: np.ndarray, colors: np.ndarray
 ) -> None:
-    """Draw a layer's blocks. Thin ones of one colour share a hatched bar, as gaps would hide them."""
+    """Draw a layer's blocks. Thin ones of one colour share a hatched bar."""
     order = np.argsort(starts)
     shades, is_tall = colors[order], heights[order] >= heights.sum() / 250
     begins = np.append(True, (shades[1:] != shades[:-1]) | is_tall[1:] | is_tall[:-1])
