@@ -18,7 +18,9 @@ from skgranular._multiplex.results import Layer, Pattern, with_support
 from skgranular._multiplex.ties import has_links
 
 HIDDEN = 0.1  # The share of the linked pairs that each repeat goes without.
-SAME = 0.5  # The Jaccard index from which two patterns of one kind are the same.
+# The Jaccard index from which two patterns of one kind are the same. It is above one half, so that
+# a pattern that only just comes back, and under another seed might not, is not called firm.
+SAME = 0.6
 FIRM = 0.8  # The support below which the summary, the pictures and the page call a thing shaky.
 
 Analysis = tuple[list[Layer], list[Pattern]]
