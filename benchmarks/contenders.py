@@ -1,6 +1,6 @@
 """Time a fit after a warm-up. `harness.run` starts this file as a process.
 
-Usage: contenders.py NAME GRAPH.npz RESULT.npz SEED
+Usage: contenders.py NAME GRAPH.npz RESULT.npz SEED MOST_RUNS
 """
 
 import random
@@ -18,25 +18,36 @@ SETTINGS = {
     "corrected": {"degree_corrected": True},
     "default": {},
     "two jobs": {"n_jobs": 2},
+    "weighted": {"weighted": True},
     "layers": {"n_jobs": 2},
 }
 
 
-def prepare(name: str, adjacency: sp.csr_array, seed: int) -> Callable[[], np.ndarray]:
-    """Return the call to time. Leiden's graph is built beforehand; ours is checked within."""
-    if name == "leiden":
+def prepare(
+    name: str, adjacency: sp.csr_array, seed: int
+) -> Callable[[], tuple[np.ndarray, float]]:
+    """Return the call to time, for labels and a cost. Only igraph's graph is built beforehand."""
+    if name in ("leiden", "infomap"):
         import igraph
 
         random.seed(seed)
         links = sp.triu(adjacency + adjacency.T).tocoo()
         graph = igraph.Graph(adjacency.shape[0], np.column_stack([links.row, links.col]))
-        return lambda: np.array(graph.community_leiden("modularity").membership)
+        if name == "infomap":
+            return lambda: (np.array(graph.community_infomap(trials=1).membership), np.nan)
+        return lambda: (np.array(graph.community_leiden("modularity").membership), np.nan)
     from skgranular import GranularBlocking, MultiplexPipeline
 
-    blocking = GranularBlocking(random_state=seed, **SETTINGS[name])
-    if name == "layers":
-        return lambda: MultiplexPipeline(blocking).fit(adjacency).blocking_.labels_
-    return lambda: blocking.fit(adjacency).labels_
+    def fit() -> tuple[np.ndarray, float]:
+        model = GranularBlocking(random_state=seed, **SETTINGS[name])
+        model = (
+            MultiplexPipeline(model).fit(adjacency).blocking_
+            if name == "layers"
+            else model.fit(adjacency)
+        )
+        return model.labels_, model.cost_
+
+    return fit
 
 
 def peak_mib() -> float:
@@ -48,16 +59,18 @@ def main() -> None:
     import networkx as nx
 
     warnings.simplefilter("ignore")
-    name, graph_path, result_path, seed = sys.argv[1:]
-    prepare(name, nx.to_scipy_sparse_array(nx.les_miserables_graph(), weight=None), 0)()
+    name, graph_path, result_path, seed, most_runs = sys.argv[1:]
+    weight = "weight" if name == "weighted" else None
+    prepare(name, nx.to_scipy_sparse_array(nx.les_miserables_graph(), weight=weight), 0)()
     fit = prepare(name, sp.load_npz(graph_path), int(seed))
     results, times = [], []
     # One short run is at the mercy of the machine's noise.
-    while not times or (len(times) < 5 and times[0] < 3):
+    while not times or (len(times) < int(most_runs) and times[0] < 3):
         start = time.perf_counter()
         results.append(fit())
         times.append(time.perf_counter() - start)
-    np.savez(result_path, labels=results[0], seconds=np.median(times), peak_mib=peak_mib())
+    (labels, cost), seconds = results[0], np.median(times)
+    np.savez(result_path, labels=labels, seconds=seconds, cost=cost, peak_mib=peak_mib())
 
 
 if __name__ == "__main__":

@@ -25,12 +25,17 @@ class Run(NamedTuple):
     labels: np.ndarray
     seconds: float
     peak_mib: float
+    cost: float
+
+    @property
+    def n_blocks(self) -> int:
+        return len(np.unique(self.labels))
 
 
 @functools.cache
 def is_installed(peer: str) -> bool:
-    """Whether "graph-tool" or "leiden" can run. If not, say so."""
-    if peer == "leiden":
+    """Whether "graph-tool", "leiden" or "infomap" can run. If not, say so."""
+    if peer != "graph-tool":
         found = importlib.util.find_spec("igraph") is not None
     else:
         probe = [GRAPH_TOOL_PYTHON, "-c", "import graph_tool"]
@@ -42,20 +47,20 @@ def is_installed(peer: str) -> bool:
     return found
 
 
-def run(contender: str, adjacency: sp.csr_array, seed: int = 0) -> Run:
-    """Return the partition, time and peak memory of "graph-tool" or one in contenders.py."""
+def run(contender: str, adjacency: sp.csr_array, seed: int = 0, once: bool = False) -> Run:
+    """Run a contender of contenders.py or graph_tool_peer.py; a short fit several times."""
     with tempfile.TemporaryDirectory() as folder:
         graph, result = Path(folder, "graph.npz"), Path(folder, "result.npz")
         sp.save_npz(graph, adjacency, compressed=False)
-        if contender == "graph-tool":
-            command = [GRAPH_TOOL_PYTHON, HERE / "graph_tool_peer.py"]
+        arguments = [contender, graph, result, str(seed)]
+        if contender.startswith("graph-tool"):
+            command = [GRAPH_TOOL_PYTHON, HERE / "graph_tool_peer.py", *arguments]
         else:
-            command = [sys.executable, HERE / "contenders.py", contender]
-        subprocess.run(
-            [*command, graph, result, str(seed)], check=True, env=os.environ | ONE_THREAD
-        )
+            command = [sys.executable, HERE / "contenders.py", *arguments, "1" if once else "5"]
+        subprocess.run(command, check=True, env=os.environ | ONE_THREAD)
         with np.load(result) as stored:
-            return Run(stored["labels"], float(stored["seconds"]), float(stored["peak_mib"]))
+            numbers = (float(stored[name]) for name in ("seconds", "peak_mib", "cost"))
+            return Run(stored["labels"], *numbers)
 
 
 def networks_in(folder: Path | None) -> Iterator[tuple[str, Graph, np.ndarray | None]]:

@@ -1,4 +1,4 @@
-"""Measure a million nodes, the growth of "map", two jobs, compilation, patterns and drawing.
+"""Measure a million nodes, many groups, "map", two jobs, compilation, patterns and drawing.
 
 Usage: python benchmarks/scale.py [PART ...] [--network FILE]
 """
@@ -12,15 +12,16 @@ import tempfile
 import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import scipy.sparse as sp
 from harness import is_installed, print_header, print_row, run
-from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV, KFold
-from synthetic import planted
+from synthetic import lfr_like, planted
 
 from skgranular import GranularBlocking, MultiplexPipeline, datasets, plot, read_graph
 from skgranular._inference.map import em
@@ -35,18 +36,30 @@ def seconds_of(call: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
-def million() -> None:
-    methods = ["two jobs", "layers", *["leiden"] * is_installed("leiden")]
-    print_header("Nodes", "Links", "Method", "K", "AMI", "Seconds", "Peak MiB")
-    for n in (100_000, 1_000_000):
-        adjacency, groups = planted(n, 50, 20, 0.3, heavy=True)
+def compare(cases: Iterable[tuple[sp.csr_array, np.ndarray]], methods: list[str]) -> None:
+    print_header("Nodes", "Links", "Groups", "Method", "K", "ARI", "Seconds", "Peak MiB")
+    for adjacency, groups in cases:
+        size = f"{len(groups):,}", f"{adjacency.nnz // 2:,}", f"{groups.max() + 1:,}"
         for method in methods:
-            labels, seconds, peak = run(method, adjacency)
-            ami = adjusted_mutual_info_score(groups, labels)
-            size = f"{n:,}", f"{adjacency.nnz // 2:,}"
+            r = run(method, adjacency, once=True)
+            ari = adjusted_rand_score(groups, r.labels)
             print_row(
-                *size, method, labels.max() + 1, f"{ami:.3f}", f"{seconds:.1f}", f"{peak:.0f}"
+                *size,
+                method,
+                f"{r.n_blocks:,}",
+                f"{ari:.3f}",
+                f"{r.seconds:.1f}",
+                f"{r.peak_mib:.0f}",
             )
+
+
+def million() -> None:
+    methods = ["default", "two jobs", *["leiden"] * is_installed("leiden")]
+    compare((planted(n, 50, 20, 0.3, heavy=True) for n in (100_000, 1_000_000)), methods)
+
+
+def many_groups() -> None:
+    compare((lfr_like(n, (10, 50), 0.4) for n in (200_000, 1_000_000)), ["layers"])
 
 
 def map_growth() -> None:
@@ -154,6 +167,7 @@ def overhead(path: Path) -> None:
 def main() -> None:
     parts = {
         "million": million,
+        "groups": many_groups,
         "map": map_growth,
         "jobs": jobs,
         "compile": compilation,

@@ -1,4 +1,4 @@
-"""Fit planted and real networks beside graph-tool and Leiden, one thread and process each.
+"""Fit planted and real networks beside graph-tool's flat model and Leiden, one thread and process each.
 
 Usage: python benchmarks/speed.py [FOLDER]
 """
@@ -15,8 +15,6 @@ from scipy.stats import gmean
 from sklearn.metrics import adjusted_mutual_info_score
 from synthetic import coauthors, planted
 
-from skgranular import GranularBlocking
-
 
 def cases(folder: Path | None) -> Iterator[tuple[str, str, sp.csr_array, np.ndarray | None]]:
     """Yield each graph's name, its family, its matrix and any known groups."""
@@ -31,43 +29,27 @@ def cases(folder: Path | None) -> Iterator[tuple[str, str, sp.csr_array, np.ndar
         yield f"cliques {n:,}", "real", coauthors(n), None
 
 
-def corrected_cost(adjacency: sp.csr_array, labels: np.ndarray) -> float:
-    """Return the degree-corrected description length of anyone's partition."""
-    fixed = GranularBlocking(len(set(labels.tolist())), degree_corrected=True, n_init=1)
-    return fixed.fit(adjacency, blocks=labels).cost_
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help="a folder of network files")
     folder = parser.parse_args().folder
     peers = [peer for peer in ("graph-tool", "leiden") if is_installed(peer)]
-    speed_ups, excesses, auto_ratios = defaultdict(list), [], []
-    print_header("Graph", "Method", "K", "AMI", "Cost", "Seconds", "Peak MiB", "Speed-up")
+    speed_ups = defaultdict(list)
+    print_header(
+        "Graph: K (AMI), seconds", "Default", *peers, *["Speed-up"] * ("graph-tool" in peers)
+    )
     for name, family, adjacency, groups in cases(folder):
-        runs = {method: run(method, adjacency) for method in ("corrected", "default", *peers)}
-        costs = {method: corrected_cost(adjacency, r.labels) for method, r in runs.items()}
-        peer = runs.get("graph-tool")
-        for method, (labels, seconds, peak) in runs.items():
-            print_row(
-                name if method == "corrected" else "",
-                method,
-                len(set(labels.tolist())),
-                "" if groups is None else f"{adjusted_mutual_info_score(groups, labels):.2f}",
-                "" if method == "default" else f"{costs[method]:,.0f}",
-                f"{seconds:.3f}" if seconds < 1 else f"{seconds:.1f}",
-                f"{peak:.0f}",
-                f"{peer.seconds / seconds:.0f}" if peer and method not in peers else "",
-            )
-        auto_ratios.append(runs["default"].seconds / runs["corrected"].seconds)
-        if peer:
-            speed_ups[family].append(peer.seconds / runs["corrected"].seconds)
-            excesses.append(costs["corrected"] / costs["graph-tool"] - 1)
-    print(f"\nDefault over corrected, in time: {min(auto_ratios):.1f} to {max(auto_ratios):.1f}.")
+        runs = {method: run(method, adjacency) for method in ("default", *peers)}
+        cells = []
+        for r in runs.values():
+            ami = "" if groups is None else f" ({adjusted_mutual_info_score(groups, r.labels):.2f})"
+            cells.append(f"{r.n_blocks:,}{ami}, {r.seconds:.{2 if r.seconds < 10 else 0}f}")
+        if "graph-tool" in runs:
+            speed_ups[family].append(runs["graph-tool"].seconds / runs["default"].seconds)
+            cells.append(f"{speed_ups[family][-1]:.0f}")
+        print_row(name, *cells)
     for family, ratios in speed_ups.items():
         print(f"Speed-up, {family}: geometric mean {gmean(ratios):.0f}, least {min(ratios):.0f}.")
-    if excesses:
-        print(f"Cost against graph-tool's: {min(excesses):+.2%} to {max(excesses):+.2%}.")
 
 
 if __name__ == "__main__":
