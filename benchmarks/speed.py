@@ -1,4 +1,4 @@
-"""Fit planted and real networks beside graph-tool's flat model and Leiden, one thread and process each.
+"""Fit planted and real networks beside graph-tool's flat model and Leiden, one thread each.
 
 Usage: python benchmarks/speed.py [FOLDER]
 """
