@@ -113,17 +113,17 @@ def counts_cost(tables, sizes, parents, two_mode, combine):
     return cost
 
 
-def layers_cost(sides, modes, tower, complete, combine):
+def layers_cost(sides, modes, tower, complete, granularity, combine):
     cost, two_mode = 0.0, bool(modes.any())
     for labels, parents in itertools.zip_longest(tower, tower[1:]):
         sizes = np.bincount(labels)
         sides = {side: pooled(matrix, labels) for side, matrix in sides.items()}
-        cost += partition_cost(labels, modes)
+        cost += granularity * partition_cost(labels, modes)
         modes = np.array([modes[labels == r][0] for r in range(len(sizes))])
         parents = np.zeros(len(sizes), dtype=int) if parents is None else parents
         cost += 0 if complete else counts_cost(sides, sizes, parents, two_mode, combine)
         sides = {side: table - np.diag(table.diagonal()) for side, table in sides.items()}
-    return cost + partition_cost(np.zeros(len(modes), dtype=int), modes)
+    return cost + granularity * partition_cost(np.zeros(len(modes), dtype=int), modes)
 
 
 def plain_cost(sides, labels, modes):
@@ -255,7 +255,7 @@ def description_length(dense, directed, tower, corrected, modes=None, granularit
     sides = sides_of(dense, modes)
     cost = directed * log(dense.sum() // 2 + 1) + log(2)
     complete = dense.sum() == (np.sum(modes != modes[:, None]) or dense.size - len(dense))
-    cost += granularity * layers_cost(sides, modes, tower, complete, combine)
+    cost += layers_cost(sides, modes, tower, complete, granularity, combine)
     if complete:
         return cost
     if not corrected:

@@ -63,7 +63,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         For "mdl": whether a block's nodes may differ in degree. "auto" keeps the shorter
         description.
     granularity : float, default=1.0
-        Multiplies the cost of the blocks and their counts; larger gives fewer blocks.
+        Multiplies the cost of the partition, or the paper's penalty; larger gives fewer blocks.
     approximate : bool, default=False
         For "map" with `blocks`: judge each inseparable group by one of its nodes.
     smoothing : float or "auto", default="auto"

@@ -43,13 +43,8 @@ class Scratch(NamedTuple):
 @inlined
 def tally_links(network: Network, labels: np.ndarray, unit: int, scratch: Scratch) -> int:
     """Add up the unit's links by block and by the side of their far end."""
-    indptr, indices, counts, scores, mates = (
-        network.indptr,
-        network.indices,
-        network.counts,
-        network.scores,
-        network.mates,
-    )
+    indptr, indices, counts = network.indptr, network.indices, network.counts
+    scores, mates = network.scores, network.mates
     tally, sums, touched = scratch.tally, scratch.sums, scratch.touched
     n_sides, n_touched = len(mates), 0
     for side in range(n_sides):

@@ -73,13 +73,8 @@ def _fit_inner(
 ) -> tuple[float, int, int]:
     sizes, ends, mates = blocks.sizes, blocks.ends, blocks.mates
     most = 1 << (n_strengths - 1)
-    best, inside, outside, moved, any_trials = (
-        np.inf,
-        min(inside, most),
-        min(outside, most),
-        True,
-        0,
-    )
+    best, inside, outside = np.inf, min(inside, most), min(outside, most)
+    moved, any_trials = True, 0
     while moved:
         moved, centre = False, (inside, outside)
         for step in range(9):
@@ -119,13 +114,8 @@ def _fill_expected(
     rates: np.ndarray,
     expected: np.ndarray,
 ) -> None:
-    indptr, indices, ends, mates, upper = (
-        blocks.indptr,
-        blocks.indices,
-        blocks.ends,
-        blocks.mates,
-        above.ends,
-    )
+    indptr, indices, ends = blocks.indptr, blocks.indices, blocks.ends
+    mates, upper = blocks.mates, above.ends
     n_sides = len(mates)
     for row in range(len(above.indptr) - 1):
         parent, side = row // n_sides, row % n_sides

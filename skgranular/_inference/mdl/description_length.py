@@ -90,7 +90,7 @@ def layers_cost(
         above = contract(members, parents)
         guess = guesses[layer] if layer < len(guesses) else Choices()
         counts, learned = counts_cost(blocks, parents, above, guess)
-        cost += granularity * (partition_cost(blocks) + counts)
+        cost += granularity * partition_cost(blocks) + counts
         choices.append(learned)
         aboves.append(blocks := above)
     if blocks.scores.shape[1]:

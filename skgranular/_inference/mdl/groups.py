@@ -118,12 +118,8 @@ def _join_groups(
     table: np.ndarray,
     groups: np.ndarray,
 ) -> int:
-    indptr, indices, counts, n_sides = (
-        network.indptr,
-        network.indices,
-        network.counts,
-        len(network.mates),
-    )
+    indptr, indices = network.indptr, network.indices
+    counts, n_sides = network.counts, len(network.mates)
     outer, moved = 0, 0
     for group in range(len(sums)):
         outer += sums[group, _ENDS] - 2 * sums[group, _INNER]

@@ -82,9 +82,7 @@ def own_cost(
             continue
         here, there = _total(ends, r, s, side, ALL), _total(ends, r, s, mate, ALL)
         self_pairs = _total(ends, r, s, side, SELF)
-        cost += side_cost(
-            table, terms, terms.granularity, size, here, there, inner, self_pairs, side == mate
-        )
+        cost += side_cost(table, terms, size, here, there, inner, self_pairs, side == mate)
         if simple and inner:
             alone = self_pairs / (here * there) if terms.corrected else 1 / size
             density = inner * _crowding(blocks, terms.corrected, r, s, side) / (1 - alone)
@@ -106,18 +104,11 @@ def own_cost(
 
 @inlined
 def _cell_cost(
-    blocks: Network,
-    prior: Prior,
-    first: int,
-    second: int,
-    count: int,
-    crowding: float,
-    table: np.ndarray,
+    blocks: Network, prior: Prior, first: int, second: int, count: int, crowding: float
 ) -> float:
     """The cost of a cell made of one or two entries, short of its rising factorial."""
     scores, tilts = blocks.scores, prior.tilts
-    cost = (prior.terms.granularity - 1) * log_factorial(table, count)
-    cost = 0.0 if blocks.complete else cost - _no_repeats(float(count), count * crowding)
+    cost = 0.0 if blocks.complete else -_no_repeats(float(count), count * crowding)
     if scores.shape[1]:
         both, n_sums = int64(second >= 0), scores.shape[1] - 1
         precision = scores[first, PRECISION] + both * scores[second, PRECISION]
@@ -131,22 +122,11 @@ def _cell_cost(
 
 @inlined
 def rows_cost(
-    blocks: Network,
-    prior: Prior,
-    simple: bool,
-    r: int,
-    s: int,
-    places: np.ndarray,
-    table: np.ndarray,
+    blocks: Network, prior: Prior, simple: bool, r: int, s: int, places: np.ndarray
 ) -> float:
     """The cost of the cells of block r, or of r and s as one, whose prior counts add up."""
-    indptr, indices, counts, ends, mates = (
-        blocks.indptr,
-        blocks.indices,
-        blocks.counts,
-        blocks.ends,
-        blocks.mates,
-    )
+    indptr, indices, counts = blocks.indptr, blocks.indices, blocks.counts
+    ends, mates = blocks.ends, blocks.mates
     corrected, parents = prior.terms.corrected, prior.parents
     n_sides, cost, total, product = len(mates), 0.0, 0.0, 1.0
     for side in range(n_sides):
@@ -167,8 +147,8 @@ def rows_cost(
                 mean = prior.rates[parents[r], side, parents[t]] * outer * _outer(ends, t, -1, mate)
                 total, product = add_log_rising(total, product, mean, count)
                 crowded = crowding * _crowding(blocks, corrected, t, -1, mate)
-                cost += _cell_cost(blocks, prior, entry, twin, count, crowded, table)
-    return cost if blocks.complete else cost - prior.terms.granularity * (total + math.log(product))
+                cost += _cell_cost(blocks, prior, entry, twin, count, crowded)
+    return cost if blocks.complete else cost - total - math.log(product)
 
 
 @inlined
@@ -190,9 +170,9 @@ def between_cost(
         strength = terms.concentration * links
         code = log_factorial(table, links) - log_factorial(table, links - count)
         code += log_rising(max(strength - mean, 1e-9), links - count) - log_rising(strength, links)
-        cost += 0.0 if blocks.complete else terms.granularity * (code - log_rising(mean, count))
+        cost += 0.0 if blocks.complete else code - log_rising(mean, count)
         if count:
             crowding = _crowding(blocks, terms.corrected, r, -1, side) * simple
             crowding *= _crowding(blocks, terms.corrected, s, -1, mate)
-            cost += _cell_cost(blocks, prior, entry, -1, count, crowding, table)
+            cost += _cell_cost(blocks, prior, entry, -1, count, crowding)
     return cost

@@ -180,7 +180,7 @@ def _try_merges(
                 one, other = s if step == 1 else r, s if step == 2 else -1
                 if step == 2 or math.isnan(alone[one]):
                     own = own_cost(blocks, prior, simple, one, other, table)
-                    own += rows_cost(blocks, prior, simple, one, other, places, table)
+                    own += rows_cost(blocks, prior, simple, one, other, places)
                     if step == 2:
                         cost += own - alone[r] - alone[s]
                     else:

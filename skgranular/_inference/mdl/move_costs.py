@@ -37,13 +37,8 @@ def block_cost(
     table: np.ndarray,
 ) -> float:
     """What the unit adds to the block's own cost, once it has been taken out of `own`."""
-    mates, ends, added, tally, terms = (
-        network.mates,
-        blocks.ends,
-        network.ends,
-        scratch.tally,
-        prior.terms,
-    )
+    mates, ends, added = network.mates, blocks.ends, network.ends
+    tally, terms = scratch.tally, prior.terms
     n_sides, home, size = len(mates), int64(block == own), network.sizes[unit]
     others = blocks.sizes[block] - home * size
     cost = 0.0
@@ -58,7 +53,6 @@ def block_cost(
             own_cost += side_cost(
                 table,
                 terms,
-                1.0,
                 members,
                 ends[block, side, ALL] + sign * added[unit, side, ALL],
                 ends[block, mate, ALL] + sign * added[unit, mate, ALL],
@@ -113,12 +107,8 @@ def cells_cost(
     """The cost of the unit's links to other blocks, as the cells of `block` predict them."""
     mates, ends, added = network.mates, blocks.ends, network.ends
     tally, sums, touched, totals = scratch.tally, scratch.sums, scratch.touched, scratch.totals
-    n_sides, n_rows, home, parent = (
-        len(mates),
-        len(tally),
-        int64(block == own),
-        prior.parents[block],
-    )
+    n_sides, n_rows = len(mates), len(tally)
+    home, parent = int64(block == own), prior.parents[block]
     drift, cost, total, product, last, weight = totals[1] / totals[2], 0.0, 0.0, 1.0, -1, 0.0
     for k in range(n_touched):
         other, mate = touched[0, np.uint64(k)], touched[1, np.uint64(k)]

@@ -79,13 +79,8 @@ def sweep(
 
 @kernel
 def _fill_cells(blocks: Network, cells: Cells) -> int:
-    indptr, indices, counts, scores, mates = (
-        blocks.indptr,
-        blocks.indices,
-        blocks.counts,
-        blocks.scores,
-        blocks.mates,
-    )
+    indptr, indices, counts = blocks.indptr, blocks.indices, blocks.counts
+    scores, mates = blocks.scores, blocks.mates
     keys, cell_counts, cell_scores = cells
     n_rows, n_sides, used = len(indptr) - 1, len(mates), 0
     for row in range(n_rows):
@@ -113,12 +108,8 @@ def _sweep(
     table: np.ndarray,
     gumbel: np.ndarray,
 ) -> tuple[float, bool]:
-    indptr, indices, n_sides, n_units = (
-        network.indptr,
-        network.indices,
-        len(network.mates),
-        len(labels),
-    )
+    indptr, indices = network.indptr, network.indices
+    n_sides, n_units = len(network.mates), len(labels)
     tally, sums, touched, _, candidates, classes, _, awake, totals = scratch
     total, per_outer_link = 0.0, math.log1p(prior.terms.concentration)
     for temperature in temperatures:
@@ -199,13 +190,8 @@ def _shift(
     n_touched: int,
 ) -> None:
     """Add the unit and its tallied links to `block`, or with a negative sign take them away."""
-    mates, tally, sums, touched, totals = (
-        network.mates,
-        scratch.tally,
-        scratch.sums,
-        scratch.touched,
-        scratch.totals,
-    )
+    mates, tally, sums = network.mates, scratch.tally, scratch.sums
+    touched, totals = scratch.touched, scratch.totals
     n_sides = len(mates)
     scratch.own_costs[block] = np.nan
     blocks.sizes[block] += sign * network.sizes[unit]

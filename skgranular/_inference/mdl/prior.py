@@ -84,7 +84,6 @@ def _fill_rates(above: Network, concentration: float, ends: np.ndarray, rates: n
 def side_cost(
     table: np.ndarray,
     terms: Terms,
-    inner_weight: float,
     size: int,
     ends: int,
     mate_ends: int,
@@ -95,7 +94,7 @@ def side_cost(
     """A block's cost on one side, for its ends and its inner links. A mate bears half of those."""
     cost = log_factorial(table, ends) if terms.corrected else ends * math.log(max(size, 1))
     links, trials = inner >> own_mate, inner_trials(size, ends, mate_ends, own_mate)
-    shared = inner_weight * inner_cost(table, links, trials, terms.inside, terms.outside)
+    shared = inner_cost(table, links, trials, terms.inside, terms.outside)
     if links:
         alone = self_pairs / (ends * mate_ends) if terms.corrected else 1 / size
         shared += links * (math.log(1 - alone) - LN2 * own_mate) - log_factorial(table, links)
