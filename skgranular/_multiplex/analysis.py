@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,10 +56,9 @@ class Rules(NamedTuple):
             tally = ties.tally(labels)
             threshold, kept = reduce_couplings(tally, self.threshold, tested_only=self.is_noise)
             kept &= not self.rejects_all
-            reduced = tally.links.holding(kept).where(kept)
-            layers.append(
-                Layer(labels, tally.links, threshold, reduced, directed, _weight=tally.weight)
-            )
+            links: Any = tally.links  # A layer takes its tables as cells too.
+            reduced = links.holding(kept).where(kept)
+            layers.append(Layer(labels, links, threshold, reduced, directed, _weight=tally.weight))
             if not self.rejects_all:
                 found = self._patterns(ties, labels, tally, kept, position, literal)
                 patterns += sorted(found, key=lambda pattern: -pattern.strength)

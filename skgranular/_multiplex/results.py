@@ -20,15 +20,15 @@ ISOLATED = -1
 class _Table:
     """A (K, K) field of `Layer`, which keeps its cells and is made dense when first read."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
+    def __init__(self, name: str) -> None:
         self.name = name
 
     def __set__(self, layer: Layer, table: Any) -> None:
         vars(layer)[f"_{self.name}"] = tuple(Cells.of(table))
 
-    def __get__(self, layer: Layer | None, owner: type) -> np.ndarray:
-        if layer is None:  # which tells `dataclass` that the field has no default
-            raise AttributeError(self.name)
+    def __get__(self, layer: Layer | None, owner: type) -> Any:
+        if layer is None:
+            return self
         if self.name not in vars(layer):
             vars(layer)[self.name] = cells_of(layer, self.name).dense()
         return vars(layer)[self.name]
@@ -77,10 +77,10 @@ class Layer:
     """
 
     labels: np.ndarray
-    links: _Table = _Table()
-    threshold: float  # type: ignore[misc]
-    reduced: _Table = _Table()
-    directed: bool  # type: ignore[misc]
+    links: np.ndarray
+    threshold: float
+    reduced: np.ndarray
+    directed: bool
     support: float | None = None
     _block_support: np.ndarray | None = None
     _weight: np.ndarray | None = None  # the sum of the weights in each cell of the links
@@ -155,6 +155,11 @@ class Layer:
         if (means := mean_weights(self)) is not None:
             nx.set_edge_attributes(graph, means.as_dict(), "mean_weight")
         return graph
+
+
+# In the body of the class, `dataclass` would take these for defaults.
+for _name in ("links", "reduced"):
+    setattr(Layer, _name, _Table(_name))
 
 
 @public
