@@ -79,7 +79,7 @@ def test_a_public_name_has_a_running_example(name):
     assert run_examples(PUBLIC[name].__doc__, {})
     for member in vars(PUBLIC[name]):
         if not member.startswith("_"):
-            run_examples(getattr(PUBLIC[name], member).__doc__ or "", {})
+            run_examples(getattr(PUBLIC[name], member, None).__doc__ or "", {})
 
 
 @pytest.mark.parametrize("name", PUBLIC)

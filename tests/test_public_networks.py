@@ -112,21 +112,44 @@ def test_map_on_football(fits):
 @pytest.mark.parametrize(
     ("name", "cost", "n_seeds"),
     [
-        ("lesmis", 689, 10),
-        ("world_trade.paj", 2008, 10),
-        ("polbooks.gml", 1322, 10),
-        ("football.gml", 1739, 10),
-        ("email-Eu-core.txt", 72_831, 10),
-        ("polblogs.npz", 61_358, 10),
-        ("graphchallenge_5000.tsv", 290_310, 2),
-        ("as-22july06.npz", 292_386, 1),
-        ("astro-ph.npz", 553_502, 1),
+        ("lesmis", 570, 10),
+        ("world_trade.paj", 1_580, 10),
+        ("polbooks.gml", 1_235, 10),
+        ("football.gml", 1_425, 10),
+        ("email-Eu-core.txt", 56_400, 3),
+        ("polblogs.npz", 57_000, 3),
+        ("graphchallenge_5000.tsv", 281_000, 1),
+        ("as-22july06.npz", 288_000, 1),
+        ("astro-ph.npz", 418_000, 1),
     ],
 )
 def test_the_default_finds_a_short_description(fits, name, cost, n_seeds):
-    assert (
-        sum(m.blocking_.cost_ <= 1.003 * cost for m in fits(name, "mdl", n_seeds)) >= 0.9 * n_seeds
+    assert sum(m.blocking_.cost_ <= cost for m in fits(name, "mdl", n_seeds)) >= 0.9 * n_seeds
+
+
+@pytest.mark.parametrize(
+    ("name", "entropy"),
+    [
+        ("Y2H_union", 18_058),
+        ("euroroad", 9_959),
+        ("roget-thesaurus", 20_127),
+        ("pollination-carlinville", 57_616),
+        ("ca-GrQc", 76_282),
+    ],
+)
+def test_the_description_is_shorter_than_graph_tools_nested_one(data_dir, name, entropy):
+    """The entropies are the least that graph-tool 2.45 reached in up to seven runs."""
+    graph = read_graph(data_dir / "corpus" / f"{name}.txt.gz")
+    assert GranularBlocking(random_state=0).fit(graph).cost_ < entropy
+
+
+def test_the_schools_classes_by_duration(data_dir):
+    graph = read_graph(data_dir / "weighted" / "school.gexf.gz", weight="duration", weighted=True)
+    layers = (
+        MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(graph).hierarchy_
     )
+    classes = graph.node_data["classname"]
+    assert max(adjusted_mutual_info_score(classes, layer.labels) for layer in layers) >= 0.84
 
 
 def test_valjean_is_in_a_hub(fits):

@@ -8,7 +8,9 @@ import sys
 from pathlib import Path
 
 import joblib
+import numpy as np
 import pytest
+from sklearn.base import clone
 from stored.check import check
 from stored.write import answers, fit_all
 
@@ -20,9 +22,17 @@ def fitted():
     return fit_all()
 
 
-@pytest.mark.parametrize("folder", ["format_1"])
+@pytest.mark.parametrize("folder", ["format_1", "format_2"])
 def test_each_released_format_gives_its_answers(folder):
     check(HERE / "stored" / folder)
+
+
+def test_a_released_estimator_can_be_cloned_and_fitted_again():
+    stored = pickle.loads((HERE / "stored" / "format_1" / "estimators.pickle").read_bytes())
+    old = stored["corrected"]
+    np.testing.assert_array_equal(old.coupling_.T, old.feedback_coupling_)
+    assert old.coupling_.shape == (old.n_blocks_,) * 2
+    assert clone(old).fit(stored["graph"]).cost_ == old.fit(stored["graph"]).cost_
 
 
 def test_another_process_gives_the_same_answers(fitted, tmp_path):
@@ -52,6 +62,8 @@ def test_estimators_hold_only_arrays_and_public_classes(fitted):
         fitted["pipeline"].patterns_,
         fitted["corrected"],
         fitted["predictor"],
+        fitted["weighted"],
+        fitted["two_mode"],
     ]
     Recorder(io.BytesIO(pickle.dumps(held))).load()
     assert {module for module in modules if not module.startswith("numpy")} == {"skgranular"}

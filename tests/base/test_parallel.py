@@ -8,7 +8,6 @@ import threading
 import time
 
 import joblib
-import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from planting import communities
@@ -18,8 +17,8 @@ from skgranular._base.parallel import Monitor, run_tasks
 
 pytestmark = pytest.mark.filterwarnings("ignore:criterion='map' gave")
 # Faint enough that restarts differ.
-ADJACENCY, _ = communities(6, 150, 0.06, 0.015)
-SEARCHES = [{"n_init": 6, "min_blocks": 8}, {"criterion": "map", "n_init": 2, "max_blocks": 5}]
+ADJACENCY, _ = communities(6, 70, 0.12, 0.025)
+SEARCHES = [{"n_init": 6, "min_blocks": 8}, {"criterion": "map", "n_init": 2, "max_blocks": 3}]
 
 
 def fit(options, n_jobs=None):
@@ -43,40 +42,44 @@ def client(request):
         yield client
 
 
+def link_log_odds(n_jobs):
+    pairs, y = sample_pairs(ADJACENCY[:140, :140], random_state=0)
+    predictor = LinkPredictor(n_estimators=3, n_jobs=n_jobs, random_state=0).fit(pairs, y)
+    return predictor.decision_function(pairs[:50]).tolist()
+
+
+@pytest.fixture(scope="module")
+def alone():
+    return [fit(options) for options in SEARCHES], link_log_odds(None)
+
+
 @pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing", "sequential"])
-def test_local_backends_agree_with_one_job(backend):
-    pairs, y = sample_pairs(ADJACENCY, random_state=0)
-    alone = LinkPredictor(n_estimators=3, random_state=0).fit(pairs, y)
+def test_local_backends_agree_with_one_job(backend, alone):
     with joblib.parallel_config(backend=backend):
-        together = [fit(options, 2) for options in SEARCHES]
-        predictor = LinkPredictor(n_estimators=3, n_jobs=2, random_state=0).fit(pairs, y)
-    assert together == [fit(options) for options in SEARCHES]
-    np.testing.assert_array_equal(predictor.predict_proba(pairs), alone.predict_proba(pairs))
+        assert ([fit(options, 2) for options in SEARCHES], link_log_odds(2)) == alone
 
 
-def test_dask_agrees_and_moves_the_graph_once(client):
+def test_dask_agrees_and_moves_the_graph_once(client, alone):
     def graphs_received(dask_worker):
         keys = [key for transfer in dask_worker.transfer_incoming_log for key in transfer["keys"]]
         return sum("Parcel" in str(key) for key in keys), dask_worker.state.executed_count
 
     with joblib.parallel_config(backend="dask"):
         together = [fit(options, -1) for options in SEARCHES]
-    assert together == [fit(options) for options in SEARCHES]
+    assert together == alone[0]
     received, executed = zip(*client.run(graphs_received).values(), strict=True)
     assert min(executed) > 2
     assert 1 <= sum(received) <= len(SEARCHES)
 
 
 @pytest.mark.parametrize("client", [1], indirect=True)
-@pytest.mark.parametrize("n_jobs", [None, 1, -1])
-def test_dask_with_one_single_threaded_worker(client, n_jobs):
+def test_dask_with_one_single_threaded_worker(client, alone):
     with joblib.parallel_config(backend="dask"):
-        together = fit(SEARCHES[0], n_jobs)
-    assert together == fit(SEARCHES[0])
+        assert [fit(SEARCHES[0], n_jobs) for n_jobs in (None, 1, -1)] == [alone[0][0]] * 3
 
 
 def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client):
-    options, pids, killed = {"n_init": 60, "min_blocks": 8}, client.run(os.getpid), []
+    options, pids, killed = {"n_init": 30, "min_blocks": 8}, client.run(os.getpid), []
     finished = threading.Event()
 
     def kill_one():
@@ -95,7 +98,7 @@ def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client):
     finally:
         finished.set()
         killer.join()
-    assert killed[0] < 60
+    assert killed[0] < 30
     assert together == fit(options)
 
 

@@ -12,7 +12,14 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from skgranular import GranularBlocking, LinkPredictor, MultiplexPipeline, datasets, sample_pairs
+from skgranular import (
+    GranularBlocking,
+    LinkPredictor,
+    MultiplexPipeline,
+    NodeEncoder,
+    datasets,
+    sample_pairs,
+)
 
 
 def fit_all():
@@ -29,6 +36,18 @@ def fit_all():
             graph.node_names[pairs], y
         ),
         "graph": graph,
+        "weighted": MultiplexPipeline(
+            GranularBlocking(weighted=True, n_init=1),
+            features="profile",
+            n_resamples=2,
+            random_state=0,
+        ).fit(graph),
+        "encoder": NodeEncoder(graph, random_state=0).fit(
+            graph.node_names[:60, None], np.arange(60) // 20
+        ),
+        "two_mode": LinkPredictor(n_estimators=1, random_state=0).fit(
+            *sample_pairs(datasets.load_southern_women(), random_state=0)
+        ),
     }
 
 
@@ -48,6 +67,16 @@ def answers(stored):
         found[f"{name} scores"] = model.score_samples(rows, incoming=rows)
         found[f"{name} memberships"] = model.predict_proba(rows)
         found[f"{name} links"] = model.link_proba(pairs)
+    if "weighted" in stored:  # from format 2
+        weighted, heavy = stored["weighted"], graph.weights[[10, 48]] * 2
+        found["profiles"] = weighted.transform(heavy)
+        found["weighted scores"] = weighted.blocking_.score_samples(heavy)
+        found["mean weights"] = weighted.hierarchy_[0].mean_weight
+        found["support"] = np.append(
+            weighted.node_support_, [p.support for p in weighted.patterns_]
+        )
+        found["encoded"] = stored["encoder"].transform([["Valjean"], ["Mabeuf"], ["new"]])
+        found["two-mode log_odds"] = stored["two_mode"].decision_function([(0, 30), (17, 18)])
     return {name: values.tolist() for name, values in found.items()}
 
 
