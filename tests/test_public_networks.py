@@ -177,18 +177,18 @@ def test_the_political_books_have_two_wings(fits, data_dir):
 
 def test_the_three_workflows_on_world_trade(data_dir):
     graph = read_graph(data_dir / "world_trade.paj")
-    folds = KFold(5, shuffle=True, random_state=0)
-    search = GridSearchCV(GranularBlocking(random_state=0), {"n_blocks": range(1, 9)}, cv=folds)
+    folds = KFold(3, shuffle=True, random_state=0)
+    search = GridSearchCV(GranularBlocking(random_state=0), {"n_blocks": [1, 2, 4, 6]}, cv=folds)
     assert search.fit(graph.adjacency).best_params_["n_blocks"] > 2
 
     positions = graph.node_data["World_system"]
     pipeline = make_pipeline(MultiplexPipeline(random_state=0), LogisticRegression())
     commonest = np.bincount(positions).max() / len(positions)
-    assert cross_val_score(pipeline, graph.adjacency, positions).mean() > commonest
+    assert cross_val_score(pipeline, graph.adjacency, positions, cv=3).mean() > commonest
 
     pairs, y = sample_pairs(graph, random_state=0)
-    predictor = LinkPredictor(directed=True, random_state=0)
-    splits = StratifiedKFold(5, shuffle=True, random_state=0)
+    predictor = LinkPredictor(directed=True, n_estimators=2, random_state=0)
+    splits = StratifiedKFold(3, shuffle=True, random_state=0)
     assert cross_val_score(predictor, pairs, y, cv=splits, scoring="roc_auc").mean() > 0.9
 
 

@@ -194,7 +194,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         -------
         self
         """
-        if params.get("binarize", self.binarize) != self.binarize:
+        if params.get("binarize", self.binarize) is not self.binarize:
             self._binarize_was_varied = True  # This is how a search tries its candidates.
         return super().set_params(**params)
 

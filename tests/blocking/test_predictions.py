@@ -141,7 +141,7 @@ def test_one_nodes_queries_take_memory_in_proportion_to_the_nodes():
     adjacency, _ = communities(80, 125, 0.4, 0.001)
     blocking = GranularBlocking(80, degree_corrected=True, random_state=0).fit(adjacency)
     pairs, y = sample_pairs(adjacency, negatives=0, random_state=0)
-    predictor = LinkPredictor(blocking, n_estimators=1).fit(pairs, y)
+    predictor = LinkPredictor(blocking, n_estimators=1, random_state=0).fit(pairs, y)
     for query in (blocking.node_rules, predictor.recommend):
         tracemalloc.start()
         query(5)

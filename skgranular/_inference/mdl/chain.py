@@ -37,6 +37,7 @@ class Chain:
         self.best = self.coarsest = Partition(objective, self.network.modes.astype(np.uint32))
         self.fewest = max(settings.min_blocks, self.coarsest.n_blocks)
         self.small = self.network.work < SMALL_WORK
+        self.modest = self.network.work < 10 * SMALL_WORK or self.network.n_units <= 500
         self.best_cost = math.inf
         self.path: dict[int, float] = {}
         self.n_rounds = self.n_idle = 0
@@ -80,18 +81,23 @@ class Chain:
 
     def _from_groups_or_cuts(self) -> None:
         single, margin = self.coarsest.cost, 0.01 * self.scale
-        groups = self.small_groups(self.network)
-        if groups.n_blocks >= self.fewest and groups.cost < single + margin:
-            self.descend(self.relax(groups, cooling(0, 0, 3)))
-        if self.best_cost > single - margin and self.network.scores.size:
-            heavy = self.relax(self.small_groups(heavy_links(self.network)), cooling(0, 0, 3))
-            if heavy.n_blocks >= self.fewest and heavy.cost < single + margin:
-                self.descend(heavy)
+        weighted = bool(self.network.scores.size)
+        # The groups of all the links, and if those fail, of the heaviest.
+        for heavy in range(weighted and self.network.complete, 1 + weighted):
+            groups = self.small_groups(heavy_links(self.network) if heavy else self.network)
+            groups = self.relax(groups, cooling(0, 0, 3)) if heavy else groups
+            if groups.n_blocks >= self.fewest and groups.cost < single + margin:
+                self.descend(self.relax(groups, cooling(0, 0, 3)))
+            if self.best_cost <= single - margin:
+                break
         # Tight groups are only one kind of structure, and are not seen where they are faint.
         if faint := self.best_cost > single - margin:
             few = Partition(self.objective, standing_out(groups.labels, groups.blocks))
             if self.fewest < few.n_blocks < groups.n_blocks:
                 self.descend(self.relax(few, cooling(0, 0, 3)))
+        if faint and self.fewest > self.coarsest.n_blocks:
+            # Blocks are asked for, and the degrees may be all that there is to go by.
+            self.descend(self.grow(self.record(self.split(self.coarsest, 1.0))))
         if faint or self.small:
             self.descend(self.grow(self.coarsest))
 
@@ -184,7 +190,7 @@ class Chain:
             partition = partition.under([])
         # A graph whose first round gains nothing is spared the slower, warm sweeps.
         warm = self.n_rounds > self.n_idle or self.small
-        careful = few and self.network.work < 10 * SMALL_WORK
+        careful = few and self.modest
         # Several groups in one block may gain from being parted only all at once.
         for _ in range(1 + (careful and self.n_idle > 0)):
             partition = self.split(partition, 0.5 if few and self.n_idle else SHARE_BY_DEGREE)

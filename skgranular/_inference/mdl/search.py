@@ -101,7 +101,7 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
     if crowded:
         plain.start()
-    quick = found.n_blocks <= FEW_BLOCKS and plain.network.work < 10 * SMALL_WORK
+    quick = found.n_blocks <= FEW_BLOCKS and plain.modest
     if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
         _refine_with_layers(plain, rival, n_threads)
     else:

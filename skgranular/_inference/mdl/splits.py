@@ -8,9 +8,12 @@ from skgranular._inference.mdl.network import ALL, Network
 
 def degree_scores(network: Network, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Score each unit by how far its degree is from the line between its block's high and low."""
-    mix = rng.standard_normal(network.n_sides)
-    scores = (np.sqrt(network.ends[:, :, ALL] / network.sizes[:, None]) * mix).sum(axis=1)
-    scores -= (np.bincount(labels, scores) / np.bincount(labels))[labels]
+    roots, counts = np.sqrt(network.ends[:, :, ALL] / network.sizes[:, None]).T, np.bincount(labels)
+    roots = np.array([side - (np.bincount(labels, side) / counts)[labels] for side in roots])
+    scores = (rng.standard_normal((network.n_sides, 1)) * roots).sum(axis=0)
+    # With several sides, turn toward the mix of them in which the block varies most.
+    for _ in range(3 * (network.n_sides > 1)):
+        scores = sum(side * np.bincount(labels, side * scores)[labels] for side in roots)
     n_halves = 2 * int(labels.max()) + 2
     for _ in range(3):
         halves = 2 * labels + (scores > 0)
