@@ -29,7 +29,8 @@ def weights_cost(blocks: Network, parents: np.ndarray) -> tuple[float, np.ndarra
     """Return a layer's cost, what its entries' scores say to the layer above, and its prior."""
     inner = blocks.inner_scores[:, :CONTRAST]
     if blocks.n_units == 1:
-        return _cells_cost(inner, 1.0), blocks.scores, Tilts()
+        cost = float(_cells_cost(inner[:, PRECISION], inner[:, LEVEL] ** 2, 1, 1.0))
+        return cost, blocks.scores, Tilts()
     cost, inner_strength, inner_mean = _choose(inner, np.zeros(len(inner), dtype=np.intp), True)
     rows = np.repeat(np.arange(len(blocks.indptr) - 1, dtype=np.int64), np.diff(blocks.indptr))
     once = np.flatnonzero(rows // blocks.n_sides < blocks.indices)
@@ -40,30 +41,33 @@ def weights_cost(blocks: Network, parents: np.ndarray) -> tuple[float, np.ndarra
     # The parent cells only guide the choice here; the layer above pays for them.
     between, strength, mean = _choose(blocks.scores[once], cells, False)
     tilts = Tilts(inner_strength, inner_mean, strength, mean)
-    return cost + between, _passed_up(blocks.scores, strength), tilts
+    kept = strength / (blocks.scores[:, PRECISION] + strength)
+    return cost + between, blocks.scores * kept[:, None], tilts
 
 
 def _choose(scores: np.ndarray, pools: np.ndarray, paid: bool) -> tuple[float, float, float]:
     """Return the cells' cost, with their pools' if `paid`, the best strength, and a mean."""
-    options = []
-    for strength in TILT_STRENGTHS.tolist():
-        passed = _passed_up(scores[:, :CONTRAST], strength)
-        pooled = np.column_stack([np.bincount(pools, column) for column in passed.T])
-        own, above = _cells_cost(scores, strength), _cells_cost(pooled, 1.0)
-        precision, level = pooled.sum(axis=0).tolist()
-        options.append((own + above, own + paid * above, strength, level / (precision + 1)))
-    _, cost, strength, mean = min(options)
-    return cost + math.log(len(TILT_STRENGTHS)), strength, mean
+    precision, sums, strengths = scores[:, PRECISION], scores[:, LEVEL:], TILT_STRENGTHS[:, None]
+    own = _cells_cost(precision, (sums**2).sum(axis=1), sums.shape[1], strengths)
+    kept, n_pools = strengths / (precision + strengths), int(pools.max(initial=0)) + 1
+    places = (np.arange(len(strengths), dtype=np.int64)[:, None] * n_pools + pools).ravel()
+    precisions, levels = (
+        np.bincount(places, (kept * column).ravel(), len(strengths) * n_pools).reshape(-1, n_pools)
+        for column in (precision, scores[:, LEVEL])
+    )
+    above = _cells_cost(precisions, levels**2, 1, 1.0)
+    best = (own + above).argmin()
+    cost = own[best] + paid * above[best] + math.log(len(strengths))
+    mean = levels[best].sum() / (precisions[best].sum() + 1)
+    return float(cost), float(TILT_STRENGTHS[best]), float(mean)
 
 
-def _cells_cost(scores: np.ndarray, strength: float) -> float:
-    precision, sums = scores[:, PRECISION], scores[:, LEVEL:]
-    widening = sums.shape[1] * np.log1p(precision / strength).sum()
-    return float(widening - (sums**2 / (precision + strength)[:, None]).sum()) / 2
-
-
-def _passed_up(scores: np.ndarray, strength: float) -> np.ndarray:
-    return scores * (strength / (scores[:, PRECISION] + strength))[:, None]
+def _cells_cost(
+    precision: np.ndarray, squares: np.ndarray, n_sums: int, strength: np.ndarray | float
+) -> np.ndarray:
+    """Add up the cost of the cells on the last axis."""
+    costs = n_sums * np.log1p(precision / strength) - squares / (precision + strength)
+    return costs.sum(axis=-1) / 2
 
 
 @inlined
