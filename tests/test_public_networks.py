@@ -184,7 +184,7 @@ def test_the_three_workflows_on_world_trade(data_dir):
     positions = graph.node_data["World_system"]
     pipeline = make_pipeline(MultiplexPipeline(random_state=0), LogisticRegression())
     commonest = np.bincount(positions).max() / len(positions)
-    assert cross_val_score(pipeline, graph.adjacency, positions, cv=3).mean() > commonest
+    assert cross_val_score(pipeline, graph.adjacency, positions).mean() > commonest
 
     pairs, y = sample_pairs(graph, random_state=0)
     predictor = LinkPredictor(directed=True, n_estimators=2, random_state=0)
