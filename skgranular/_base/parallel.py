@@ -139,7 +139,7 @@ def _thread_share(backend: ThreadingBackend, n_jobs: int | None) -> int | None:
 
 
 def _hand_to_scheduler(client: Any, graph: Any) -> Any:
-    """Make the graph a Dask task, which each worker fetches once.
+    """Make the graph a Dask task, so that it does not travel with every call.
 
     joblib would scatter it, but scattered data dies with its worker and takes the fit along.
     """

@@ -7,9 +7,10 @@ import sys
 import threading
 import time
 
+import dask
 import joblib
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 from planting import communities
 
 from skgranular import GranularBlocking, LinkPredictor, sample_pairs
@@ -34,6 +35,8 @@ def client(request):
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with (
+        # On a timer, Dask drops the copies that no task waits for, which would be fetched again.
+        dask.config.set({"distributed.scheduler.active-memory-manager.start": False}),
         LocalCluster(
             n_workers=getattr(request, "param", 2), threads_per_worker=1, **options
         ) as cluster,
@@ -78,28 +81,26 @@ def test_dask_with_one_single_threaded_worker(client, alone):
         assert [fit(SEARCHES[0], n_jobs) for n_jobs in (None, 1, -1)] == [alone[0][0]] * 3
 
 
-def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client):
-    options, pids, killed = {"n_init": 30, "min_blocks": 8}, client.run(os.getpid), []
-    finished = threading.Event()
+def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client, alone, tmp_path):
+    died = tmp_path / "died"
 
-    def kill_one():
-        while not finished.wait(0.02):
-            counts = client.run(lambda dask_worker: dask_worker.state.executed_count)
-            if sum(counts.values()) > 5:
-                (parcel,) = (held for key, held in client.who_has().items() if "Parcel" in str(key))
-                killed.append(sum(counts.values()))
-                return os.kill(pids[parcel[0]], signal.SIGKILL)
+    class DieOnce(WorkerPlugin):
+        """Ends the worker that made the graph, as it starts on its first restart."""
 
-    killer = threading.Thread(target=kill_one)
-    killer.start()
-    try:
-        with joblib.parallel_config(backend="dask"):
-            together = fit(options, -1)
-    finally:
-        finished.set()
-        killer.join()
-    assert killed[0] < 30
-    assert together == fit(options)
+        made_the_graph = False
+
+        def transition(self, key, start, finish, **_):
+            if finish != "executing" or died.exists():
+                return
+            if self.made_the_graph:
+                died.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            self.made_the_graph = "Parcel" in str(key)
+
+    client.register_plugin(DieOnce())
+    with joblib.parallel_config(backend="dask"):
+        assert fit(SEARCHES[0], -1) == alone[0][0]
+    assert died.exists()
 
 
 def threads_used():
