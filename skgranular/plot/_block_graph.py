@@ -25,9 +25,11 @@ from skgranular.plot._placing import Places, on_map, on_ring
 
 _MARKERS = dict(zip(PAPER_KINDS, "o*^xDsp", strict=True))
 _CUSTOM_MARKERS = "Pvh<>"
+_MANNERS = ("only some members", "shaky")  # the legend's keys that are no kind of pattern
 _MOST_ON_RING = 12
 _MOST_BLOCKS, _MAIN_BLOCKS = 120, 60  # Of a layer with more than the first, the second are drawn.
 _MOST_ARROWS = 150
+_MOST_WITH_TWO = 30  # blocks that each get lines to two main partners; more get one
 _SLIGHT = 0.02  # A weak coupling with less than this share of both blocks' links is not drawn.
 
 
@@ -36,8 +38,8 @@ class BlockGraphDisplay:
 
     A circle's area follows its members, and a line's width its coupling, by weight if weights
     were used. Dotted lines are the main couplings that were not kept, and red ones oppositions.
-    The marks beside a circle are its patterns, pale if they are shaky. Of more than 120 blocks,
-    the 60 with the most links are drawn.
+    The marks beside a circle are its patterns, pale if they are shaky, and hollow if they hold only
+    some of its members. Of more than 120 blocks, the 60 with the most links are drawn.
 
     Attributes
     ----------
@@ -175,7 +177,9 @@ def _draw_couplings(
     for name, (ends, widths, color, dashes) in others.items():
         if len(ends):
             style: dict[str, Any] = {"color": color, "linestyle": dashes, "zorder": 1}
-            ax.add_collection(LineCollection(places.centres[ends], linewidths=widths, **style))
+            ax.add_collection(
+                LineCollection([_curve(places, *e) for e in ends], linewidths=widths, **style)
+            )
             keys[name] = Line2D([], [], **style)
     return keys, max(0, len(pairs) - _MOST_ARROWS)
 
@@ -189,14 +193,21 @@ def _bend(places: Places, r: int, s: int, has_reverse: bool) -> float:
     return float(-np.sign(x * v - y * u) * nearness**2 * 0.5 + 0.09 * has_reverse)
 
 
+def _curve(places: Places, r: int, s: int) -> np.ndarray:
+    """Return points along the arc that an arrow between two blocks would follow."""
+    start, end = places.centres[[r, s]]
+    along, (dx, dy) = np.linspace(0, 1, 20)[:, None], end - start
+    aside = 2 * along * (1 - along) * _bend(places, r, s, False) * np.array([dy, -dx])
+    return start + along * (end - start) + aside
+
+
 def _main_pairs(mass: Cells, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each block with its main partners that no line joins yet, and their relative mass."""
     totals, ties = mass.row_sums() + mass.column_sums(), mass.where(~mass.inside).dense()
     ties = ties + ties.T
     ties[ties < _SLIGHT * np.minimum.outer(totals, totals)] = 0
-    is_main = (
-        ties >= np.sort(ties, axis=1)[:, -min(len(ties), 2 if len(ties) <= _MOST_ON_RING else 1)]
-    )
+    n_main = min(len(ties), 2 if len(ties) <= _MOST_WITH_TWO else 1)
+    is_main = ties >= np.sort(ties, axis=1)[:, -n_main]
     wanted = np.triu((is_main | is_main.T) & (ties > 0) & ~taken)
     return np.argwhere(wanted), ties[wanted] / max(ties.max(), 1e-300)
 
@@ -223,18 +234,23 @@ def _mark_patterns(
             marker = _MARKERS.get(kind, _CUSTOM_MARKERS[rank % len(_CUSTOM_MARKERS)])
             area = size * {"o": 0.6, "*": 1.8, "D": 0.6}.get(marker, 0.9)
             colors = [INK if is_firm[block] else "0.68" for block in shown[own]]
-            points, width = (
-                (places.centres + directions * reach[:, None])[own].T,
-                0.9 * (marker == "x"),
-            )
-            ax.scatter(*points, area, colors, marker=marker, lw=width, zorder=4)
+            points = (places.centres + directions * reach[:, None])[own].T
+            width = 0.9 if marker == "x" else 0.5
+            is_part = [kind != "outlier" and (kind, block) in facts.parts for block in shown[own]]
+            edges = {} if marker == "x" else {"edgecolors": colors}
+            faces = np.where(is_part, "white", colors).tolist()
+            ax.scatter(*points, area, faces, marker=marker, lw=width, zorder=4, **edges)
             name = "bow tie's core" if kind == "bow_tie" else short_name(kind)
             keys[name] = Line2D(
                 [], [], ls="", color=INK, marker=marker, ms=1.2 * area**0.5, mew=width
             )
+            if any(is_part):
+                keys["only some members"] = Line2D(
+                    [], [], ls="", color=INK, marker="*", ms=7, mew=0.5, mfc="white"
+                )
             if "0.68" in colors:
                 keys["shaky"] = Line2D([], [], ls="", color="0.68", marker="o", ms=4, mew=0)
-    return dict(sorted(keys.items(), key=lambda key: key[0] == "shaky")), reach + 0.8 * step
+    return dict(sorted(keys.items(), key=lambda key: key[0] in _MANNERS)), reach + 0.8 * step
 
 
 def _name_blocks(

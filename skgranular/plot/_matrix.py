@@ -9,7 +9,7 @@ import numpy as np
 from skgranular._graph.matrix import with_data
 from skgranular._multiplex.colors import block_colors, finest_with
 from skgranular._multiplex.report import Findings, best_connected, facts_of
-from skgranular._multiplex.sentences import number
+from skgranular._multiplex.sentences import number, percent
 from skgranular._multiplex.ties import Ties
 from skgranular.plot._common import (
     HOSTILE,
@@ -132,10 +132,12 @@ def _draw_links(ax: Any, ties: Ties, order: np.ndarray) -> None:
         ax.imshow(shares, cmap="Greys", vmin=0, vmax=1.15, **place)
     else:
         low = np.quantile(shares[shares > 0], 0.02)
-        norm = LogNorm(low, max(np.quantile(shares[shares > 0], 0.999), 2 * low))
+        high = max(np.quantile(shares[shares > 0], 0.999), 2 * low)
         greys = LinearSegmentedColormap.from_list("links", ["0.88", "0"])
         label = "share of pairs linked" + ", by weight" * (ties.scores is not None)
-        _colorbar(ax, ax.imshow(shares, cmap=greys, norm=norm, **place), label)
+        bar = _colorbar(ax, ax.imshow(shares, cmap=greys, norm=LogNorm(low, high), **place), label)
+        ticks = np.geomspace(low, high, 4)
+        bar.set_ticks(ticks, labels=list(map(percent, ticks)))
     if ties.weights is not None and (ties.weights < 0).any():
         hostile = np.ma.masked_where(shares_of(np.sign(ties.weights)) >= 0, np.ones_like(shares))
         ax.imshow(

@@ -76,6 +76,7 @@ def test_the_page_is_one_file(tree, tmp_path):
 def test_a_reader_opens_blocks_down_to_their_nodes(reader):
     assert reader.texts(".item .note") == ["40 nodes"] * 2
     assert len(reader.all(".line")) == 1
+    assert len(reader.texts(".item .part-name")) == 4
     reader.all(".item .disc")[0].click()
     assert reader.texts(".item:not(.outside) .note") == ["20 nodes"] * 2
     reader.all(".item")[0].click()
@@ -154,6 +155,9 @@ def test_only_the_members_of_a_partial_hub_have_its_role(reader):
         reader.press("/", name, ENTER)
         assert reader.texts(".details .row small")[-1].endswith(f"; {roles}")
         assert ("is a hub" in reader.texts(".patterns")[0]) == (name == "7")
+    reader.press("/", "7", ENTER)
+    next(row for row in reader.all(".patterns .row") if "is a hub" in row.text).click()
+    assert "hub: 1 of 60 nodes" in reader.texts(".item.marked .note")
 
 
 def test_it_shows_in_a_notebook(reader, tree):

@@ -103,16 +103,16 @@ function separate(boxes, width, height) {
 }
 
 // Returns small circles, one for each of the largest parts, inside a circle of radius 1.
-function packParts(sizes) {
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+function packParts(parts) {
+  const total = parts.reduce((sum, { size }) => sum + size, 0);
   const circles = [];
-  for (const size of [...sizes].sort((a, b) => b - a).slice(0, 24)) {
-    const r = 0.6 * Math.sqrt(size / total);
+  for (const part of [...parts].sort((a, b) => b.size - a.size).slice(0, 24)) {
+    const r = 0.6 * Math.sqrt(part.size / total);
     for (let turn = 0; turn < 300; turn++) {
-      const reach = (0.93 - r) * Math.sqrt(circles.length || sizes.length === 1 ? turn / 300 : 0.8);
+      const reach = (0.93 - r) * Math.sqrt(circles.length ? turn / 300 : 0.8);
       const [x, y] = [reach * Math.cos(turn * GOLDEN_ANGLE), reach * Math.sin(turn * GOLDEN_ANGLE)];
       if (circles.every((c) => Math.hypot(c.x - x, c.y - y) > c.r + r + 0.02)) {
-        circles.push({ x, y, r });
+        circles.push({ part, x, y, r });
         break;
       }
     }

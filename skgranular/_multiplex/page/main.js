@@ -125,8 +125,12 @@ class Explorer {
     this.part(".pager").textContent =
       nShown < roles.size ? `${nShown} of its ${number(roles.size)} blocks` : "";
     const isStar = blocks.length === 1 || kind === "bow_tie";
+    const word = (block, role) =>
+      role === kind && block.parts.has(kind)
+        ? `${kind}: ${number(block.parts.get(kind).size)} of ${counted(block.size, "node")}`
+        : PARTNER_WORDS[role] || role;
     return this.map.draw(items, {
-      marks: new Map([...roles].map(([block, role]) => [block, PARTNER_WORDS[role] || role])),
+      marks: new Map([...roles].map(([block, role]) => [block, word(block, role)])),
       isMarked: ({ source, target, kind }) =>
         kind !== "hostile" &&
         roles.has(source) &&

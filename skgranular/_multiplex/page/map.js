@@ -65,9 +65,11 @@ class NetworkMap {
     const [width, height] = this.size;
     const bulk = (item) => (item.isNode ? item.degree + 1 : item.size);
     const total = items.reduce((sum, item) => sum + bulk(item), 0);
-    const widest = items[0].isNode ? 18 : Math.min(width, height) / 6;
+    // A few blocks are drawn large, so that their parts can be named.
+    const isFew = items.length <= 4 && items[0].layer > 0;
+    const widest = items[0].isNode ? 18 : Math.min(width, height) / (isFew ? 4 : 6);
     const scale = Math.min(
-      Math.sqrt((0.03 * width * height) / total) * (items.length > 20 ? 0.8 : 1),
+      Math.sqrt(((isFew ? 0.055 : 0.03) * width * height) / total) * (items.length > 20 ? 0.8 : 1),
       widest / Math.sqrt(Math.max(...items.map(bulk))),
     );
     const isRoomy = items.length + outside.length <= this.capacity / 2;
@@ -80,7 +82,7 @@ class NetworkMap {
           ? pair
           : clipped(item.name + (item.size > 1 ? ", \u2026" : ""), isRoomy ? 28 : 19);
       const role = item.isNode
-        ? ""
+        ? ["hub", "authority"].find((name) => item.parent.parts.get(name)?.has(item.number))
         : ["hub", "authority", "outlier"].find((name) => item.roles.includes(name));
       const size = item.isNode ? "" : counted(item.size, "node");
       const note = clipped(
@@ -170,14 +172,24 @@ class NetworkMap {
         fill: colour,
         style: box.isOutside && !box.isMarked && `stroke: ${colour}`,
       }),
-      hasParts
-        ? packParts(item.children.map((part) => part.size)).map((c) =>
-            this.svg("circle", { class: "part", cx: c.x * r, cy: c.y * r, r: c.r * r }),
-          )
-        : [],
+      hasParts ? this.parts(item, r) : [],
       this.svg("text", { y: r + 14 }, box.label),
       box.note && this.svg("text", { class: "note", y: r + 26 }, box.note),
     );
+  }
+
+  // Returns small circles for what is in a block, with a name in each that has room for one.
+  parts(block, radius) {
+    const parts = partsOf(block);
+    return packParts(parts.length > 1 ? parts : []).flatMap(({ part, ...place }) => {
+      const [x, y, r] = [place.x * radius, place.y * radius, place.r * radius];
+      const lengths = [20, 16, 12, 9, 7].map((most) => clipped(part.name, most));
+      const name = lengths.find((text) => this.ruler.measureText(text).width <= 2 * r);
+      return [
+        this.svg("circle", { class: "part", cx: x, cy: y, r }),
+        name && this.svg("text", { class: "part-name", x, y: y + 4 }, name),
+      ];
+    });
   }
 
   press(event, box) {

@@ -1,6 +1,7 @@
 // The result, as a tree: the root holds the top layer's blocks, and layer 0's blocks hold nodes.
 
 const COUPLING_KINDS = ["", "kept", "hostile"];
+const HANDFUL = 7;
 
 function readNetwork(data) {
   const root = { isRoot: true, parent: null, children: [], size: data.names.length };
@@ -127,6 +128,18 @@ function takesPart(node, block, kind) {
 // Whether a block is the same as its only part, so that opening it would show nothing new.
 function isWrapper(item) {
   return item.layer > 0 && item.children.length === 1;
+}
+
+// Returns a block's parts: those of the finest layer on which they are a handful, or else the first
+// on which it has several.
+function partsOf(block) {
+  let parts = block.children;
+  while (parts[0].layer > 0) {
+    const finer = parts.flatMap((part) => part.children);
+    if (parts.length > 1 && finer.length > HANDFUL) break;
+    parts = finer;
+  }
+  return parts;
 }
 
 function otherEnd(tie, item) {

@@ -113,10 +113,10 @@ function commonValues({ values, codes }, block) {
 
 // Returns the patterns that concern an item: those it is in, and those inside it.
 function patternsOf(network, item) {
-  if (item.isRoot) return network.patterns;
   if (item.isNode && !item.degree && !network.data.isolatedHaveRoles) return [];
   const holders = item.isNode ? blocksAbove(item) : [item];
-  const concerns = (block) => holders.includes(block) || blocksAbove(block).includes(item);
+  const concerns = (block) =>
+    item.isRoot || holders.includes(block) || blocksAbove(block).includes(item);
   // A block that goes up through several layers unchanged has its patterns on each; one will do.
   const seen = new Set();
   const isNew = ({ kind, blocks }) => {
