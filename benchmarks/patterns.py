@@ -6,6 +6,7 @@ Usage: python benchmarks/patterns.py FILE [FILE ...]
 import runpy
 import sys
 import time
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from skgranular import MultiplexPipeline, Pattern, read_graph
 
 untruths = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "truth.py"))["untruths"]
-OTHER_SEEDS = (1, 2, 3)
+SEEDS = range(4)
 
 
 def n_that_come_back(patterns: list[Pattern], other: MultiplexPipeline) -> int:
@@ -35,19 +36,25 @@ def n_that_come_back(patterns: list[Pattern], other: MultiplexPipeline) -> int:
 
 def row(path: Path) -> list[str]:
     graph, start = read_graph(path), time.process_time()
-    model = MultiplexPipeline(n_resamples=10, random_state=0).fit(graph)
-    seconds, in_hubs = time.process_time() - start, np.zeros(graph.n_nodes, dtype=bool)
-    for pattern in model.patterns_:
-        in_hubs[pattern.nodes] |= pattern.layer == 0 and pattern.kind in ("hub", "authority")
+    models = [MultiplexPipeline(n_resamples=10, random_state=seed).fit(graph) for seed in SEEDS]
+    seconds = (time.process_time() - start) / len(models)
+    in_hubs = np.zeros((len(models), graph.n_nodes), dtype=bool)
+    for model, own in zip(models, in_hubs, strict=True):
+        for pattern in model.patterns_:
+            own[pattern.nodes] |= pattern.layer == 0 and pattern.kind in ("hub", "authority")
     best = np.argsort(-graph.adjacency.sum(axis=0) - graph.adjacency.sum(axis=1), kind="stable")
-    others = [MultiplexPipeline(random_state=seed).fit(graph) for seed in OTHER_SEEDS]
-    cells = [path.name.split(".")[0], f"{len(model.patterns_):,}"]
-    cells += [f"{len(untruths(model, graph.adjacency))}", f"{in_hubs.mean():.0%}"]
-    cells += [f"{in_hubs[best[:10]].sum()}"]
+    cells = [path.name.split(".")[0], f"{np.mean([len(m.patterns_) for m in models]):,.0f}"]
+    cells += [f"{sum(len(untruths(model, graph.adjacency)) for model in models)}"]
+    cells += [f"{in_hubs.mean(axis=1).max():.0%}", f"{in_hubs[:, best[:10]].sum(axis=1).min()}"]
     for is_firm in (True, False):
-        own = [pattern for pattern in model.patterns_ if (pattern.support >= 0.8) == is_firm]
-        back = np.mean([n_that_come_back(own, other) for other in others])
-        cells.append(f"{back / len(own):.0%} of {len(own):,}" if own else "none")
+        counts, back = [], []
+        for model, other in permutations(models, 2):
+            chosen = [pattern for pattern in model.patterns_ if (pattern.support >= 0.8) == is_firm]
+            counts.append(len(chosen))
+            back.append(n_that_come_back(chosen, other))
+        cells.append(
+            f"{sum(back) / sum(counts):.0%} of {np.mean(counts):,.0f}" if any(counts) else "none"
+        )
     return [*cells, f"{seconds:.1f}"]
 
 
