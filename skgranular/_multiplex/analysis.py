@@ -83,6 +83,7 @@ class Rules(NamedTuple):
         for template in self.templates:
             matches += match_template(template, graph)
 
+        # Each pattern holds labels in which the nodes that it leaves out are negative.
         everyone = labels if ties.counts.all() else np.where(ties.counts, labels, ISOLATED)
         members = {own.kind: among(everyone, own.members) for own in centres if own.matches}
         if members:

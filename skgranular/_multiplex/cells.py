@@ -42,6 +42,9 @@ class Cells(NamedTuple):
     def where(self, chosen: np.ndarray) -> "Cells":
         return Cells(self.n_blocks, self.rows[chosen], self.columns[chosen], self.values[chosen])
 
+    def transposed(self) -> "Cells":
+        return Cells.of(self.sparse().T)
+
     def keys(self) -> np.ndarray:
         """Return each cell's position in the flattened table."""
         return self.rows.astype(np.int64) * self.n_blocks + self.columns
@@ -66,6 +69,13 @@ class Cells(NamedTuple):
     def column_sums(self) -> np.ndarray:
         return np.bincount(self.columns, self.values, self.n_blocks)
 
+    def largest_in_rows(self) -> np.ndarray:
+        """Return the column of each row's largest cell, or -1 if it has none."""
+        order, largest = np.lexsort((-self.values, self.rows)), np.full(self.n_blocks, -1)
+        rows, firsts = np.unique(self.rows[order], return_index=True)
+        largest[rows] = self.columns[order[firsts]]
+        return largest
+
     def possible(self, sizes: np.ndarray) -> np.ndarray:
         """Return each cell's ordered pairs of distinct nodes."""
         return possible_at(sizes, self.rows, self.columns)
@@ -73,6 +83,9 @@ class Cells(NamedTuple):
     def per_pair(self, sizes: np.ndarray) -> "Cells":
         """Return each value over its cell's pairs, which turns links into couplings."""
         return self.holding(self.values / np.maximum(self.possible(sizes), 1))
+
+    def sparse(self) -> sp.csr_array:
+        return sp.csr_array((self.values, (self.rows, self.columns)), (self.n_blocks,) * 2)
 
     def dense(self) -> np.ndarray:
         table = np.zeros((self.n_blocks, self.n_blocks), self.values.dtype)

@@ -7,6 +7,7 @@ import numpy as np
 from skgranular._multiplex import patterns
 from skgranular._multiplex.cells import Cells
 from skgranular._multiplex.patterns import BlockGraph, Match
+from skgranular._multiplex.reduction import FALSE_ALARM
 from skgranular._multiplex.ties import Tally, Ties
 
 MANY = 2  # times the mean degree, in links to other blocks
@@ -35,15 +36,19 @@ def find_centres(
         for kind in ("hub", "authority")[: 1 + ties.directed]
     ]
     # A degree-corrected model explains a node's degree, and so leaves hubs among lesser nodes.
-    # Blocks that are only the modes have found nothing, though all links run between them.
-    has_found = np.count_nonzero(tally.sizes) > (1 if tally.modes is None else 2)
-    towering = [side.towering & (is_finest and has_found) for side in sides]
-
-    degrees = np.max([side.block_degrees() for side in sides], axis=0)
-    ranked = np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees)]
-    room = HUB_SHARE * tally.sizes.sum() - (np.any(towering, axis=0) & (degrees == 0)[labels]).sum()
-    best = ranked[: max(SURE_HUBS, int(np.count_nonzero(np.cumsum(tally.sizes[ranked]) <= room)))]
+    towering = [side.towering() & is_finest for side in sides]
+    best = _within_share(sides, ties.counts & ~np.any(towering, axis=0))
     return [side.centres(best, lone) for side, lone in zip(sides, towering, strict=True)]
+
+
+def _within_share(sides: list["_Side"], is_ordinary: np.ndarray) -> np.ndarray:
+    """Return the best-connected blocks of centres that have room beside the towering nodes."""
+    labels, sizes = sides[0].labels, sides[0].tally.sizes
+    outward = np.max([side.outward * side.is_centre for side in sides], axis=0)
+    ranked = np.argsort(-outward, kind="stable")[: np.count_nonzero(outward)]
+    n_towering = sizes.sum() - is_ordinary.sum()
+    n_held = n_towering + np.cumsum(np.bincount(labels, is_ordinary)[ranked])
+    return ranked[: max(SURE_HUBS, int(np.count_nonzero(n_held <= HUB_SHARE * sizes.sum())))]
 
 
 class _Side:
@@ -55,24 +60,38 @@ class _Side:
         self.kind, self.ties, self.labels, self.tally, self.graph = kind, ties, labels, tally, graph
         self.partners = graph.targets if kind == "hub" else graph.sources
         near = np.repeat(np.arange(len(labels), dtype=np.int32), np.diff(ties.adjacency.indptr))
-        far = ties.adjacency.indices
-        self.ends = near if kind == "hub" else far  # each link's node on this side
+        self.ends = near if kind == "hub" else ties.adjacency.indices  # each link's, on this side
         scores = ties.adjacency.data if ties.scores is None else ties.scores
         self.degrees = np.bincount(self.ends, scores, len(labels))
-        outward = np.bincount(self.ends, scores * (labels[near] != labels[far]), len(labels))
+        self.across = np.bincount(self.ends, scores * ties.crossing(labels), len(labels))
         totals = np.bincount(labels, self.degrees)
-        self.mean = np.maximum(tally.typical(totals), totals.sum() / max(tally.sizes.sum(), 1))
-        self.outward = np.bincount(labels, outward) / np.maximum(tally.sizes, 1)
-        self.has_many = (outward >= MANY * self.mean[labels]) & (outward > 0)
-        self.towering = self.has_many & (self.degrees >= TOWERING * self.mean[labels])
+        self.graph_mean = totals.sum() / max(tally.sizes.sum(), 1)
+        self.mean = np.maximum(tally.typical(totals), self.graph_mean)  # (K,), by the block's mode
+        self.outward = np.bincount(labels, self.across) / np.maximum(tally.sizes, 1)
         self.is_centre = self._whole_blocks()
+
+    def towering(self) -> np.ndarray:
+        """Return whether each node is a centre by its own degree, whatever its block is."""
+        labels, degrees, means = self.labels, self.degrees, self.mean[self.labels]
+        # A bound on minus the log of the chance that random links give a node so many.
+        surprise = 2 * (np.sqrt(degrees) - np.sqrt(means)) ** 2 / (1 + self.tally.score_variance)
+        nodes = np.flatnonzero(
+            (degrees >= np.maximum(TOWERING * self.graph_mean, MANY * means))
+            & (surprise > np.log(len(labels) / FALSE_ALARM))
+        )
+        # As a whole block must, they average the mean degree in links to other blocks. Those that
+        # have less join, from the best-connected down, for as long as the average holds.
+        spare = self.across[nodes] - self.graph_mean
+        order = np.lexsort((-degrees[nodes], spare < 0, labels[nodes]))
+        nodes, spare = nodes[order], spare[order]
+        before = np.cumsum(spare) - spare
+        in_block = before - before[labels[nodes].searchsorted(labels[nodes])] + spare
+        return np.isin(np.arange(len(labels)), nodes[in_block >= 0])
 
     def _facing(self, cells: Cells) -> Cells:
         """Return the cells between blocks, with the blocks of this side as their rows."""
         cells = cells.where(~cells.inside)
-        return (
-            cells if self.kind == "hub" else cells._replace(rows=cells.columns, columns=cells.rows)
-        )
+        return cells if self.kind == "hub" else cells.transposed()
 
     def _whole_blocks(self) -> np.ndarray:
         tally, sizes = self.tally, self.tally.sizes
@@ -85,19 +104,20 @@ class _Side:
             is_centre[block] |= is_wide and self.outward[block] >= self.mean[block]
         return is_centre
 
-    def block_degrees(self) -> np.ndarray:
-        """Return the members' mean links to other blocks, or 0 where that makes no centre."""
-        return self.outward * self.is_centre
+    def _members(self) -> np.ndarray:
+        """Return who is in a block's centre: everyone, or the few that make its average."""
+        labels, sizes = self.labels, self.tally.sizes
+        has_many = self.across >= MANY * self.mean[labels]
+        is_lesser = self.degrees < np.maximum(self.mean, self.outward / TOWERING)[labels]
+        is_carried = 2 * np.bincount(labels, ~is_lesser) < sizes
+        is_carried &= np.bincount(labels, has_many) > 0
+        return np.where(is_carried[labels], has_many, self.ties.counts)
 
     def centres(self, best: np.ndarray, towering: np.ndarray) -> Centres:
         """Return the centres among the `best` blocks, and those of the `towering` nodes."""
         labels, sizes = self.labels, self.tally.sizes
         is_centre = self.is_centre & np.isin(np.arange(len(sizes)), best)
-        # Where a few members make the average, only those are the centre.
-        is_carried = 2 * np.bincount(labels, self.degrees >= self.mean[labels]) < sizes
-        is_carried &= np.bincount(labels, self.has_many) > 0
-        own = np.where(is_carried[labels], self.has_many, self.ties.counts)
-        members = np.where(is_centre[labels], own, towering)
+        members = np.where(is_centre[labels], self._members(), towering)
         counts = np.bincount(labels[members], minlength=len(sizes))
         blocks = set(np.flatnonzero(is_centre).tolist())
         if not members.any():

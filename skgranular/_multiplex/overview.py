@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, dijkstra
 
 from skgranular._multiplex.patterns import ONE_BLOCK_KINDS, is_opposition
-from skgranular._multiplex.report import Findings, best_connected, counted, n_links, short_name
+from skgranular._multiplex.remarks import caveats, on_modes
+from skgranular._multiplex.report import Findings, best_connected, counted, n_links
 from skgranular._multiplex.results import Pattern
-from skgranular._multiplex.sentences import Teller, is_shaky, joined, number, percent
-from skgranular._multiplex.support import FIRM
+from skgranular._multiplex.sentences import Teller, is_shaky, joined, named_nodes, number, percent
 from skgranular._multiplex.ties import Ties
 
 NEARLY = 0.75  # A coarser layer tells the story if it has this share of the best one's merit.
@@ -36,51 +35,22 @@ def overview(findings: Findings, tellers: Sequence[Teller]) -> list[str]:
     if findings.patterns and not claims:
         claims = [(0, "No pattern accounts for much of the network.")]
     return [
-        *_modes(findings, ties, order),
+        *on_modes(findings, ties, order),
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
-        *_caveats(findings, ties),
+        *caveats(findings, ties, order),
     ]
 
 
-def _modes(findings: Findings, ties: Ties, order: np.ndarray) -> Iterator[str]:
-    modes = ties.modes if ties.modes is not None else _two_sides(ties)
-    if modes is None or not np.isin([0, 1], modes).all():
-        return
-    one, other = (
-        f"{counted(len(rows), 'node')} such as {short_name(findings.blocking.node_names_[rows[0]])}"
-        for rows in (order[modes[order] == mode] for mode in (0, 1))
-    )
-    if ties.modes is not None:
-        yield f"It is a two-mode network: every link joins one of {one} to one of {other}."
-    else:
-        yield (
-            f"It looks two-mode, though it is not declared so: every link joins one of {one} to "
-            f"one of {other}. With two_mode=True or --two-mode, the modes are kept apart."
-        )
-
-
-def _two_sides(ties: Ties) -> np.ndarray | None:
-    """Return 0 or 1 for each node if all links run across, in a graph where that is no accident."""
-    links, n_linked = ties.adjacency, np.count_nonzero(ties.counts)
-    if links.nnz / (1 if ties.directed else 2) < 1.1 * n_linked + 5:
-        return None  # A tree always has two sides, and so do most graphs with few cycles.
-    pieces = connected_components(links, directed=False)[1]
-    _, firsts, sizes = np.unique(pieces, return_index=True, return_counts=True)
-    if sizes.max() < 0.9 * n_linked:
-        return None
-    steps = dijkstra(links, directed=False, indices=firsts, unweighted=True, min_only=True)
-    is_odd = steps % 2 == 1
-    if (np.repeat(is_odd, np.diff(links.indptr)) == is_odd[links.indices]).any():
-        return None
-    return np.where(ties.counts, is_odd, -1)
-
-
-def _story_layer(tellers: Sequence[Teller], merits: list[float]) -> Teller | None:
-    """Return, of the layers nearly as good as the best, the finest that is quickly told."""
+def _story_layer(tellers: Sequence[Teller], merits: list[float], kind: str) -> Teller | None:
+    """Return, of the layers nearly as good as the best, the richest that is quickly told."""
     good = [
         t for t, merit in zip(tellers, merits, strict=True) if merit >= NEARLY * max(merits) > 0
     ]
-    return next((t for t in good if t.facts.layer.n_blocks <= FEW), good[-1] if good else None)
+    return max(
+        (teller for teller in good if teller.facts.layer.n_blocks <= FEW),
+        key=lambda teller: (len(_of_kind(teller, kind)), merits[teller.facts.position]),
+        default=good[-1] if good else None,
+    )
 
 
 def _of_kind(teller: Teller, *kinds: str) -> list[Pattern]:
@@ -98,14 +68,16 @@ def _modularity(teller: Teller) -> float:
 
 def _shaky_note(patterns: Sequence[Pattern]) -> str:
     n_shaky = sum(is_shaky(pattern.support) for pattern in patterns)
+    if not n_shaky:
+        return ""
     if n_shaky == len(patterns):
         return " That is shaky."
-    return f" Of these, {n_shaky:,} {'is' if n_shaky == 1 else 'are'} shaky." * (n_shaky > 0)
+    return f" Of the {len(patterns):,}, {n_shaky:,} {'is' if n_shaky == 1 else 'are'} shaky."
 
 
 def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     merits = list(map(_modularity, tellers))
-    teller = _story_layer(tellers, merits)
+    teller = _story_layer(tellers, merits, "community")
     if teller is None or max(merits) < 0.03:
         return
     # A self-coupled hub is a community too, but is told among the hubs.
@@ -125,7 +97,9 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     held = f"{percent(sum(pattern.strength for pattern in found))} of the links"
     if weights is not None and not (inner := np.isin(links.rows, blocks) & links.inside).all():
         inside, elsewhere = number(weights.typical(inner)), number(weights.typical(~inner))
-        held += f", at a typical weight of {inside} against {elsewhere}" * (inside != elsewhere)
+        held += f", at a typical weight of {inside} against {elsewhere} elsewhere" * (
+            inside != elsewhere
+        )
     text = (
         f"{start} {counted(len(found), 'community')}{' in opposition' * all_opposed} on layer "
         f"{teller.facts.position}, {'the main ones ' * (shown != blocks)}around {joined(leaders)}. "
@@ -137,7 +111,7 @@ def _communities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
 
 def _affinities(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     found = [_of_kind(t, "bipartite") if t.facts.tally.modes is not None else [] for t in tellers]
-    teller = _story_layer(tellers, [sum(p.strength for p in own) for own in found])
+    teller = _story_layer(tellers, [sum(p.strength for p in own) for own in found], "bipartite")
     if teller is None:
         return
     own = found[teller.facts.position]
@@ -165,17 +139,15 @@ def _hubs(
     if teller is None:
         return
     found, labels = _of_kind(teller, "hub", "authority"), teller.facts.layer.labels
-    is_centre = np.isin(labels, [p.blocks[0] for p in found if not teller.part(p)]) & ties.counts
-    for part in filter(None, map(teller.part, found)):
-        is_centre[part.nodes] = True
+    by_kind = {kind: teller.members(kind) & ties.counts for kind in {p.kind for p in found}}
+    is_centre = np.logical_or.reduce(list(by_kind.values()))
     members, links = order[is_centre[order]], ties.adjacency
     touched = np.repeat(is_centre, np.diff(links.indptr)) | is_centre[links.indices]
     share, many = touched.mean(), len(members) > 1
-    names = joined(
-        [short_name(name) for name in findings.blocking.node_names_[members[:3]].tolist()]
-    )
+    names = named_nodes(findings, members[:3])
     kinds = {"hub": ("a hub", "hubs"), "authority": ("an authority", "authorities")}
-    what = " and ".join(words[many] for kind, words in kinds.items() if _of_kind(teller, kind))
+    conjunction = " and " if all((own == is_centre).all() for own in by_kind.values()) else " or "
+    what = conjunction.join(words[many] for kind, words in kinds.items() if kind in by_kind)
     who = f"{len(members):,} nodes, led by {names}," if len(members) > 3 else names
     text = (
         f"On layer {teller.facts.position}, {who} {'are' if many else 'is'} {what}, at an end of "
@@ -201,26 +173,3 @@ def _notable_patterns(tellers: Sequence[Teller]) -> Iterator[tuple[float, str]]:
     for pattern in sorted(best.values(), key=lambda p: -p.strength)[:2]:
         sentence = tellers[pattern.layer].sentence(pattern)
         yield pattern.strength / 2, f"On layer {pattern.layer}, {sentence[0].lower()}{sentence[1:]}"
-
-
-def _caveats(findings: Findings, ties: Ties) -> Iterator[str]:
-    if findings.is_noise:
-        yield (
-            "The links may be random: the blocks that were asked for describe them no better than "
-            "none, so no pattern is named."
-        )
-    elif not findings.patterns:
-        yield "No pattern stands out."
-    if n_isolated := int(np.count_nonzero(~ties.counts)):
-        yield f"{counted(n_isolated, 'node')} {'is' if n_isolated == 1 else 'are'} isolated."
-    if ties.weights is not None:
-        negative = int(np.count_nonzero(ties.weights < 0)) / max(len(ties.weights), 1)
-        signs = f"; {percent(negative)} of the links are negative" if negative else ""
-        yield f"Couplings are strong or weak by weight{signs}."
-    if findings.node_support is not None and findings.patterns:
-        n_firm = sum(not is_shaky(pattern.support) for pattern in findings.patterns)
-        rest = "; the rest are shaky" * (n_firm < len(findings.patterns))
-        yield (
-            f"{n_firm:,} of {counted(len(findings.patterns), 'pattern')} came back in at least "
-            f"{FIRM:.0%} of the repeated fits{rest}."
-        )

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from skgranular._multiplex.cells import Cells
 from skgranular._multiplex.patterns import Match, of_roles
 from skgranular._multiplex.reduction import is_significant
 from skgranular._multiplex.ties import MOSTLY, Tally
@@ -29,7 +28,8 @@ def affinities(tally: Tally, modes: np.ndarray) -> list[Match]:
         found / spread, lesser / spread, (greater / whole).clip(0, 1), len(found)
     )
     cells = mass.holding(excess).where(chosen)
-    pairs = _first_choices(cells, cells.rows) | _first_choices(cells, cells.columns)
+    pairs = {(r, s) for r, s in enumerate(cells.largest_in_rows().tolist()) if s >= 0}
+    pairs |= {(r, s) for s, r in enumerate(cells.transposed().largest_in_rows().tolist()) if r >= 0}
     return [
         of_roles("bipartite", left=[r], right=[s])
         if (s, r) in pairs
@@ -37,11 +37,6 @@ def affinities(tally: Tally, modes: np.ndarray) -> list[Match]:
         for r, s in sorted(pairs)
         if modes[r] == 0 or (s, r) not in pairs
     ]
-
-
-def _first_choices(cells: Cells, choosers: np.ndarray) -> set[tuple[int, int]]:
-    order = np.lexsort((-cells.values, choosers))
-    return set(cells.where(order[np.unique(choosers[order], return_index=True)[1]]).as_dict())
 
 
 def oppositions(tally: Tally) -> list[Match]:

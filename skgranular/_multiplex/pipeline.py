@@ -69,7 +69,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         By layer, and strongest first within one.
     node_support_ : ndarray of shape (n,) or None
         From 0 to 1, how firmly each node kept the company of its block on layer 0, if
-        `n_resamples` is above 0.
+        `n_resamples` is above 0. It is low for nodes that lie between two blocks.
     node_names_ : ndarray of shape (n,)
     n_features_in_ : int
 

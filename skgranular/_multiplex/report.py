@@ -125,9 +125,7 @@ def _parts(
     if not members:
         return {}
     links, labels, ranks = ties.adjacency, findings.layers[position].labels, np.argsort(order)
-    across = with_data(
-        links, 1.0 * (np.repeat(labels, np.diff(links.indptr)) != labels[links.indices])
-    )
+    across = with_data(links, 1.0 * ties.crossing(labels))
     out, into = across.sum(axis=1), across.sum(axis=0)
     degrees, parts = links.sum(axis=1) + links.sum(axis=0) * ties.directed, {}
     for (kind, block), nodes in members.items():

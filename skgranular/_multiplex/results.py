@@ -185,7 +185,7 @@ class Pattern:
         authority may then be only the best-connected of its block, and those are in no outlier.
     support : float or None
         The share of the `n_resamples` repeats, if there were any, with a pattern of this kind on
-        mostly the same nodes.
+        mostly the same nodes, less its standard error.
 
     Examples
     --------

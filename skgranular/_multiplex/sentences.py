@@ -7,7 +7,7 @@ import numpy as np
 
 from skgranular._multiplex.cells import CellFinder
 from skgranular._multiplex.patterns import is_opposition
-from skgranular._multiplex.report import LayerFacts, Part, counted, has_roles, short_name
+from skgranular._multiplex.report import Findings, LayerFacts, Part, counted, has_roles, short_name
 from skgranular._multiplex.results import Pattern
 from skgranular._multiplex.support import FIRM
 
@@ -45,6 +45,11 @@ class Teller:
         part = self.part(pattern)
         return int(self.sizes[list(pattern.blocks)].sum()) if part is None else len(part.nodes)
 
+    def members(self, kind: str) -> np.ndarray:
+        """Return whether each node is in a pattern of a kind."""
+        own = [pattern for pattern in self.facts.patterns if pattern.kind == kind]
+        return np.isin(own[0]._labels, [block for pattern in own for block in pattern.blocks])
+
     def part(self, pattern: Pattern) -> Part | None:
         """Return a pattern's members if they are only some of its block's."""
         return self.facts.parts.get((pattern.kind, pattern.blocks[0]))
@@ -69,7 +74,8 @@ class Teller:
         subject, roles = f"Block {self.named(first)}", pattern.roles
         if part := self.part(pattern):
             others = f" and {len(part.nodes) - 1:,} more" * (len(part.nodes) > 1)
-            subject = f"Part of block {first} ({short_name(part.leader)}{others})"
+            share = "Most" if 2 * len(part.nodes) > self.facts.sizes[first] else "Part"
+            subject = f"{share} of block {first} ({short_name(part.leader)}{others})"
         match pattern.kind:
             case "community":
                 # In a large, sparse block the share of pairs is tiny, and says little.
@@ -103,7 +109,7 @@ class Teller:
             )
             return (
                 f"Blocks {self.named(r)} and {self.named(s)} are in opposition: {negative:,} of "
-                f"their {counted(links, 'link')} are negative{self._weight(cells)}."
+                f"the {counted(links, 'link')} between them are negative{self._weight(cells)}."
             )
         parts = joined([f"{self.blocks(blocks)} as {role}" for role, blocks in roles.items()])
         return f"The pattern {pattern.kind!r} has {parts}."
@@ -154,6 +160,11 @@ class Teller:
         return (
             f"{start}: {linked}, and {f'at most {percent(within)}' if within else 'none'} within."
         )
+
+
+def named_nodes(findings: Findings, nodes: np.ndarray) -> str:
+    """Return, for example, "Ann, Bo and Cy"."""
+    return joined(list(map(short_name, findings.blocking.node_names_[nodes].tolist())))
 
 
 def is_shaky(support: float | None) -> bool:

@@ -4,6 +4,8 @@ import textwrap
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
+
 from skgranular._multiplex.overview import headline, overview
 from skgranular._multiplex.report import Findings, LayerFacts, counted, facts_of
 from skgranular._multiplex.results import Pattern, block_support
@@ -11,6 +13,7 @@ from skgranular._multiplex.sentences import Teller, is_shaky, joined, number, pe
 
 WIDTH = 100
 MOST_LINES, MOST_ROWS = 96, 16  # by default, in the whole text and in one list
+NEARLY_ALL = 0.9  # A block with this share of its parent's nodes is no news.
 
 
 def summarize(findings: Findings, top: int | None) -> str:
@@ -30,11 +33,18 @@ def summarize(findings: Findings, top: int | None) -> str:
         _ranked(teller.facts, above.facts) for teller, above in pairwise([*tellers, tellers[-1]])
     ]
     for rows in range(MOST_ROWS, 0, -1) if top is None else [top]:
-        lines = list(opening)
+        lines, is_known = list(opening), np.zeros(tellers[-1].facts.layer.n_blocks, dtype=bool)
         for teller, patterns in zip(tellers[::-1], ranked[::-1], strict=True):
             # Names of blocks say more in a line than patterns do, and most on the top layer.
             n_blocks = top or min(rows * (3 if teller is tellers[-1] else 1) + 1, MOST_ROWS)
-            lines += ["", *_block_lines(teller.facts, n_blocks)]
+            facts = teller.facts
+            # A block that is much like one listed above comes last in the claim to a row.
+            if facts.parents is not None:
+                is_known = is_known[facts.parents] & _is_nearly_parent(facts)
+            places = np.argsort(is_known[facts.ranking], kind="stable")[:n_blocks]
+            shown = facts.ranking[np.sort(places)]
+            lines += ["", *_block_lines(facts, shown, is_known)]
+            is_known[shown] = True
             lines += _pattern_lines(patterns, teller, rows)
         if len(lines) <= MOST_LINES:
             break
@@ -47,8 +57,15 @@ def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
     )
 
 
-def _block_lines(facts: LayerFacts, top: int) -> list[str]:
-    layer, shown, rest = facts.layer, facts.ranking[:top], facts.ranking[top:]
+def _is_nearly_parent(facts: LayerFacts) -> np.ndarray:
+    """Return whether each block is nearly all of the one that holds it."""
+    if facts.parents is None:
+        return np.zeros(len(facts.sizes), dtype=bool)
+    return facts.sizes >= NEARLY_ALL * np.bincount(facts.parents, facts.sizes)[facts.parents]
+
+
+def _block_lines(facts: LayerFacts, shown: np.ndarray, is_known: np.ndarray) -> list[str]:
+    layer, rest = facts.layer, np.setdiff1d(facts.ranking, shown)
     columns = {
         "block": list(map(str, shown)),
         "nodes": [f"{size:,}" for size in facts.sizes[shown]],
@@ -76,22 +93,26 @@ def _block_lines(facts: LayerFacts, top: int) -> list[str]:
         lines.append(f"{start}  {facts.names(block, WIDTH - len(start) - 2)}")
     if len(rest):
         n_nodes = counted(facts.sizes[rest].sum(), "node")
-        lines.append(f"  Not shown: {counted(len(rest), 'lesser block')}, with {n_nodes}.")
+        n_known = int(is_known[rest].sum())
+        known = f"; {n_known:,} {'is' if n_known == 1 else 'are'} much as listed above"
+        lines.append(
+            f"  Not shown: {counted(len(rest), 'block')}, with {n_nodes}{known * bool(n_known)}."
+        )
     return lines
 
 
 def _ranked(facts: LayerFacts, above: LayerFacts) -> list[tuple[Pattern, Pattern | None]]:
     """Return the patterns by their claim to a line, each hub with the authority that it is."""
     patterns, told = facts.patterns, {(p.kind, p.blocks) for p in above.patterns}
+    is_same = _is_nearly_parent(facts)
 
     def is_second_rate(pattern: Pattern) -> bool:
-        """Whether it is shaky, or the layer above has it on the very same nodes."""
+        """Whether it is shaky, or the layer above has it on nearly the same nodes."""
         if facts.parents is None or is_shaky(pattern.support):
             return is_shaky(pattern.support)
         blocks = list(pattern.blocks)
-        parents = facts.parents[blocks]
-        is_same = (facts.sizes[blocks] == above.sizes[parents]).all()
-        return bool(is_same) and (pattern.kind, tuple(sorted(parents.tolist()))) in told
+        parents = tuple(sorted(facts.parents[blocks].tolist()))
+        return bool(is_same[blocks].all()) and (pattern.kind, parents) in told
 
     def members(kind: str, block: int) -> list[int]:
         return facts.parts[kind, block].nodes.tolist() if (kind, block) in facts.parts else []

@@ -73,6 +73,10 @@ class Ties(NamedTuple):
             None if literal else model.modes,
         )
 
+    def crossing(self, labels: np.ndarray) -> np.ndarray:
+        """Return whether each entry of `adjacency` joins nodes with different labels."""
+        return np.repeat(labels, np.diff(self.adjacency.indptr)) != labels[self.adjacency.indices]
+
     def by_block(self, labels: np.ndarray, values: np.ndarray | None = None) -> Cells:
         """Count the links by pair of blocks, or add up a value of each."""
         return Cells.of(count_links(self.adjacency.indptr, self.adjacency.indices, labels, values))
@@ -107,7 +111,7 @@ class Ties(NamedTuple):
 
     def largest_pieces(self, labels: np.ndarray) -> np.ndarray:
         """Return the most members of each block that its own positive links connect."""
-        inner = np.repeat(labels, np.diff(self.adjacency.indptr)) == labels[self.adjacency.indices]
+        inner = ~self.crossing(labels)
         if self.weights is not None:
             inner &= self.weights > 0
         starts = np.append(0, np.cumsum(inner, dtype=np.int64))[self.adjacency.indptr]

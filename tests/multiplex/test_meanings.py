@@ -70,10 +70,44 @@ def test_a_node_that_towers_over_its_block_is_a_hub_alone(directed):
     assert "Part of block 0 (7) is a hub" in model.summary()
 
 
+def hubs_of(model):
+    return sorted(p.nodes.tolist() for p in model.patterns_ if p.kind == "hub")
+
+
+@pytest.mark.parametrize(("n_across", "expected"), [(1, []), (5, [[0]]), (10, [[0, 1]])])
+def test_towering_nodes_are_a_hub_while_they_average_the_mean_degree_outside(n_across, expected):
+    graph = nx.disjoint_union(nx.cycle_graph(100), nx.cycle_graph(100))
+    for node, degree in enumerate([60, 50, 40]):
+        graph.add_edges_from((node, other) for other in range(100 - degree, 100))
+    graph.add_edges_from((0, 100 + other) for other in range(n_across))
+    model = on_blocks(graph, np.arange(200) // 100)  # The mean degree is 3.5 to 3.6.
+    assert hubs_of(model) == expected
+    is_explained = "Nodes 0, 1 and 2 have at least 1" in " ".join(model.summary().split())
+    assert is_explained == (not expected)
+
+
+def test_a_two_mode_graph_without_groups_has_its_generalists_as_hubs():
+    links = np.random.default_rng(0).random((150, 40)) < 0.05
+    modes = np.repeat([0, 1], [150, 40])
+    assert on_blocks(Graph.from_biadjacency(links), modes).patterns_ == []
+    links[::2, :2] = True
+    assert hubs_of(on_blocks(Graph.from_biadjacency(links), modes)) == [[150, 151]]
+
+
+def test_the_luckiest_nodes_of_a_sparse_random_graph_are_no_hubs():
+    rng = np.random.default_rng(0)
+    weights = sp.coo_array((rng.random(1000), rng.integers(1000, size=(2, 1000))), (1000, 1000))
+    graph = Graph.from_biadjacency(weights, weighted=True)
+    model = MultiplexPipeline(GranularBlocking(2, weighted=True), max_layers=1, random_state=0)
+    assert model.fit(graph, blocks=graph.node_data["mode"]).patterns_ == []
+
+
 def test_a_hub_leaves_out_the_lesser_members_of_its_block():
     labels = np.repeat([1, 0], [4, 57])
     star = nx.star_graph(60)
-    assert [p.nodes.tolist() for p in on_blocks(star, labels).patterns_ if p.kind == "hub"] == [[0]]
+    assert hubs_of(on_blocks(star, labels)) == [[0]]
+    star.add_edges_from((node, 10 * node + step) for node in (1, 2, 3) for step in (0, 1))
+    assert hubs_of(on_blocks(star, labels)) == [[0]]  # though they are now above the mean degree
 
 
 def test_many_hubs_stop_at_a_fifth_of_the_nodes():
@@ -106,7 +140,9 @@ def test_unconnected_cliques_are_no_community():
     adjacency, _ = make_blocks([8] * 4 + [100], np.diag([1] * 4 + [0.3]), random_state=0)
     labels = np.repeat([0, 1], [32, 100])
     assert found(on_blocks(adjacency, labels, threshold=0.1), labels, "community") == [[0], [1]]
-    assert found(on_blocks(adjacency, labels), labels, "community") == [[1]]
+    model = on_blocks(adjacency, labels)
+    assert found(model, labels, "community") == [[1]]
+    assert "5 separate pieces; the largest has 76%" in " ".join(model.summary().split())
 
 
 def test_isolated_nodes_have_no_role_and_are_counted():
@@ -115,6 +151,7 @@ def test_isolated_nodes_have_no_role_and_are_counted():
     model = on_blocks(adjacency, np.append(labels, [0] * 25))
     assert sorted(p.nodes.tolist() for p in model.patterns_) == [[*range(20)], [*range(20, 40)]]
     assert model.to_frame()["layer0_roles"].tolist() == ["community"] * 40 + [""] * 25
+    assert "separate pieces" not in " ".join(model.summary().split())
     assert "25 nodes are isolated." in " ".join(model.summary().split())
     assert model.to_dict()["n_isolated"] == 25
 

@@ -24,6 +24,7 @@ def fit(path):
         ("world_trade.paj", True),
         ("corpus/ca-GrQc.txt.gz", False),
         ("corpus/foodweb-caribbean.txt.gz", True),
+        ("two_mode/M_PL_005.csv", True),
         ("divorce.net", False),
     ],
 )

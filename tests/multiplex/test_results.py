@@ -45,11 +45,29 @@ def test_a_hub_that_is_an_authority_is_told_once():
     )
 
 
+def test_the_summary_gives_a_layers_few_rows_to_what_is_new():
+    coupling = np.full((5, 5), 0.01)
+    coupling[1:, 1:] = tree_coupling([2, 2], [0.8, 0.25, 0.01])
+    coupling[0, 0] = 0.9
+    adjacency, planted = datasets.make_blocks([40] + [20] * 4, coupling, random_state=0)
+    model = MultiplexPipeline(GranularBlocking(5), max_layers=2, random_state=0)
+    assert [layer.n_blocks for layer in model.fit(adjacency, blocks=planted).hierarchy_] == [5, 3]
+    finest = model.summary(top=4).partition("Layer 0")[2]
+    assert "Not shown: 1 block, with 40 nodes; 1 is much as listed above." in finest
+
+
+def test_the_summary_says_when_two_blocks_are_nearly_as_good_as_one():
+    model = MultiplexPipeline(random_state=0).fit(nx.gnp_random_graph(30, 0.3, seed=0))
+    for extra, is_said in [(0.5, True), (5, False)]:
+        model.blocking_.cost_path_[2] = model.blocking_.cost_ + extra
+        assert ("nearly as well" in " ".join(model.summary().split())) == is_said
+
+
 def test_the_summary_says_what_it_left_out():
     model = MultiplexPipeline(random_state=0).fit(communities(40, 20, 0.9, 0.001)[0])
     text = model.summary()
     assert len(text.splitlines()) < 60
-    assert "Not shown: 24 lesser blocks, with 480 nodes." in text
+    assert "Not shown: 24 blocks, with 480 nodes." in text
     assert "Not shown: 24 communities." in text
     assert "Not shown" not in model.summary(top=40)
     strengths = [pattern.strength for pattern in model.patterns_]

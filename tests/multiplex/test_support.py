@@ -7,7 +7,8 @@ from joblib import parallel_config
 from planting import communities, two_level
 
 from skgranular import GranularBlocking, Layer, MultiplexPipeline, Pattern, datasets
-from skgranular._multiplex.support import _hide_some, compare
+from skgranular._multiplex.agreement import compare
+from skgranular._multiplex.support import _hide_some
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +51,43 @@ def test_planted_structure_is_firm_and_nodes_between_blocks_are_not():
     assert model.hierarchy_[0].support > 0.95
     assert np.delete(model.node_support_, between).min() > 0.9
     assert model.node_support_[between].mean() < 0.5
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    ("with_first", "with_second", "inside", "expected"),
+    [
+        (0.26, 0.26, 0.26, 0),
+        (0.26, 0.26, 0, 0),
+        (0.38, 0.14, 0.26, 0.5),
+        (0.5, 0.5, 0.5, 1),  # full members of both
+        (0.26, 0.26, 0.9, 1),  # a community of their own
+    ],
+)
+def test_a_block_between_two_others_gives_its_nodes_no_support(
+    with_first, with_second, inside, expected, directed
+):
+    coupling = two_level(4, 0.5, 0.02)
+    coupling[3] = coupling[:, 3] = with_first, with_second, 0.02, inside
+    adjacency, labels = datasets.make_blocks(
+        [60, 60, 60, 16], coupling, directed=directed, random_state=0
+    )
+    model = MultiplexPipeline(GranularBlocking(4), max_layers=1, n_resamples=1, random_state=0)
+    support = model.fit(adjacency, blocks=labels).node_support_
+    assert support[:180].min() == 1
+    assert support[180:] == pytest.approx(expected, abs=0.15)
+
+
+def test_the_core_of_a_directed_bow_tie_is_not_between_its_wings():
+    coupling = [[0.5, 0.02, 0.25], [0.02, 0.5, 0.02], [0.02, 0.25, 0.25]]
+    adjacency, labels = datasets.make_blocks([50, 50, 15], coupling, random_state=0)
+    model = MultiplexPipeline(GranularBlocking(3), n_resamples=1, random_state=0)
+    assert model.fit(adjacency, blocks=labels).node_support_.min() > 0.8
+
+
+def test_support_is_the_share_of_the_repeats_less_its_standard_error(resampled):
+    supports = {pattern.support for pattern in resampled.patterns_}
+    assert {1} < supports <= {0, 0.03, 0.25, 0.53, 1}  # for 0 to 4 of the 4 repeats
 
 
 def test_inseparable_groups_stay_together_in_the_repeats():
