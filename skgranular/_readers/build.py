@@ -107,45 +107,45 @@ def _links_by_summing(listing: Listing, request: Request) -> tuple[sp.csr_array,
         return sums
 
     def heavy(matrix: sp.csr_array) -> sp.csr_array:
-        return select_links(
-            matrix, binarize, drop_diagonal=False, weighted=weighted or binarize is not None
-        )
+        return select_links(matrix, binarize, drop_diagonal=False, weighted=signed)
 
+    signed = weighted or binarize is not None
     if directed:
-        listed, mutual = (
-            summed(keep & ~two_way, sources, targets),
-            summed(two_way, sources, targets),
-        )
+        listed, mutual = (summed(part, sources, targets) for part in (keep & ~two_way, two_way))
         repeats = n_kept - listed.nnz - mutual.nnz
         listed = stronger(listed, symmetrize(mutual)) if mutual.nnz else listed
     else:
         there, back = side_by_side(
             lambda: summed(keep, sources, targets), lambda: summed(keep, targets, sources)
         )
-        both = stronger(there, back)
-        n_mutual = 2 * there.nnz - both.nnz
-        listed = both
+        listed = stronger(there, back)
+        n_mutual = 2 * there.nnz - listed.nnz
         if directed is None:
             if listing.is_matrix:
-                links = heavy(there)
-                directed = not is_symmetric(links) or (weighted and not has_equal_reverses(links))
+                directed = _is_directed_matrix(heavy(there), weighted)
             else:
                 directed = _is_directed_list(listing, there, n_mutual, request)
             # Unused weights keep their direction, for an estimator that does use them.
             unused = n_mutual == there.nnz and has_weights and not request.needs_weights
-            listed = there if directed or unused else both
+            listed = there if directed or unused else listed
         elif n_mutual and not listing.is_matrix and (request.needs_weights or has_weights):
             listed = _fold(there, back, n_mutual, request)
         repeats = n_kept - there.nnz + n_mutual // 2 * (not directed and not listing.is_matrix)
 
     links = heavy(listed)
     too_light = len(keep) - n_kept - self_links + (listed.nnz - links.nnz) // (1 if directed else 2)
-    stranded = 0
-    if request.binarize is not None:
-        listed_nodes = np.bincount(listing.ends[:, distinct].ravel(), minlength=n) > 0
-        linked = np.diff(links.indptr) + np.bincount(links.indices, minlength=n) > 0
-        stranded = int(np.count_nonzero(listed_nodes & ~linked))
+    stranded = 0 if request.binarize is None else _count_stranded(listing.ends[:, distinct], links)
     return links, directed, SetAside(self_links, repeats, too_light, has_weights, stranded)
+
+
+def _count_stranded(ends: np.ndarray, links: sp.csr_array) -> int:
+    n = links.shape[0]
+    linked = np.diff(links.indptr) + np.bincount(links.indices, minlength=n) > 0
+    return int(np.count_nonzero(np.bincount(ends.ravel(), minlength=n)[~linked]))
+
+
+def _is_directed_matrix(links: sp.csr_array, weighted: bool) -> bool:
+    return not is_symmetric(links) or (weighted and not has_equal_reverses(links))
 
 
 def _is_directed_list(

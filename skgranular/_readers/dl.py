@@ -4,14 +4,19 @@ import math
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from skgranular._graph.names import as_names
 from skgranular._readers.deciding.axes import Axis, name_nodes
 from skgranular._readers.limits import check_declared_nodes
-from skgranular._readers.listing import Listing, Request, distinct_names, on_lines, two_mode
+from skgranular._readers.listing import (
+    Entry,
+    Listing,
+    Request,
+    distinct_names,
+    list_entries,
+    two_mode,
+)
 from skgranular._readers.table import skip_missing
-from skgranular._readers.text.numbers import is_missing_mark, parse_number
+from skgranular._readers.text.numbers import is_missing_mark, require_number
 
 _TOKEN = re.compile(r'"([^"]*)"|\'([^\']*)\'(?![^\s,])|([^\s,]+)')
 _LABELS = re.compile(
@@ -32,7 +37,6 @@ _FORMAT = re.compile(r"(fullmatrix|upperhalf|lowerhalf)|(edgelist|nodelist)(1|2|
 _MISSING = 1e37  # UCINET writes a missing value as 1E38.
 
 _Row = tuple[int, list[str]]
-_Entry = tuple[int, int, float, int, int]  # row, column, value, line, relation
 
 
 def _tokens(text: str) -> list[str]:
@@ -142,10 +146,9 @@ def read_dl(data: bytes, request: Request) -> Listing:
     if is_list and not two_sets:
         rows.embedded |= columns.embedded
         rows = columns = rows if rows.labels or not columns.labels else columns
-    entries = (_list_entries if is_list else _matrix_entries)(body, header, rows, columns)
-    table = np.array(list(entries), dtype=np.float64).reshape(-1, 5).T
-    listing = Listing(np.empty(0), table[:2].astype(np.intp), table[2], is_matrix=True)
-    listing.place_of, listing.relation_of = on_lines(table[3].astype(np.intp)), table[4]
+    entries = (_entries_of_lists if is_list else _entries_of_matrices)(body, header, rows, columns)
+    listing = list_entries(entries)
+    listing.is_matrix = True
     titles = header.labels("matrix", header.n_matrices)
     listing.relations = dict(enumerate(titles + [""] * (header.n_matrices - len(titles)), start=1))
     if header.format.endswith("half"):
@@ -171,15 +174,13 @@ def read_dl(data: bytes, request: Request) -> Listing:
 
 
 def _value(token: str, line: int) -> float:
-    value = parse_number(token)
-    if value is None and not is_missing_mark(token):
-        raise ValueError(f"line {line} has {token[:40]!r} where a number is expected.")
-    return math.nan if value is None or _MISSING < value < math.inf else value
+    value = math.nan if is_missing_mark(token) else require_number(token, line)
+    return math.nan if _MISSING < value < math.inf else value
 
 
-def _matrix_entries(
+def _entries_of_matrices(
     body: list[_Row], header: _Header, rows: _Nodes, columns: _Nodes
-) -> Iterator[_Entry]:
+) -> Iterator[Entry]:
     """Rows may be wrapped, so the values are counted and the lines are not."""
     stream = ((line, token) for line, tokens in body for token in tokens if token not in ("!", "|"))
     gap = not header.has_diagonal
@@ -213,9 +214,9 @@ def _matrix_entries(
         raise ValueError(f"line {line} has {token[:40]!r} after the end of its last matrix.")
 
 
-def _list_entries(
+def _entries_of_lists(
     body: list[_Row], header: _Header, rows: _Nodes, columns: _Nodes
-) -> Iterator[_Entry]:
+) -> Iterator[Entry]:
     relation, place = 1, 0
     for line, tokens in body:
         if tokens in (["!"], ["|"]):

@@ -6,15 +6,17 @@ import re
 import numpy as np
 
 from skgranular._readers.deciding.links import KONECT, Links, stated_kind
+from skgranular._readers.deciding.names import doubt_names
 from skgranular._readers.deciding.relations import number_relations
+from skgranular._readers.deciding.suspicions import doubt_links
 from skgranular._readers.deciding.weights import is_binding, settle_weights
 from skgranular._readers.limits import check_declared_nodes
 from skgranular._readers.listing import Listing, Request, as_text, on_lines, two_mode
 from skgranular._readers.shortcuts.name_table import NameTable, number_integers
 from skgranular._readers.shortcuts.plain_rows import read_plain_rows
 from skgranular._readers.shortcuts.threads import side_by_side
-from skgranular._readers.text.cells import SPACES, Rows, split_rows
-from skgranular._readers.text.doubts import doubt_comments, doubt_look_alikes, looks_like_row
+from skgranular._readers.text.body import body_rows, doubt_comments
+from skgranular._readers.text.cells import SPACES, Rows
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import NumberReader
 from skgranular._readers.text.words import DIRECTIONS
@@ -24,17 +26,18 @@ _KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d{1,30})\s+(\d{1,30})\s*")
 
 def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
     """Return the links, with the names as text: in numeric order if all are plain integers."""
-    above = [] if layout.has_header else head.comments
-    hidden = [line for line, (text,) in above if _looks_like_link(text, head, layout)]
+    if not layout.sheet.header:
+        above = [(line, text) for line, (text,) in head.comments if not KONECT.match(text)]
+        doubt_comments(above, head.delimiter, layout.width, request)
     texts = None
     if plain := read_plain_rows(head.data, head.delimiter, layout):
         listing = Listing(np.empty(0), *plain)
     else:
-        listing, texts = _read_rows(head, layout, hidden, request)
-    doubt_comments(hidden, request)
+        listing, texts = _read_rows(head, layout, request)
     if layout.weight is not None:
         settle_weights(listing, layout.weight, request)
-    doubt_look_alikes(texts or [], request)
+    if texts:
+        doubt_names(texts, listing.ends, [end.name for end in layout.ends if end.name], request)
 
     kind, _ = stated_kind(head)
     declared = _declared_sizes(head) if kind and texts is None else (0, 0)
@@ -50,36 +53,27 @@ def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
         listing.names_are_text = True
     if listing.one_way is None and kind in ("sym", "asym"):
         listing.one_way = kind == "asym"
-    request.doubts.extend(doubt for holds, doubt in layout.suspected if holds(listing.ends))
+    if not kind:
+        doubt_links(layout, listing.ends, request)
     return listing
 
 
-def _read_rows(
-    head: Head, layout: Links, hidden: list[int], request: Request
-) -> tuple[Listing, list[str] | None]:
-    """Return the rows and the names; where those are None, the ends are the names.
-
-    The lines of comments that look like links are added to `hidden`.
-    """
+def _read_rows(head: Head, layout: Links, request: Request) -> tuple[Listing, list[str] | None]:
+    """Return the rows and the names; where those are None, the ends are the names."""
     table, relations = NameTable(), NameTable()
     strict = layout.weight is None or is_binding(layout.weight, request)
     numbers = NumberReader() if strict else NumberReader(lambda _: math.nan)
     ends, weights, one_way, lines, relation_of = [], [], [], [], []
-    for rows in split_rows(head.data, head.delimiter, layout.width, _after_header(head, layout)):
-        comments = np.flatnonzero(rows.counts == 0).tolist()
-        hidden += [
-            rows.lines[r] for r in comments if _looks_like_link(rows.cell(r, 0), head, layout)
-        ]
-        rows = rows.select(rows.counts > 0)
+    for rows in body_rows(head, layout.first_line, layout.width, request):
         _check_rows(rows, layout, head.delimiter)
-        ends.append(table.number(rows, [layout.source, layout.target]))
+        ends.append(table.number(rows, [end.position for end in layout.ends]))
         if layout.weight is not None:
             weights.append(numbers.read(rows, [layout.weight.column.position])[:, 0])
             lines.append(rows.lines.copy())
         if layout.direction is not None:
-            one_way.append(_directions(rows, layout.direction))
+            one_way.append(_directions(rows, layout.direction.position))
         if layout.relation is not None:
-            relation_of.append(relations.number(rows, [layout.relation])[:, 0])
+            relation_of.append(relations.number(rows, [layout.relation.position])[:, 0])
 
     listing = Listing(np.empty(0), np.concatenate(ends).T.astype(np.int64, order="C"))
     listing.one_way = np.concatenate(one_way) if one_way else None
@@ -95,19 +89,9 @@ def _read_rows(
     return listing, None
 
 
-def _after_header(head: Head, layout: Links) -> int:
-    """Return the line after the last row above the links, so that comments between are seen."""
-    above = [row for row in head.rows if row.line < layout.first_line]
-    if not above:
-        return layout.first_line
-    return above[-1].line + 1 + sum(cell.count("\n") for cell in above[-1].cells)
-
-
 def _check_rows(rows: Rows, layout: Links, delimiter: str) -> None:
-    weight = layout.weight and layout.weight.column.position
-    used = [layout.source, layout.target, weight, layout.direction, layout.relation]
-    needed = layout.width if delimiter == SPACES else 1 + max(column or 0 for column in used)
-    wrong = endless = rows.is_empty(layout.source) | rows.is_empty(layout.target)
+    needed = layout.width if delimiter == SPACES else layout.last_used + 1
+    wrong = endless = np.logical_or(*(rows.is_empty(end.position) for end in layout.ends))
     if not layout.ragged:
         wrong = endless | (rows.counts < needed) | (rows.filled > layout.width)
     if not wrong.any():
@@ -135,10 +119,6 @@ def _directions(rows: Rows, column: int) -> np.ndarray:
             "or 'Undirected' is expected."
         )
     return np.array(meanings, dtype=bool)[numbers]
-
-
-def _looks_like_link(comment: str, head: Head, layout: Links) -> bool:
-    return looks_like_row(comment, head.delimiter, layout.width) and not KONECT.match(comment)
 
 
 def _declared_sizes(head: Head) -> tuple[int, int]:

@@ -16,7 +16,9 @@ READ = {
     "adjlist": Format("an adjacency list", "adjlist"),
     "metis": Format("METIS", "metis"),
     "pajek": Format("Pajek", "net paj", rb"(?i)(?:\s|%.*\n)*\*(network|vertices)\b"),
-    "dl": Format("UCINET DL", "dl", rb"(?i)\s*dl[\s,:]+(n[rcm]?[\s=:]+\d|(format|title)\s*=)"),
+    "dl": Format(
+        "UCINET DL", "dl", rb"(?i)\s*dl[\s,:]+(n[rcm]?[\s=:]+\d|(format|title)\s*=|labels\s+emb)"
+    ),
     "gml": Format("GML", "gml", rb"(?:\s|(?:#|Creator|Version).*\n)*graph\s*\["),
     "gexf": Format("GEXF", "gexf", rb"(?=\s*<)(?s:.*?)<(\w+:)?gexf\b"),
     "graphml": Format("GraphML", "graphml", rb"(?=\s*<)(?s:.*?)<(\w+:)?graphml\b"),

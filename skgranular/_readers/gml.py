@@ -26,9 +26,7 @@ def read_gml(data: bytes, request: Request) -> Listing:
     if not graphs:
         raise ValueError("it has no 'graph [ ... ]', so it is not GML.")
     if len(graphs) > 1:
-        request.doubts.append(
-            f"Only its first graph was read; another is on line {graphs[1].line}."
-        )
+        request.doubt_another_graph(graphs[1].line)
     items = graphs[0].value
     stated = _attributes(graphs[0]).get("directed", 0)
     if str(stated) not in ("0", "1"):

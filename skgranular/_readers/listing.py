@@ -1,7 +1,7 @@
 """What the caller said about a file, and what it lists, in the form that every reader returns."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -42,11 +42,21 @@ class Request:
     def names_ends(self) -> bool:
         return self.source is not None or self.target is not None
 
+    def note_uses(
+        self, uses: dict[str, Any], columns: Sequence[Any], what: str = "Columns"
+    ) -> None:
+        """Say which column, if any, was taken for each use, and name the others."""
+        used = ", ".join(f"{column} as the {use}" for use, column in uses.items() if column)
+        self.note_columns(used, [c for c in columns if c not in uses.values()], what)
+
     def note_columns(self, used: str, unused: Sequence[object], what: str = "Columns") -> None:
         """Say what each column was taken for, and name the others."""
         for verdict, names in (("used", used), ("not used", ", ".join(map(str, unused)))):
             if names:
                 self.notes.append(f"{what} {verdict}: {names}.")
+
+    def doubt_another_graph(self, line: int) -> None:
+        self.doubts.append(f"Only its first graph was read; another is on line {line}.")
 
 
 @dataclass
@@ -79,6 +89,17 @@ class Listing:
 def on_lines(lines: Sequence[int] | np.ndarray) -> Callable[[int], str]:
     """Return a `Listing.place_of` for entries that stand on these lines."""
     return lambda entry: f"line {lines[entry]}"
+
+
+Entry = tuple[int, int, float, int, int]  # source, target, weight, line, relation
+
+
+def list_entries(entries: Iterable[Entry]) -> Listing:
+    """Return a listing whose nodes are yet to be named."""
+    table = np.array(list(entries), dtype=np.float64).reshape(-1, 5).T
+    lines, relations = table[3:].astype(np.int64)
+    ends = table[:2].astype(np.intp)
+    return Listing(np.empty(0), ends, table[2], place_of=on_lines(lines), relation_of=relations)
 
 
 def two_mode(listing: Listing, rows: Sequence[Any], columns: Sequence[Any]) -> Listing:

@@ -1,5 +1,6 @@
 """Read files that give each node's neighbours on one line: adjacency lists, and METIS."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,12 @@ import scipy.sparse as sp
 
 from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import as_names, number_names
+from skgranular._readers.deciding.names import doubt_names
 from skgranular._readers.listing import Listing, Request, on_lines, two_mode
 from skgranular._readers.text.cells import split_rows, widest_row
-from skgranular._readers.text.doubts import doubt_look_alikes
 from skgranular._readers.text.head import Head
-from skgranular._readers.text.numbers import is_missing_mark
+from skgranular._readers.text.numbers import is_missing_mark, parse_number
+from skgranular._readers.text.words import is_note, label_key
 
 
 class Lists(NamedTuple):
@@ -31,20 +33,20 @@ def read_lists(head: Head, layout: Lists, request: Request) -> Listing:
             cells = rows.cells(row)
             if not any(cells[layout.node : layout.node + 1]):
                 raise ValueError(f"line {rows.lines[row]} has neighbours but no node: {cells[:5]}.")
-            named = (
-                cells[1:]
-                if layout.neighbours is None
-                else [cells[c] for c in layout.neighbours if c < len(cells)]
-            )
+            named = [cells[c] for c in layout.neighbours or range(1, len(cells)) if c < len(cells)]
             lists.append((cells[layout.node], [name for name in named if name]))
     if not lists:
         raise ValueError("it lists no links.")
     if all(node.endswith(":") for node, _ in lists):
         lists = [(node[:-1], named) for node, named in lists]
+    if not any(is_note(node) for node, _ in lists[1:-1]) and len(lists) > 3:
+        for node, _ in (lists.pop(end) for end in (0, -1) if is_note(lists[end][0])):
+            request.doubts.append(f"The row of {node!r} was skipped as a note.")
     nodes = dict.fromkeys(node for node, _ in lists)
     pairs = [(node, name) for node, named in lists for name in named]
     if layout.neighbours is not None:  # A survey fills the places that were not used.
-        pairs = [(a, b) for a, b in pairs if b in nodes or not (b == "0" or is_missing_mark(b))]
+        pairs = [(a, b) for a, b in pairs if b in nodes or not _is_no_one(b)]
+        _doubt_misspellings([b for _, b in pairs if b not in nodes], nodes, request)
     sources, targets = as_names(a for a, _ in pairs), as_names(b for _, b in pairs)
     if request.two_mode:
         firsts, rows_of = number_names(np.concatenate([as_names(nodes), sources]))
@@ -52,8 +54,22 @@ def read_lists(head: Head, layout: Lists, request: Request) -> Listing:
         listing = Listing(firsts, np.stack([rows_of[len(nodes) :], columns_of]))
         return two_mode(listing, firsts.tolist(), seconds.tolist())
     names, numbers = number_names(np.concatenate([as_names(nodes), sources, targets]))
-    doubt_look_alikes(names.tolist(), request)
-    return Listing(names, numbers[len(nodes) :].reshape(2, -1))
+    ends = numbers[len(nodes) :].reshape(2, -1)
+    doubt_names(names.tolist(), ends, [], request)
+    return Listing(names, ends)
+
+
+def _doubt_misspellings(rowless: list[str], nodes: Iterable[str], request: Request) -> None:
+    """People type a survey's names, so "BEN" without a row of his own may be "Ben"."""
+    known = {label_key(node): node for node in nodes} if rowless else {}
+    if name := next((name for name in rowless if label_key(name) in known), None):
+        request.doubts.append(
+            f"{name!r} has no row, and was kept apart from {known[label_key(name)]!r}."
+        )
+
+
+def _is_no_one(name: str) -> bool:
+    return name == "0" or is_missing_mark(name) or (parse_number(name) or 0) < 0
 
 
 def read_metis(data: bytes, request: Request) -> Listing:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._readers.limits import check_declared_nodes
-from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
-from skgranular._readers.text.numbers import parse_number
+from skgranular._readers.listing import Entry, Listing, Request, distinct_names, list_entries
+from skgranular._readers.text.numbers import require_number
 
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|(\S*))')
 _DRAWING_OPTION = re.compile(r"[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]|[\[%].*", re.IGNORECASE)
@@ -39,9 +39,7 @@ def read_pajek(data: bytes, request: Request) -> Listing:
             network = _Network(section, len(data))
         elif keyword == "vertices":
             skipping = True
-            request.doubts.append(
-                f"Only its first network was read; another is on line {section.line}."
-            )
+            request.doubt_another_graph(section.line)
         elif keyword in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
             if network is None:
                 raise ValueError(f"line {section.line} lists links before any *Vertices.")
@@ -89,11 +87,7 @@ def _integer(token: str, line: int) -> int:
 
 
 def _numbers(section: _Section) -> Iterator[tuple[int, float]]:
-    for line, row in section.rows:
-        for token in row.split():
-            if (value := parse_number(token)) is None:
-                raise ValueError(f"line {line} has {token[:40]!r} where a number is expected.")
-            yield line, value
+    return ((line, require_number(x, line)) for line, row in section.rows for x in row.split())
 
 
 class _Network:
@@ -118,7 +112,8 @@ class _Network:
             if (vertex := self._vertex(number, line)) in self.labels:
                 raise ValueError(f"line {line} describes vertex {vertex + 1} a second time.")
             self.labels[vertex] = _unescaped(quoted or bare)
-        self.links: list[tuple[int, int, float, bool, int, int]] = []
+        self.links: list[Entry] = []
+        self.one_way: list[bool] = []
         self.relations: dict[int, str] = {}
         self.keywords: set[str] = set()
 
@@ -131,38 +126,45 @@ class _Network:
     def add_links(self, section: _Section) -> None:
         if section.rows:
             self.keywords.add(section.keyword)
-        stated = _RELATION.match(section.title)
-        relation = int(stated[1]) if stated else 0
-        if stated and stated[2].strip():
-            self.relations[relation] = _unescaped(stated[2].strip())
-        if section.keyword == "matrix":
-            self._add_matrix(section, relation)
-            return
-        one_way = section.keyword.startswith("arcs")
+        relation = self._relation(section.title)
+        is_matrix = section.keyword == "matrix"
+        links = list((self._matrix if is_matrix else self._list)(section, relation))
+        one_way = not self.first_mode if is_matrix else section.keyword.startswith("arcs")
+        self.links += links
+        self.one_way += [one_way] * len(links)
+
+    def _relation(self, title: str) -> int:
+        """Return a section's relation: 0 if it states none, and the next number for a bare name."""
+        if stated := _RELATION.match(title):
+            number, name = int(stated[1]), _unescaped(stated[2].strip())
+        elif title.startswith('"'):
+            name, numbers = (
+                _unescaped(title.split('"')[1]),
+                {v: k for k, v in self.relations.items()},
+            )
+            number = numbers.get(name, max(self.relations, default=0) + 1)
+        else:
+            return 0
+        if name:
+            self.relations[number] = name
+        return number
+
+    def _list(self, section: _Section, relation: int) -> Iterator[Entry]:
         for line, row in section.rows:
             tokens, own = row.split(), relation
             if tokens[0].endswith(":"):
                 tokens, own = tokens[1:] or [""], _integer(tokens[0][:-1], line) % 10**9
-            source, weight = self._vertex(tokens[0], line), 1.0
-            if section.keyword.endswith("list"):
-                targets = tokens[1:]
-            else:
-                targets, weight = tokens[1:2], self._weight(tokens, line)
-            self.links += [
-                (source, self._vertex(t, line), weight, one_way, line, own) for t in targets
-            ]
+            source, targets, weight = self._vertex(tokens[0], line), tokens[1:], 1.0
+            if not section.keyword.endswith("list"):
+                if not targets:
+                    raise ValueError(f"line {line} does not have both ends of a link.")
+                if tokens[2:] and not _DRAWING_OPTION.fullmatch(tokens[2]):
+                    weight = require_number(tokens[2], line)
+                targets = targets[:1]
+            for target in targets:
+                yield source, self._vertex(target, line), weight, line, own
 
-    @staticmethod
-    def _weight(tokens: list[str], line: int) -> float:
-        if len(tokens) < 2:
-            raise ValueError(f"line {line} does not have both ends of a link.")
-        if len(tokens) == 2 or _DRAWING_OPTION.fullmatch(tokens[2]):
-            return 1.0
-        if (weight := parse_number(tokens[2])) is None:
-            raise ValueError(f"line {line} has the weight {tokens[2]!r}, which is not a number.")
-        return weight
-
-    def _add_matrix(self, section: _Section, relation: int) -> None:
+    def _matrix(self, section: _Section, relation: int) -> Iterator[Entry]:
         n_rows, n_columns = self.first_mode or self.n, self.n - self.first_mode
         widths = [len(row.split()) for _, row in section.rows]
         # Long rows may be wrapped, so only the total must be right.
@@ -177,21 +179,13 @@ class _Network:
         for count, (line, value) in enumerate(_numbers(section)):
             if value:
                 source, column = divmod(count, n_columns)
-                self.links.append(
-                    (source, self.first_mode + column, value, not self.first_mode, line, relation)
-                )
+                yield source, self.first_mode + column, value, line, relation
 
     def listing(self) -> Listing:
-        ids = range(1, self.n + 1)
-        names = distinct_names([self.labels.get(i - 1) or str(i) for i in ids], ids)
-        table = np.array(self.links, dtype=np.float64).reshape(-1, 6).T
-        listing = Listing(names, table[:2].astype(np.intp), table[2], table[3] > 0)
-        listing.place_of = on_lines(table[4].astype(np.intp))
-        listing.relation_of = table[5].astype(np.int64)
-        listing.relations = {
-            number: self.relations.get(number, "")
-            for number in np.unique(listing.relation_of).tolist()
-        }
+        ids, listing = range(1, self.n + 1), list_entries(self.links)
+        listing.names = distinct_names([self.labels.get(i - 1) or str(i) for i in ids], ids)
+        listing.one_way = np.array(self.one_way, dtype=bool)
+        listing.relations = {link[4]: self.relations.get(link[4], "") for link in self.links}
         if self.first_mode:
             listing.node_data["mode"] = (np.arange(self.n) >= self.first_mode).astype(np.int64)
         elif self.keywords == {"matrix"}:

@@ -8,16 +8,17 @@ import numpy as np
 from skgranular._graph.names import as_names, number_names
 from skgranular._graph.node_data import attribute_columns
 from skgranular._readers.deciding.relations import number_relations, relation_column
-from skgranular._readers.deciding.sheet import Column, find_column
+from skgranular._readers.deciding.sheet import Column
 from skgranular._readers.deciding.weights import (
     Role,
-    Weight,
     choose_weight,
+    given_weight,
     is_binding,
     settle_weights,
+    weight_use,
 )
 from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
-from skgranular._readers.text.numbers import parse_number
+from skgranular._readers.text.numbers import is_number, require_number
 
 _SHOWN_VALUES = 200
 
@@ -73,14 +74,9 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
             if len(shown := cells.setdefault(name, [])) < _SHOWN_VALUES:
                 shown.append(str(value).strip())
     columns = [Column(place, name, shown) for place, (name, shown) in enumerate(cells.items())]
-    if request.names_weight:
-        weight: Weight | None = Weight(
-            find_column(columns, request.weight or 0, "weight"), Role.STATED
-        )
-    else:
-        # GML's "value" may as well be a word.
-        others = [c for c in columns if c.name and (c.numbers or c.name.lower() != "value")]
-        weight = choose_weight(others, ("weight", "value"), request)
+    # GML's "value" may as well be a word.
+    others = [c for c in columns if c.name and (c.numbers or c.name.lower() != "value")]
+    weight = given_weight(columns, request) or choose_weight(others, ("weight", "value"), request)
     if weight is not None:
         usual = weight.column.name.lower() in ("weight", "value")
         if not usual and not request.names_weight and not request.needs_weights:
@@ -88,21 +84,17 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
         strict = is_binding(weight, request)
         listing.weights = np.array([_weight(edge, weight.column.name, strict) for edge in edges])
         settle_weights(listing, weight._replace(optional=usual), request)
-    uses = {"relation": relation_column(columns, request)}
-    uses = {weight.use(request): weight.column, **uses} if weight else uses
-    if relation := uses["relation"]:
+    if relation := relation_column(columns, request):
         names, numbers = number_names(
             as_names(str(e.attributes.get(relation.name, "")) for e in edges)
         )
         number_relations(listing, names.tolist(), numbers)
-    used = ", ".join(f"{column} as the {use}" for use, column in uses.items() if column)
-    request.note_columns(used, [c for c in columns if c not in uses.values()], "Link attributes")
+    uses = {weight_use(weight, request): weight and weight.column, "relation": relation}
+    request.note_uses(uses, columns, "Link attributes")
 
 
 def _weight(edge: Edge, name: str, strict: bool) -> float:
     if (value := edge.attributes.get(name)) is None:
         return math.nan
-    number = parse_number(str(value).strip())
-    if number is None and strict:
-        raise ValueError(f"line {edge.line} has the weight {value!r}, which is not a number.")
-    return math.nan if number is None else number
+    text = str(value).strip()
+    return require_number(text, edge.line) if strict or is_number(text) else math.nan

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from skgranular._readers.deciding.axes import Axis, drop_totals, name_nodes
+from skgranular._readers.deciding.axes import Axis, name_nodes
 from skgranular._readers.deciding.grid import Grid
+from skgranular._readers.deciding.margins import drop_summaries, find_notes
 from skgranular._readers.deciding.sheet import note_titles
 from skgranular._readers.listing import Listing, Request, on_lines
+from skgranular._readers.text.body import body_rows
 from skgranular._readers.text.cells import split_rows
-from skgranular._readers.text.doubts import doubt_comments, looks_like_row
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import NumberReader
-from skgranular._readers.text.words import REMARKS, label_key, plain
+from skgranular._readers.text.words import REMARKS, plain
 
 
 def read_table(head: Head, grid: Grid, request: Request) -> Listing:
@@ -39,14 +40,9 @@ def read_table(head: Head, grid: Grid, request: Request) -> Listing:
         # With no row of its name to go by, a column of stray marks may be a node all the same.
         if column > kept[0] and not grid.same_labels and plain(top[column]) not in REMARKS:
             request.doubts.append(f"The column {top[column]!r} holds text, and was left out.")
-    drop_totals(listing, rows, columns, request)
-    labelled = rows.labels and columns.labels
-    if (
-        request.format is None
-        and not request.two_mode
-        and len(rows) != len(columns)
-        and not labelled
-    ):
+    drop_summaries(listing, rows, columns, request)
+    told = request.format or request.two_mode or (rows.labels and columns.labels)
+    if len(rows) != len(columns) and not told:
         raise ValueError(
             f"its table ends on line {rows.lines[-1]} with {len(rows)} rows, but has "
             f"{len(columns)} columns. Name the format 'adjacency' if it is two-mode."
@@ -81,20 +77,9 @@ def _read_cells(
 ) -> tuple[Listing, Axis, bool]:
     """Return the entries, the rows, and whether just one side of the diagonal is filled in."""
     numbers, side = NumberReader(grid.value_of), Axis("row", [], [])
-    ends, weights, filled, counts, hidden = [], [], [], [], []
+    ends, weights, filled, counts = [], [], [], []
     above = below = 0
-    # A row that was taken for a comment may stand right under the header.
-    start = grid.first_line
-    if grid.top is not None:
-        start = grid.top.line + 1 + sum(cell.count("\n") for cell in grid.top.cells)
-    for rows in split_rows(head.data, head.delimiter, width, start):
-        comments = np.flatnonzero(rows.counts == 0).tolist()
-        hidden += [
-            rows.lines[r]
-            for r in comments
-            if looks_like_row(rows.cell(r, 0), head.delimiter, width)
-        ]
-        rows = rows.select(rows.counts > 0)
+    for rows in body_rows(head, grid.first_line, width, request):
         if (long := rows.filled > width).any():
             row = int(long.argmax())
             raise _misfit(rows.lines[row], rows.filled[row] - grid.first, width - grid.first)
@@ -110,33 +95,19 @@ def _read_cells(
             rows.cell(row, grid.side) for row in range(len(values)) if grid.side is not None
         ]
         side.lines += rows.lines.tolist()
-    doubt_comments(hidden, request)
     if request.needs_weights:
         numbers.require_plain_marks()
     listing = Listing(np.empty(0), np.hstack(ends), np.concatenate(weights), is_matrix=True)
     listing.place_of = on_lines(np.array(side.lines)[listing.ends[0]])
 
-    notes = _footnotes(side, columns, np.concatenate(filled), grid.same_labels)
+    notes = find_notes(listing, side, columns, np.concatenate(filled), grid.same_labels, request)
     n, n_cells = len(side) - int(notes.sum()), np.concatenate(counts)
     is_half = n == len(kept) > 2 and sorted([above, below]) == [0, n * (n - 1) // 2]
     if not is_half and (short := (n_cells <= kept[-1]) & ~notes).any():
         row = int(short.argmax())
         raise _misfit(side.lines[row], n_cells[row] - grid.first, width - grid.first)
-    for row in np.flatnonzero(notes).tolist():
-        request.notes.append(f"Line {side.lines[row]} was skipped as a note: {side.labels[row]!r}.")
     side.keep(~notes, listing)
     return listing, side, is_half
-
-
-def _footnotes(rows: Axis, columns: Axis, n_values: np.ndarray, same_labels: bool) -> np.ndarray:
-    """Return which rows are notes: they have no value, and are no node without links."""
-    bare = n_values == 0
-    zeros_are_written = (n_values[~bare] == len(columns)).all() and not bare.all()
-    if not (rows.labels and columns.labels and (same_labels or zeros_are_written)):
-        return np.zeros(len(rows), dtype=bool)
-    nodes = set(map(label_key, columns.labels))
-    last = np.logical_and.accumulate(bare[::-1])[::-1]
-    return last & np.array([label_key(label) not in nodes for label in rows.labels])
 
 
 def _misfit(line: int, found: int, wanted: int) -> ValueError:

@@ -72,9 +72,7 @@ class XmlReader:
         if self.n_graphs == 1:
             self.directed = directed
         else:
-            self.request.doubts.append(
-                f"Only its first graph was read; another is on line {self.line}."
-            )
+            self.request.doubt_another_graph(self.line)
 
     def convert(self, name: str, kind: str, text: str) -> Any:
         try:

@@ -52,6 +52,12 @@ def rows(template, pairs=RING):
         "# a,b,c\n0,1,0\n1,0,1\n0,1,0\n",
         "friend2,friend1,pupil\n,b,a\na,c,b\n,b,c\n",
         "pupil,age,friend 1,friend 2\na,9,b,NA\nb,9,c,a\nc,8,b,\n",
+        "```csv\npupil,friend1,friend2\na,b,-99\nb,c,a\nc,b,-99\n```\n",
+        "person,friend\na,b\nb,c\n",
+        ",level_0,level_1,0\n0,a,b,1\n1,b,c,2\n",
+        "nodeA,interaction,nodeB\na,pp,b\nb,pp,c\n",
+        "from_lat,to_lat,from_id,to_id\n0.5,1.5,a,b\n1.5,2.5,b,c\n",
+        "Start date\tEnd date\tStart port\tEnd port\nmon\tmon\ta\tb\ntue\ttue\tb\tc\n",
     ],
 )
 def test_a_clear_file_is_read_without_a_warning(read, text):
@@ -69,6 +75,11 @@ def test_a_clear_file_is_read_without_a_warning(read, text):
         (",0,1,2\n0,1,0,1\n1,0,1,0\n", [2, 3], 3),
         ("#OTU ID\ts1\ts2\ts3\no1\t0\t3\t0\no2\t5\t0\t1\n", [2, 3], 3),
         (",note,cat,dog\nTotal,1,2,1\nd1,1,0,1\nd2,0,2,0\n", [2, 3], 3),
+        (",x,y,z\n-,-,-,-\n101,1,0,1\n102,0,1,0\n", [2, 3], 3),
+        ("site,x,y,z\n(id),,,\na,1,,1\nb,,1,\nSource: notes,,,\n", [2, 3], 3),
+        (",x,y,z\na,1,0,1\nb,0,4,0\nTotal,1,4,1\nMean,0.5,2,0.5\n", [2, 3], 3),
+        (",x,y\na,1,0\nb,2,1\nSum A,3,1\nc,0,5\nSum B,0,5\nTotal,3,6\n", [3, 2], 4),
+        ("site,p,q,r,Total\na,1,2,3,6\nb,2,2,1,5\nTotal,3,4,4,11\n", [2, 3], 6),
         ("USERID,ITEMID\n1,1\n1,2\n2,1\n", [2, 2], 3),
         ("userId,movieId,rating\n1,1,4\n1,2,3.5\n2,1,5\n", [2, 2], 3),
     ],
@@ -174,6 +185,70 @@ def test_a_guess_warns_until_it_is_settled(read, text, doubt, settled, n_nodes, 
 def test_a_refusal_names_its_cause(read, text, arguments, cause):
     with pytest.raises(ValueError, match=cause):
         read(text, **arguments)
+
+
+@pytest.mark.parametrize(
+    "header", ["c0,c1,c2", ",0,1,2", "ego,alter,sex1,sex2", "who,whom,x1,x2", "user,friend,kind"]
+)
+def test_numbered_columns_after_the_ends_are_not_the_ends(read, header):
+    more = ",friend" if "kind" in header else ",1,2" if header.count(",") == 3 else ",1"
+    template = "{0},{0},{1},1" if header[0] == "," else "{},{}" + more
+    graph = read(f"{header}\n{rows(template)}")
+    assert named_links(graph) == both_ways(*((str(a), str(b)) for a, b in RING))
+
+
+def test_a_header_is_told_by_its_spelling(read):
+    assert read("consumer,resource\n" + rows("Sp{},Sp{}")).n_nodes == 6
+    assert read("p90,p91\n" + rows("p{},p{}")).n_nodes == 8
+
+
+def test_in_a_list_of_every_pair_0_is_no_link(read):
+    pairs = [f"p{a},p{b},{int(b == a + 1)}\n" for a in range(6) for b in range(a + 1, 6)]
+    assert read("a,b,advice\n" + "".join(pairs)).n_links == 5
+
+
+TABLE = "a,1,2,0,1,3\nb,2,1,1,1,0\nc,0,5,2,2,1\n"
+CHOICES = "".join(f"{a + 1},{(a + 1) % 6 + 1},{(a + 3) % 6 + 1}\n" for a in range(6))
+RATED = [(user, film) for user in range(1, 7) for film in range(1, 13) if (user + film) % 2 == 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("from,to\nint,int\n" + rows("{},{}"), "'int', unlike"),
+        ("from\tto\n----\t--\n" + rows("p{}\tp{}"), "'----', '--', unlike"),
+        ("from,to\n" + rows("p{},p{}") + "Source: survey, 2019\n", "'Source: survey', unlike"),
+        (2 * ("from,to\n" + rows("p{},p{}")), "'from', 'to', unlike"),
+        ("from,to\nAda,NA\nBen,NA\n" + rows("p{},p{}"), "'NA', unlike"),
+        ('from,to\na,"b, c"\nb,"a, c"\nc,a\n', "'b, c' was read as one name"),
+        ("pupil,friend1,friend2\n" + CHOICES + "Source: survey\n", "skipped as a note"),
+        ("pupil,friend1,friend2\na,b,c\nb,A,c\nc,a,b\n", "'A' has no row"),
+        ("in,out,guest,host\n" + rows("2020-01-0{0},2020-01-0{1},g{0},h{1}"), "guessed: 'guest'"),
+        ("pupil,first choice,second choice\n" + CHOICES, "format='adjlist'"),
+        (",v,w,x,y,z\nHerbs,,,,,\n" + TABLE, "Line 2 was skipped as a note"),
+        (",v,w,x,y,z\n" + TABLE + "Razem,3,8,3,4,4\n", "'Razem' sums up"),
+        (",v,w,x,y,z\n" + TABLE + "Richness,2,3,2,3,2\n", "'Richness' sums up"),
+        (",Year,w,x,y,z\n" + TABLE, "'Year' was read as a node"),
+        (rows("{},knows,{}"), "source=0 and target=2"),
+        ("0,1,2\n" + rows("{},{},5", [(a + 1, b + 1) for a, b in RING]), "pandas"),
+        (rows("{}\t{}\t5", RATED), "two_mode=True"),
+        (rows("{} {}", [(node, node % 3) for node in range(20)]), "table of nodes"),
+        (
+            "site,plant,bee\n" + "".join(f"s{i % 2},p{i},b{i % 3}\n" for i in range(8)),
+            "guessed: 'site' and 'plant'",
+        ),
+    ],
+)
+def test_what_may_be_no_node_is_never_silent(read, text, doubt):
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        read(text)
+    assert any(doubt in str(warning.message) for warning in caught)
+
+
+def test_rival_ends_are_sought_beyond_the_head_of_a_sorted_list(read):
+    pairs = [(node, (node + step) % 300) for node in range(300) for step in (100, 150)]
+    with pytest.warns(UserWarning, match="source=1 and target=2"):
+        read(rows("2020,{},{}", pairs))
 
 
 def test_named_columns(read):

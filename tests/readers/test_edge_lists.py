@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -194,7 +195,7 @@ def test_a_broken_file_names_its_cause_and_line(read, text, cause):
     ("text", "doubt"),
     [
         ("source,target\n#a,b\nb,c\n", "line 2, begin with #"),
-        ("person,friend\na,b\nb,c\nc,a\n", "header=True"),
+        ("giver,taker\na,b\nb,c\nc,a\n", "header=True"),
         ("source,target,weight\na,b,\nb,c,1\n", "line 2, have no weight"),
         (b"source,target\n" + "Омск,Уфа\n".encode("cp1251"), "line 2 looks garbled"),
         ("source,target\nPer\xfa,a\nPeru\u0301,b\n", "spelled in two ways"),
@@ -208,7 +209,7 @@ def test_a_doubtful_row_is_never_silent(read, text, doubt):
 
 
 def test_the_caller_can_settle_the_header(read):
-    assert named_links(read("person,friend\na,b\nb,c\n", header=True)) == PATH
+    assert named_links(read("giver,taker\na,b\nb,c\n", header=True)) == PATH
     assert read("from,to\nto,be\n", header=False).n_links == 2
 
 
@@ -229,7 +230,9 @@ def test_any_names_survive_a_csv_writer(tmp_path_factory, pairs, delimiter, quot
     )
     writer.writerows([("target", "source"), *(pair[::-1] for pair in pairs)])
     path.write_bytes(stream.getvalue().encode())
-    graph = read_graph(path, directed=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(unlike its other names|looks like a list)")
+        graph = read_graph(path, directed=True)
     assert named_links(graph) == {(a, b) for a, b in pairs if a != b}
     assert set(graph.node_names) == {name for pair in pairs for name in pair}
 

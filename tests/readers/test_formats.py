@@ -292,3 +292,15 @@ def test_a_file_that_unpacks_without_end_is_refused(read, monkeypatch):
 def test_a_bad_format_lists_the_good_ones(read):
     with pytest.raises(ValueError, match=r"format must be.*'pajek'"):
         read("a b", format="xls")
+
+
+def test_pajek_relations_that_have_names_and_no_numbers(read):
+    text = '*Vertices 3\n*Arcs "likes"\n1 2\n*Arcs "avoids"\n2 3\n'
+    with pytest.warns(UserWarning, match="2 relations were merged"):
+        read(text)
+    assert named_links(read(text, relation="avoids")) == {("2", "3")}
+
+
+def test_dl_is_recognised_when_it_opens_with_its_labels(read):
+    graph = read("DL\nLABELS EMBEDDED\nN=2\nFORMAT=EDGELIST1\nDATA:\na b\n")
+    assert named_links(graph) == {("a", "b")}

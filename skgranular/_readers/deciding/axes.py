@@ -39,41 +39,6 @@ class Axis:
         return counts_up([re.sub(r"^([VX]|column_|\.\.\.)", "", label) for label in self.labels])
 
 
-def drop_totals(listing: Listing, rows: Axis, columns: Axis, request: Request) -> None:
-    """Drop a row or column that is named as a total, unless it is a node of that name."""
-    dropped = []
-    for axis, other in [(rows, columns), (columns, rows)]:
-        named = [place for place, label in enumerate(axis.labels) if _names_total(label)]
-        if not named or len(axis) < 2:
-            continue
-        place, label = named[-1], axis.labels[named[-1]]
-        bare = words.plain(label) in ("total", "totals") and label not in other.labels
-        if _is_sum(listing, axis, place, len(other)):
-            request.notes.append(f"The {axis.word} {label!r} holds totals, and was not used.")
-            dropped.append((axis, place))
-        elif bare or place == len(axis) - 1:
-            fate = "left out" if bare else "kept as a node"
-            request.doubts.append(
-                f"The {axis.word} {label!r} is not the sum of the others, and was {fate}."
-            )
-            dropped += [(axis, place)] * bare
-    for axis, place in dropped:
-        axis.keep(np.arange(len(axis)) != place, listing)
-
-
-def _names_total(label: str) -> bool:
-    return words.plain(label) in words.TOTALS or words.says(label, ("total", "totals", "sum"))
-
-
-def _is_sum(listing: Listing, axis: Axis, place: int, length: int) -> bool:
-    """Whether a row or column is the sum of the others, but for a spreadsheet's rounding."""
-    assert listing.weights is not None
-    along, across = listing.ends if axis.word == "row" else listing.ends[::-1]
-    signed = np.where(along == place, -1, 1) * np.nan_to_num(listing.weights, posinf=0, neginf=0)
-    gaps, sizes = (np.bincount(across, values, length) for values in (signed, abs(signed)))
-    return bool((abs(gaps) <= 0.01 * sizes).all())
-
-
 def name_nodes(listing: Listing, rows: Axis, columns: Axis, request: Request) -> Listing:
     """Return a table's listing with its nodes: one set if the axes match, and otherwise two."""
     square, labelled = len(rows) == len(columns), bool(rows.labels and columns.labels)
@@ -91,9 +56,9 @@ def name_nodes(listing: Listing, rows: Axis, columns: Axis, request: Request) ->
     if by_place and (
         request.two_mode is False or _matches_by_place(listing, rows, columns, request)
     ):
-        return _as_one_mode(
-            listing, columns if rows.is_numbered and not columns.is_numbered else rows
-        )
+        # Between 0, 1, 2 and 1, 2, 3, the first is pandas' own.
+        given = not columns.is_numbered or (rows.labels[0], columns.labels[0]) == ("0", "1")
+        return _as_one_mode(listing, columns if rows.is_numbered and given else rows)
     if request.two_mode is False:
         return _as_union(listing, rows, columns, order)
     if (order >= 0).any() and not numbers and not by_place and _truly_shared(rows, columns, order):

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from skgranular._readers.deciding.ends import stated_ends
-from skgranular._readers.deciding.grid import SPARSE, Grid
+from skgranular._readers.deciding.ends import LEAST_OVERLAP, stated_ends
+from skgranular._readers.deciding.grid import Grid
 from skgranular._readers.deciding.links import Links, as_links, stated_kind
-from skgranular._readers.deciding.sheet import Column, Sheet
+from skgranular._readers.deciding.sheet import SPARSE, Column, Sheet
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.neighbours import Lists, read_metis
 from skgranular._readers.text import words
@@ -90,7 +90,7 @@ def _as_nominations(sheet: Sheet, request: Request) -> Lists | None:
             named = set().union(*(column.values for column in columns))
             # "id,friend1,friend2" may as well be a numbered list of pairs.
             enough = len(columns) > 1 + (words.plain(key.name) in words.ROW_NUMBERS)
-            chosen = words.says(columns[0].name, words.NOMINATIONS) or not key.numbers
+            chosen = words.says(columns[0].name, words.NOMINATIONS) or not is_number(key.cells[0])
             if enough and chosen and key not in columns and (key.values & named) - {"0", "1"}:
                 request.note_columns(
                     f"{key} as the node, {', '.join(map(str, columns))} as its neighbours",
@@ -114,8 +114,15 @@ def _as_lists(sheet: Sheet, grid: Grid, request: Request) -> Lists | None:
     known = np.mean([cell in nodes for cell in later])
     if sheet.header is None and len(sheet.widths) > 2:
         likely = known > 0 or not sheet.head.complete
+    elif key.numbers and sheet.header:
+        # Small numbers are ids by chance, so the columns must be named alike, as choices are.
+        others = sheet.columns[1:]
+        alike = set.intersection(*(set(words.words_in(c.name)) for c in others)) - {"id"}
+        chosen = all(c.may_name_nodes and not c.is_sparse for c in others)
+        to_self = any(row.cells[0] in row.cells[1:] for row in sheet.body)
+        likely = known > 0.5 and bool(alike) and chosen and not to_self and not stated_ends(sheet)
     elif key.numbers:
-        likely = not sheet.header and len(sheet.columns) > 3 and known == 1 and not grid.is_square
+        likely = len(sheet.columns) > 3 and known == 1 and not grid.is_square
     else:
         likely = known > 0.5 and bool(nodes & sheet.columns[1].values)
     if not likely:
@@ -134,13 +141,16 @@ def _refuse_table_of_nodes(sheet: Sheet, grid: Grid) -> None:
         return
     key, second, *rest = columns
     keyed = words.plain(key.name) in ("id", "node", "nodeid", "vertex")
-    traits = {words.last_word(c.name) for c in columns[1:]} & {*words.DESCRIPTIONS}
-    described = words.last_word(second.name) in traits
+    last_words = ["".join(words.words_in(c.name)[-1:]) for c in columns[1:]]  # of "first name"
+    traits = set(last_words) & set(words.DESCRIPTIONS)
+    described = last_words[0] in traits
     ends = stated_ends(sheet)
     linked = (ends and not ends[0].is_continuous) or any(
         not one.numbers and one.overlap(other) and (one is second or not keyed)
         for one, other in zip((key, second), (second, *rest), strict=False)
     )
+    if words.plain(key.name) == "index" and rest:
+        linked = linked or second.overlap(rest[0]) >= LEAST_OVERLAP
     # Few of the columns of a two-mode table are called by such words.
     if grid.numbers is not None and not grid.has_second_side:
         described &= keyed or (3 * len(traits) >= len(columns) and not grid.is_binary)
@@ -160,29 +170,28 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
     has_side, has_top = grid.side is not None, grid.top is not None
     ends = numbers[:, : 2 - has_side]  # An edge list would have names here.
     unlike_names = bool(np.isin(ends, (0, 1)).all() or (ends % 1).any())
-    sparse, sparse_ends = ((part == 0).mean() >= SPARSE for part in (numbers, ends))
-    sparse_ends |= unlike_names
+    sparse, sparse_ends = _is_sparse(numbers), unlike_names or _is_sparse(ends)
     if grid.has_second_side:  # or else two ends, and many attributes of their link
         return sparse and n_columns > 8 and any(key.position < 2 for key in _keys(sheet))
     if has_side and not grid.has_distinct_side:
         return has_top and n_columns > 2 and sparse and sparse_ends
-
-    if grid.is_square and n_columns > 4:
-        return True
-    if grid.is_square and n_columns > 2 and (unlike_names or not numbers.diagonal().any()):
-        return True
     if grid.is_square and n_columns == 2 and not has_side and not has_top:
         return grid.is_binary
+    hollow = not numbers.diagonal().any()
+    if grid.is_square and (n_columns > 4 or (n_columns > 2 and (unlike_names or hollow))):
+        return True
+
+    named_as_ids = bool(stated_ends(sheet))
     if grid.top and grid.side is not None:
         corner, first = grid.top.cells[grid.side : grid.side + 2]
-        numbered = bool(sheet.columns[grid.side].numbers)
-        named_as_ids = words.says(first, ("id", *words.THINGS)) or bool(stated_ends(sheet))
-        few_ids = numbered and n_columns < 5
+        named_as_ids |= words.says(first, ("id", *words.THINGS))
+        few_ids = bool(sheet.columns[grid.side].numbers) and n_columns < 5
         if not corner and n_columns > 1:
             # A few whole numbers, hardly ever 0, beside a data frame's index are links.
             listed = few_ids and not unlike_names and not (numbers[:, :2] % 1).any()
-            return not listed or (sparse and not named_as_ids)
-        if n_columns > 2 and sparse and (sparse_ends or not (named_as_ids or few_ids)):
+            return not listed or (sparse and not named_as_ids) or _has_total(numbers)
+        zeros_tell = sparse and (sparse_ends or not (named_as_ids or few_ids))
+        if n_columns > 2 and (zeros_tell or _has_total(numbers)):
             return True
         if n_columns > 4 and not named_as_ids:
             request.doubts.append(
@@ -191,9 +200,10 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
             )
             return True
         unlike_names |= sparse_ends and n_columns == 2 and (numbers[:, 1] == 0).any()
+
     # Node 0 may well fill the head of one column, but not of both.
-    zero_ends = ((numbers[:, :2] == 0).mean(axis=0) >= SPARSE).all() and n_columns > 4
-    if has_top and not (unlike_names or zero_ends or grid.is_square):
+    zero_ends = n_columns > 4 and all(map(_is_sparse, numbers[:, :2].T))
+    if has_top and not (unlike_names or zero_ends or (grid.is_square and not named_as_ids)):
         return False
     unlike_list = unlike_names and n_rows > 2 and n_columns + has_side > 2
     if n_columns > 4 or (n_columns == 4 and grid.is_square) or unlike_list:
@@ -203,3 +213,14 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
             "name the columns of the links with source= and target=."
         )
     return False
+
+
+def _is_sparse(numbers: np.ndarray) -> bool:
+    return bool((numbers == 0).mean() >= SPARSE)
+
+
+def _has_total(numbers: np.ndarray) -> bool:
+    """Whether the last column adds up the others, which are then no ids."""
+    return min(numbers.shape) > 2 and np.allclose(
+        numbers[:, :-1].sum(axis=1), numbers[:, -1], rtol=0
+    )

@@ -1,5 +1,7 @@
 """Which columns of an edge list hold the links' ends: given, stated by the header, or guessed."""
 
+from collections.abc import Iterable
+
 from skgranular._readers.deciding.sheet import Column, Sheet, find_column
 from skgranular._readers.listing import Request
 from skgranular._readers.text import words
@@ -29,15 +31,17 @@ def given_ends(sheet: Sheet, request: Request) -> Ends:
 
 def stated_ends(sheet: Sheet) -> Ends | None:
     """Return the columns whose names say that they are the ends, unless their cells say not."""
-    if named := _at(sheet, words.named_ends(sheet.names)):
+    for named in _at(sheet, filter(None, [words.named_ends(sheet.names)])):
         return named
-    numbered = words.numbered_ends(sheet.names, series=False)
-    paired = numbered or words.opposed_ends(sheet.names, loosely=False)
-    ends, first = _at(sheet, paired), _first_two(sheet)
-    if ends is None or set(ends) == set(first):
-        return ends
-    # In "home,away,score1,score2" they are not.
-    return ends if all(map(may_name_nodes, ends)) and not _share_names(*first) else None
+    first, numbered = _first_two(sheet), _at(sheet, words.numbered_ends(sheet.names))
+    for ends in numbered + _at(sheet, words.opposed_ends(sheet.names, loosely=False)):
+        if set(ends) == set(first):
+            return ends
+        # In "home,away,score1,score2" they are not.
+        fit = all(end.may_name_nodes for end in ends) and not _share_names(*first)
+        if fit and not (ends in numbered and _may_be_values(ends, first)):
+            return ends
+    return None
 
 
 def guess_ends(sheet: Sheet) -> tuple[Ends, bool]:
@@ -50,44 +54,74 @@ def guess_ends(sheet: Sheet) -> tuple[Ends, bool]:
     if names & {"source", "target"} and names & {"weight", *words.TIMES}:
         raise ValueError(f"its header names only one end of a link: {sheet.names}.")
     after = sheet.columns[first[1].position + 1 : sheet.width]
-    later = [column for column in after if may_name_nodes(column)]
+    later = [column for column in after if column.may_name_nodes]
     texts = [column for column in later if not any(map(is_number, column.cells))]
     if not sheet.header and texts[:1] == after[:1] != []:
         _refuse_three_names(sheet, first, texts[0])
-    if _share_names(*first) and not words.opposed_ends([c.name for c in first], loosely=True):
+    opposed = _at(sheet, words.opposed_ends(sheet.names, loosely=True))
+    if _share_names(*first) and not any(set(pair) == set(first) for pair in opposed):
         return first, any(column.overlap(first[1]) >= LEAST_OVERLAP for column in texts)
-    if opposed := _at(sheet, words.opposed_ends(sheet.names, loosely=True)):
-        return opposed, set(opposed) != set(first)
-    if not may_name_nodes(first[0]) and (sheet.header or not first[0].numbers):
-        fit = [column for column in (first[1], *later) if may_name_nodes(column)]
-        ends = (fit[0], fit[1]) if len(fit) > 1 and not first[0].overlap(first[1]) else first
-    # A third column of names is a rival, unless it has few, as a category has.
-    fewer, more = sorted(len(column.values) for column in first)
-    rivals = [column for column in texts if len(column.values) > max(fewer, more / 2)]
-    rivalled = bool(rivals) and not first[0].overlap(first[1])
+    if opposed:
+        return opposed[0], set(opposed[0]) != set(first)
+    if first[0].overlap(first[1]) and not _is_dated(first[0]):
+        return first, words.plain(first[1].name) == "source"
+    between = _is_dated(first[1]) or words.says(first[1].name, words.RELATIONS)
+    fit = [column for column in (*first, *later) if column.may_name_nodes]
+    # Without a header, fractions may as well be names.
+    clear = sheet.header or not any(column.numbers for column in first if column not in fit)
+    if len(fit) > 1 and clear and (between or not first[0].may_name_nodes):
+        ends = fit[0], fit[1]
+    # A third column of names is a rival, unless it has fewer than either, as a category has.
+    fewer, more = sorted(len(end.values) for end in first)
+    rivalled = any(len(column.values) > (fewer if fewer > 1 else more / 2) for column in texts)
     return ends, ends != first or rivalled or words.plain(first[1].name) == "source"
 
 
-def may_name_nodes(column: Column) -> bool:
-    """Whether neither a column's name nor its cells show it to hold something else."""
-    other = column.is_continuous or column.holds_directions
-    return bool(column.cells) and not other and not words.says(column.name, words.NOT_ENDS)
+def may_be_two_kinds(ends: Ends) -> bool:
+    """Whether the ends are numbers under unlike names, such as "doctor" and "patient"."""
+    names = [end.name for end in ends]
+    kinds = [set(words.words_in(name)) - {"id", "no", "nr", "code"} for name in names]
+    short, long = sorted(("".join(sorted(kind)) for kind in kinds), key=len)
+    alike = kinds[0] & kinds[1] or len(short) < 3 or short in long
+    peers = any(words.says(name, words.NOMINATIONS) for name in names)
+    one_kind = alike or peers or any(words.opposed_ends(names, loosely=True))
+    return all(end.numbers for end in ends) and not one_kind
 
 
-def _at(sheet: Sheet, positions: tuple[int, int] | None) -> Ends | None:
-    """Return two columns, unless they follow two others and say from when to when a link held."""
-    if positions is None:
-        return None
-    start, end = (sheet.columns[position] for position in positions)
+def name_a_thing(ends: Ends) -> bool:
+    """Whether an end is what people rate, buy or join."""
+    return any(words.says(end.name, words.THINGS) for end in ends)
+
+
+def _at(sheet: Sheet, positions: Iterable[tuple[int, int]]) -> list[Ends]:
+    pairs = [(sheet.columns[source], sheet.columns[target]) for source, target in positions]
+    return [pair for pair in pairs if not _is_period(*pair)]
+
+
+def _is_period(start: Column, end: Column) -> bool:
+    """Whether two columns follow two others, and say from when to when a link held."""
     spans = list(zip(start.numbers, end.numbers, strict=False))
     times = all(1800 < a <= b < 2100 for a, b in spans) if spans else start.is_continuous
-    period = min(positions) > 1 and times and words.plain(start.name) in ("from", "start")
-    return None if period else (start, end)
+    late = min(start.position, end.position) > 1
+    return late and times and words.plain(start.name) in ("from", "start")
+
+
+def _may_be_values(pair: Ends, first: Ends) -> bool:
+    """Whether "x1" and "x2" are counts or codes: often 0, or fewer than the names before them."""
+    if all(column.is_sparse for column in pair):
+        return True
+    behind = set(pair).isdisjoint(first) and all(column.may_name_nodes for column in first)
+    few = len(pair[0].values | pair[1].values) < len(first[0].values | first[1].values)
+    return behind and few and bool(pair[0].numbers)
 
 
 def _share_names(one: Column, other: Column) -> bool:
-    """Numbers may be the same by chance, but words are not."""
-    return not one.numbers and one.overlap(other) > 0
+    """Numbers and dates may be the same by chance, but words are not."""
+    return not one.numbers and not _is_dated(one) and one.overlap(other) > 0
+
+
+def _is_dated(column: Column) -> bool:
+    return column.is_continuous or words.says(column.name, words.TIMES)
 
 
 def _first_two(sheet: Sheet) -> Ends:
@@ -95,7 +129,7 @@ def _first_two(sheet: Sheet) -> Ends:
     filled = [column for column in sheet.columns if column.cells]
     usable = [c for c in filled if words.find_named([c.name], words.WEIGHTS) is None]
     if sheet.header and usable and words.plain(usable[0].name) in words.ROW_NUMBERS:
-        numbered = usable[0].is_distinct and sum(map(may_name_nodes, usable[1:])) > 1
+        numbered = usable[0].is_distinct and sum(c.may_name_nodes for c in usable[1:]) > 1
         usable = usable[numbered or not usable[0].name :]
     if len(usable) < 2:
         usable = [*filled, Column(filled[0].position + 1, "", [])]

@@ -5,13 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from skgranular._readers.deciding.sheet import commented_header, count_titles, counts_up
+from skgranular._readers.deciding.sheet import SPARSE, commented_header, count_titles, counts_up
 from skgranular._readers.listing import Request
 from skgranular._readers.text import words
 from skgranular._readers.text.head import Head, Row
 from skgranular._readers.text.numbers import is_missing_mark, is_number, parse_number
 
-SPARSE = 0.2  # A table of links has at least this share of zeros; a column of ids has not.
 _TICKS = {"x", "X", "\u2713", "\u2714", "*", "+"}
 
 
@@ -27,7 +26,7 @@ class Grid:
         side = _matching_side(top, below)
         self.same_labels = side is not None and request.header is not False
         if side is None and _has_side(top, below, head.complete):
-            side = 0
+            side = int(_has_index_before_ids(top, below))
         has_top = request.header
         if has_top is None:
             has_top = self.same_labels or _has_top(top, below, side is not None, head.complete)
@@ -149,15 +148,12 @@ def _matching_side(top: list[str], below: list[list[str]]) -> int | None:
         rows = [cells for cells in below if cells[column:]]
         side = [words.label_key(cells[column]) for cells in rows]
         found = [place[label] for label in side if label in place]
-        # Numbers match by chance, so all of them must.
-        numeric = all(map(_is_value, labels))
-        enough = (
-            len(found) == len(side) > 0 and len(place) == len(labels)
-            if numeric
-            else 2 * len(found) > len(side)
-        )
+        # A few numbers match by chance, so all of them must; many leave room for a total.
+        numeric, many = all(map(_is_value, labels)), len(found) > 4 and not is_number(top[column])
+        missed = max(len(side) - len(found) - 2 * many, len(labels) - len(place))
+        enough = len(found) > 0 >= missed if numeric else 2 * len(found) > len(side)
         distinct = len({cells[column] for cells in rows}) == len(rows)
-        if enough and distinct and (column == 0 or (len(found) > 2 and not numeric)):
+        if enough and distinct and (column == 0 or many or (len(found) > 2 and not numeric)):
             cells = [cell for c in found[:10] for cell in _column(rows, c)]
             if 2 * sum(_is_value(cell) or cell in _TICKS for cell in cells) >= len(cells):
                 return column
@@ -175,16 +171,19 @@ def _has_side(top: list[str], below: list[list[str]], complete: bool) -> bool:
         return False
     if not top[0]:
         return len(set(top)) == len(top) > 2
+    if not _is_value(top[0]) and len(top) > 5 and _are_numbered(top[1:]):
+        return True
     n_cells = len(below) * (len(top) - 1)
     n_links = sum(bool(parse_number(cell)) for cells in below for cell in cells[1:])
-    if _is_value(top[0]) or len(top) < 4 or n_links > (1 - SPARSE) * n_cells:
+    if is_number(top[0]) or len(top) < 4 or n_links > (1 - SPARSE) * n_cells:
         return False
     if words.says(top[0], ("id", "index")):
         return True
     # Otherwise this may be the first column of a square table, which begins with its diagonal.
     if complete and len(below) == len(top):
         largest = max((parse_number(cell) or 0 for cells in below for cell in cells[1:]), default=0)
-        return side[0] != "0" and (_ascends(side) or min(map(float, side)) > largest)
+        starts_apart = side[0] != "0" or len(side) > 5
+        return starts_apart and (_ascends(side) or min(map(float, side)) > largest)
     return len(below) > 2 and (complete or len(below) > len(top) or _ascends(side))
 
 
@@ -193,11 +192,26 @@ def _has_top(top: list[str], below: list[list[str]], has_side: bool, complete: b
     if not all(_is_value(cell) or cell in _TICKS for cell in labels) or (has_side and not top[0]):
         return True
     if not has_side:
-        return counts_up(top) and (len(below) == len(top) > 2 if complete else len(top) > 4)
+        if not complete:
+            return counts_up(top) and len(top) > 4
+        return len(below) == len(top) > 2 and (
+            counts_up(top) or (len(top) > 4 and _are_numbered(top))
+        )
     # Years or plots by number, unless the table needs this row to be square.
-    numbered = len(labels) > 2 and all(map(str.isdecimal, labels)) and _ascends(labels)
-    numbered &= labels[:1] != ["0"] or counts_up(labels)
-    return numbered and (len(below) + 1 != len(labels) if complete else len(labels) > 4)
+    needed = len(below) + 1 == len(labels) if complete else len(labels) < 5
+    return _are_numbered(labels) and not needed
+
+
+def _has_index_before_ids(top: list[str], below: list[list[str]]) -> bool:
+    """Whether the rows' numbers stand before a column of ids that are numbers too."""
+    ids = _column(below, 1)
+    listed = len(ids) == len(below) > 4 and all(map(str.isdecimal, ids)) and _ascends(ids)
+    return listed and len(top) > 5 and not _is_value(top[1]) and counts_up(_column(below, 0))
+
+
+def _are_numbered(labels: list[str]) -> bool:
+    rising = len(labels) > 2 and all(map(str.isdecimal, labels)) and _ascends(labels)
+    return rising and (labels[0] != "0" or counts_up(labels))
 
 
 def _ascends(cells: list[str]) -> bool:

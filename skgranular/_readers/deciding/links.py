@@ -1,13 +1,25 @@
 """A delimited file as an edge list: what each of its columns is for."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from skgranular._readers.deciding import suspicions
-from skgranular._readers.deciding.ends import Ends, given_ends, guess_ends, stated_ends
+from skgranular._readers.deciding.ends import (
+    Ends,
+    given_ends,
+    guess_ends,
+    may_be_two_kinds,
+    name_a_thing,
+    stated_ends,
+)
 from skgranular._readers.deciding.relations import relation_column
-from skgranular._readers.deciding.sheet import Column, Sheet, find_column, note_titles
-from skgranular._readers.deciding.weights import Role, Weight, choose_weight
+from skgranular._readers.deciding.sheet import Column, Sheet, note_titles
+from skgranular._readers.deciding.weights import (
+    Role,
+    Weight,
+    choose_weight,
+    given_weight,
+    weight_use,
+)
 from skgranular._readers.listing import Request
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_number
@@ -21,17 +33,29 @@ _SNAP = re.compile(r"[#%]\s*(?:an? )?(un)?directed\b(?!\s*[:=])", re.IGNORECASE)
 class Links:
     """The layout of an edge list."""
 
-    first_line: int
-    width: int
-    has_header: bool
-    source: int
-    target: int
+    sheet: Sheet
+    ends: Ends
     weight: Weight | None
-    direction: int | None
-    relation: int | None
+    direction: Column | None
+    relation: Column | None
     ragged: bool  # Rows may have any number of cells after their ends.
     two_mode: bool | None  # None: only if some id stands in both columns
-    suspected: list[suspicions.Suspicion] = field(default_factory=list)
+    stated: bool  # whether the header names these ends
+    doubted: bool  # whether the head speaks against them
+
+    @property
+    def first_line(self) -> int:
+        return self.sheet.body[0].line
+
+    @property
+    def last_used(self) -> int:
+        """The position of the last column that is read."""
+        used = (*self.ends, self.weight and self.weight.column, self.direction, self.relation)
+        return max(column.position for column in used if column)
+
+    @property
+    def width(self) -> int:
+        return max(self.sheet.width, self.last_used + 1)
 
 
 def stated_kind(head: Head) -> tuple[str, str]:
@@ -61,57 +85,27 @@ def as_links(sheet: Sheet, request: Request) -> Links:
     uses = {
         "source": ends[0],
         "target": ends[1],
-        **({weight.use(request): weight.column} if weight else {}),
+        weight_use(weight, request): weight and weight.column,
         "direction": direction,
         "relation": relation,
     }
-    used = {use: column for use, column in uses.items() if column}
-    request.note_columns(
-        ", ".join(f"{column} as the {use}" for use, column in used.items()),
-        [column for column in others if column not in used.values()],
-    )
-
-    place = {use: column.position for use, column in used.items()}
-    links = Links(
-        sheet.body[0].line,
-        max(sheet.width, 1 + max(place.values())),
-        sheet.header is not None,
-        place["source"],
-        place["target"],
-        weight,
-        place.get("direction"),
-        place.get("relation"),
-        ragged,
-        kind == "bip" if request.two_mode is None else request.two_mode,
-    )
-    if kind:
-        return links
-    if request.two_mode is None and set(ends) != set(stated or ()):
-        if suspicions.name_two_kinds(ends):
-            links.two_mode = None
-        elif not request.names_ends:
-            links.suspected += suspicions.of_two_modes(ends)
-    if not sheet.header and request.header is None:
-        links.suspected += suspicions.of_a_header(sheet, ends)
-    if not known:
-        links.suspected += suspicions.of_other_ends(sheet, ends, doubted, links.two_mode is False)
-        if (
-            request.format is None
-            and not request.two_mode
-            and not (weight and weight.role is Role.STATED)
-        ):
-            links.suspected += suspicions.of_a_table_of_nodes(sheet, ends)
-    return links
+    request.note_uses(uses, others)
+    is_stated = set(ends) == set(stated or ())
+    two_mode = request.two_mode
+    if two_mode is None and (
+        kind or is_stated or not (may_be_two_kinds(ends) and name_a_thing(ends))
+    ):
+        two_mode = kind == "bip"
+    return Links(sheet, ends, weight, direction, relation, ragged, two_mode, is_stated, doubted)
 
 
 def _weight(
     sheet: Sheet, ends: Ends, others: list[Column], konect: str, request: Request
 ) -> Weight | None:
-    if request.names_weight:
-        column = find_column(sheet.columns, request.weight or 0, "weight")
-        if column in ends:
-            raise ValueError(f"{column} cannot be both an end of the links and their weight.")
-        return Weight(column, Role.STATED, optional=bool(konect))
+    if given := given_weight(sheet.columns, request):
+        if given.column in ends:
+            raise ValueError(f"{given.column} cannot be both an end of the links and their weight.")
+        return given._replace(optional=bool(konect))
     if sheet.header and not konect:
         return choose_weight([column for column in others if column.name], WEIGHTS, request)
     # Otherwise it is the column after the ends.

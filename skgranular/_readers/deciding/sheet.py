@@ -9,12 +9,15 @@ from functools import cached_property
 from skgranular._readers.listing import Request
 from skgranular._readers.text import words
 from skgranular._readers.text.cells import SPACES, start_of_line
-from skgranular._readers.text.head import Head, Row
+from skgranular._readers.text.head import Head, Row, sample_rows
 from skgranular._readers.text.numbers import is_missing_mark, is_number, parse_number
 
 _MOST_TITLE_ROWS = 20
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*|\d\d?:\d\d(:\d\d)?")
-_HEADER_WORDS = ("id", "node", "user", *words.DESCRIPTIONS, *words.THINGS, *words.TIMES)
+_HEADER_WORDS = {"id", "node", "user", "person", "employee", "author", "paper", "member"}.union(
+    words.DESCRIPTIONS, words.THINGS, words.TIMES, words.PEERS
+)
+SPARSE = 0.2  # A table of links has at least this share of zeros; a column of ids has not.
 
 
 @dataclass(eq=False)
@@ -54,8 +57,18 @@ class Column:
         return dates or any(value % 1 for value in self.numbers)
 
     @property
+    def is_sparse(self) -> bool:
+        return self.numbers.count(0) >= SPARSE * len(self.cells)
+
+    @property
     def holds_directions(self) -> bool:
         return any(value.lower() in words.DIRECTIONS for value in self.values)
+
+    @property
+    def may_name_nodes(self) -> bool:
+        """Whether neither its name nor its cells show it to hold something else."""
+        other = self.is_continuous or self.holds_directions
+        return bool(self.cells) and not other and not words.says(self.name, words.NOT_ENDS)
 
     def overlap(self, other: "Column") -> float:
         """The share of two columns' values that are in both."""
@@ -78,6 +91,12 @@ class Sheet:
         self.names = ["", *names] if names and self._has_unnamed_row_names(len(names)) else names
         self.columns = _columns(self.names, self.body)
         self.width = len(self.names) or self.widths.most_common(1)[0][0]
+
+    def sample(self) -> list[Column]:
+        """Return the columns again, with cells from all over the file."""
+        if self.head.complete:
+            return self.columns
+        return _columns(self.names, self.body + sample_rows(self.head, self.body[-1].line))
 
     def _has_unnamed_row_names(self, n_names: int) -> bool:
         """Whether R wrote the file: it gives the rows' numbers no place in the header."""
@@ -166,7 +185,7 @@ def commented_header(head: Head, request: Request) -> Row | None:
             continue
         named = words.named_ends(cells) or _has_requested_names(cells, request)
         # Between spaces, any remark of the right length would pass for names.
-        plausible = not spaced or words.numbered_ends(cells) or comment[1:2].isalpha()
+        plausible = not spaced or any(words.numbered_ends(cells[:2])) or comment[1:2].isalpha()
         if named or (
             plausible and request.header is not False and _is_header(cells, head.rows, False)
         ):
@@ -189,18 +208,40 @@ def _is_header(cells: list[str], body: list[Row], complete: bool) -> bool:
         return True  # pandas' numbers for the columns, over its index
     if counts_up(cells, (0,)) and len(body) > 1 and not any(map(is_number, columns[0].cells)):
         return True
-    below = {cell for row in body for cell in row.cells}
-    if any(map(is_number, cells)) or not below.isdisjoint(filter(None, cells)):
+    if len(cells) > 2 and cells[-1] == "0":  # pandas' name for the values of a stacked table
+        cells, columns = cells[:-1], columns[: len(cells) - 1]
+        if cells[-2:] == ["level_0", "level_1"]:
+            return True
+    if any(map(is_number, cells)):
         return False
-    over_index = not cells[0] and bool(columns[0].cells)
-    if over_index or any(c.name and (c.numbers or c.is_continuous) for c in columns):
+    below = {cell for row in body for cell in row.cells}
+    over_numbers = sum(bool(c.name and (c.numbers or c.is_continuous)) for c in columns)
+    if not below.isdisjoint(filter(None, cells)):
+        return over_numbers > 1
+    if over_numbers or (not cells[0] and columns[0].cells):
         return True
-    if ends := words.numbered_ends(cells):
+    if ends := next(words.numbered_ends(cells[:2]), None) or next(words.numbered_ends(cells), None):
         # "node1,node2" is a link when the other nodes are named that way too.
         stem = cells[ends[0]][:-1]
         return not any(re.fullmatch(re.escape(stem) + r"(\d+|.)", cell) for cell in below)
-    known = [cell for cell in cells if set(words.words_in(cell) or [""]) <= set(_HEADER_WORDS)]
-    if len(known) > 1 or words.plain(cells[0]) in ("id", "name") or words.opposed_ends(cells, True):
+    known = [cell for cell in cells if set(words.words_in(cell) or [""]) <= _HEADER_WORDS]
+    opposed = any(words.opposed_ends(cells, loosely=True))
+    if len(known) > 1 or opposed or words.plain(cells[0]) in ("id", "name"):
+        return True
+    if len(body) > 4 and len(cells) > 1 and all(map(_is_spelled_apart, columns[:2])):
         return True
     # Three names that occur nowhere else, among names that mostly recur, are hardly a link.
     return complete and len(cells) > 2 and 2 * len(below) <= sum(len(row.cells) for row in body)
+
+
+def _is_spelled_apart(column: Column) -> bool:
+    """Whether every cell has a capital, or a digit, or no small letter, and the name differs."""
+    traits = (str.islower, str.isupper, has_digit)
+    return any(
+        {trait(cell) for cell in column.values} == {not trait(column.name)} for trait in traits
+    )
+
+
+def has_digit(name: str) -> bool:
+    """Whether a name is like an id, and unlike a word."""
+    return any(map(str.isdigit, name))

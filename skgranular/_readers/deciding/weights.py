@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._graph.matrix import WEIGHTLESS
-from skgranular._readers.deciding.sheet import Column
+from skgranular._readers.deciding.sheet import Column, find_column
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.text import words
 
@@ -27,9 +27,17 @@ class Weight(NamedTuple):
     role: Role
     optional: bool = False  # Whether the format says that a link without one has the weight 1.
 
-    def use(self, request: Request) -> str:
-        """Return what to call the column in the report."""
-        return "weight" if is_binding(self, request) else "possible weight"
+
+def weight_use(weight: Weight | None, request: Request) -> str:
+    """Return what to call the column in the report."""
+    return "weight" if weight and is_binding(weight, request) else "possible weight"
+
+
+def given_weight(columns: list[Column], request: Request) -> Weight | None:
+    """Return the weight that the caller named, if any."""
+    if request.weight is None or request.weight is False:
+        return None
+    return Weight(find_column(columns, request.weight, "weight"), Role.STATED)
 
 
 def choose_weight(others: list[Column], usual: Sequence[str], request: Request) -> Weight | None:
@@ -110,6 +118,9 @@ def settle_weights(listing: Listing, weight: Weight, request: Request) -> None:
         listing.weights = None
     if role is Role.STATED or request.binarize is not None or not zero.any():
         return
+    if role in (Role.FLAG, Role.POSSIBLE) and _lists_every_pair(listing.ends):
+        request.notes.append(f"It has a row for every pair, so a 0 in {column} is no link.")
+        return
     if role is Role.FLAG or request.weighted:
         request.doubts.append(
             f"{some(zero)} have 0 in {column} and were not read as links. If so, say "
@@ -122,3 +133,11 @@ def settle_weights(listing: Listing, weight: Weight, request: Request) -> None:
             f"{some(zero)} have 0 in the column {column} and were read as links all the same. If "
             f"0 means no link, say weight={column.argument}; if not, weight=False."
         )
+
+
+def _lists_every_pair(ends: np.ndarray) -> bool:
+    """Whether the rows are the cells of a table: whole or half, with its diagonal or without."""
+    sources, targets = map(np.unique, ends)
+    n = len(np.union1d(sources, targets))
+    sizes = len(sources) * len(targets), n * (n - 1), n * (n - 1) // 2, n * (n + 1) // 2
+    return min(len(sources), len(targets)) > 3 and ends.shape[1] in sizes

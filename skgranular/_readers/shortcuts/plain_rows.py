@@ -22,7 +22,7 @@ def read_plain_rows(
     data = data if data.endswith(b"\n") else data + b"\n"
     text = np.frombuffer(data, dtype=np.uint8)[start_of_line(data, layout.first_line) :]
     roles = np.full(layout.width, -1)
-    roles[[layout.source, layout.target]] = 0, 1
+    roles[[end.position for end in layout.ends]] = 0, 1
     if layout.weight is not None:
         roles[layout.weight.column.position] = 2
     marks = b" \t" if delimiter == SPACES else 2 * delimiter.encode()

@@ -18,6 +18,7 @@ _MARKS = (
 )
 # Western text has an accent here and there; other scripts, misread as it, are all accents.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
+_FENCED = re.compile(rb"\s*```\w*[ \t]*(?=\n)((?s:.*))\n```\s*")
 
 
 def unpacked(data: bytes) -> bytes:
@@ -58,6 +59,8 @@ def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:
         data = data.translate(None, b"\r") if _only_crlf(data) else b"\n".join(data.splitlines())
     if (position := data.find(b"\0")) >= 0:
         raise ValueError(f"line {line_at(data, position)} holds a zero byte, so it is not text.")
+    if fenced := _FENCED.fullmatch(data):  # as copied from Markdown; the lines keep their numbers
+        return b"\n" * data.count(b"\n", 0, fenced.start(1)) + fenced[1] + b"\n"
     return data.removesuffix(b"\x1a")
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from skgranular._readers.text.cells import SPACES, split_rows, start_of_line, widest_row
 from skgranular._readers.text.numbers import is_number
-from skgranular._readers.text.words import named_ends
+from skgranular._readers.text.words import named_ends, opposed_ends
 
 _HEAD_ROWS = 200
 _HEAD_BYTES = 2**17
+_SAMPLE_ROWS = 2000
 _DELIMITERS = "\t;,|"
 _SEP_LINE = re.compile(rb'\A"?sep=([\t -~])"?[\t;, ]*$', re.IGNORECASE | re.MULTILINE)
 # networkx writes a tuple as a name without quotes, and a link's attributes as a dict.
@@ -58,13 +59,32 @@ def read_head(data: bytes, weight: object = None) -> Head:
     if spaced.rows and all(_DOUBLE_COLONS.fullmatch(" ".join(row.cells)) for row in spaced.rows):
         return _head(data.replace(b"::", b"\t"), "\t")
     heads = [_head(data, d, lenient=True) for d in _DELIMITERS if d.encode() in data[:_HEAD_BYTES]]
-    named = [h for h in (*heads, spaced) if any(named_ends(row.cells) for row in h.rows[:20])]
+    named = [head for head in (*heads, spaced) if _names_its_ends(head)]
     best = max(named or heads or [spaced], key=_regularity)
     if _regularity(best) < 0.5 <= _regularity(spaced) or (
         _is_spaced(spaced, best) and (spaced in named or not named)
     ):
         best = spaced
     return _head(data, best.delimiter)
+
+
+def sample_rows(head: Head, first_line: int) -> list[Row]:
+    """Return rows from all over the file, as the first rows of a sorted one are unlike the rest."""
+    data = head.data
+    places = range(start_of_line(data, first_line), len(data), len(data) // _SAMPLE_ROWS + 1)
+    starts = dict.fromkeys(data.find(b"\n", place) + 1 for place in places)
+    text = b"".join(data[start : data.find(b"\n", start) + 1] for start in starts if start)
+    return _head(text, head.delimiter, lenient=True, most_rows=_SAMPLE_ROWS).rows
+
+
+def _names_its_ends(head: Head) -> bool:
+    """Whether a row names the ends, and is not a title or header cut into more words than cells."""
+    width = max((len(row.cells) for row in head.rows[-20:][1:]), default=0)
+    for _, cells in head.rows[:20]:
+        fits = head.delimiter != SPACES or len(cells) <= width or not width
+        if fits and (named_ends(cells) or any(opposed_ends(cells, loosely=False))):
+            return True
+    return False
 
 
 def _head_of_dicts(data: bytes, weight: str) -> Head:
@@ -78,7 +98,13 @@ def _head_of_dicts(data: bytes, weight: str) -> Head:
     return _head(data, SPACES)._replace(names=("source", "target", *dict.fromkeys(keys)))
 
 
-def _head(data: bytes, delimiter: str, first_line: int = 1, lenient: bool = False) -> Head:
+def _head(
+    data: bytes,
+    delimiter: str,
+    first_line: int = 1,
+    lenient: bool = False,
+    most_rows: int = _HEAD_ROWS,
+) -> Head:
     end = _HEAD_BYTES
     for _ in range(4):  # Even a wide table shows a few rows.
         end = data.find(b"\n", end) + 1 or len(data)
@@ -90,7 +116,7 @@ def _head(data: bytes, delimiter: str, first_line: int = 1, lenient: bool = Fals
     try:
         for rows in split_rows(text, delimiter, width, first_line):
             for row, line in enumerate(rows.lines.tolist()):
-                if len(head.rows) == _HEAD_ROWS:
+                if len(head.rows) == most_rows:
                     return head._replace(complete=False)
                 if rows.counts[row]:
                     head.rows.append(Row(line, rows.cells(row)[: rows.filled[row]]))

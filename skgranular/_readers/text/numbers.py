@@ -11,21 +11,7 @@ from skgranular._base.compiled import kernel
 from skgranular._readers.text.cells import Rows
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-_MISSING = {
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "<na>",
-    ".",
-    "?",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-}
+_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>", "--", *".?-\u2013\u2014"}
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3}([.,' \u00a0\u202f\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 # How a number uses its one mark. "1,234" and "1.234" could be either a decimal or a thousand.
@@ -43,6 +29,13 @@ def parse_number(text: str) -> float | None:
     if text.endswith("%") and _PLAIN.fullmatch(text[:-1].rstrip()):
         return float(text[:-1].replace(",", ".")) / 100
     return _WORDS.get(text.lower())
+
+
+def require_number(text: str, line: int) -> float:
+    """Return the number that `text` spells, or raise."""
+    if (value := parse_number(text)) is None:
+        raise ValueError(f"line {line} has the weight {text[:40]!r}, which is not a number.")
+    return value
 
 
 def is_number(cell: str) -> bool:
@@ -72,20 +65,18 @@ class NumberReader:
         _parse(rows.text, starts, ends, values, styles)
         width = len(columns)
 
-        def located(cell: int) -> tuple[str, str]:
+        def located(cell: int) -> tuple[int, str]:
             row, place = divmod(cell, width)
-            return f"line {rows.lines[row]}", rows.cell(row, columns[place])
+            return rows.lines[row], rows.cell(row, columns[place])
 
         for cell in np.flatnonzero(np.isnan(values) & (ends > starts)).tolist():
-            place, text = located(cell)
-            if (value := parse_number(text)) is None and (value := self._other(text)) is None:
-                raise ValueError(f"{place} has the weight {text!r}, which is not a number.")
-            values[cell] = value
+            line, text = located(cell)
+            value = None if is_number(text) else self._other(text)
+            values[cell] = require_number(text, line) if value is None else value
         for style in np.flatnonzero(np.bincount(styles)).tolist():
             if style and style not in self._examples:
-                self._examples[style] = "{} has {!r}".format(
-                    *located(int((styles == style).argmax()))
-                )
+                line, text = located(int((styles == style).argmax()))
+                self._examples[style] = f"line {line} has {text!r}"
         return values.reshape(-1, width)
 
     def require_plain_marks(self) -> None:

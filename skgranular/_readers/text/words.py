@@ -1,8 +1,7 @@
 """What the names in a header mean."""
 
 import re
-from collections.abc import Sequence
-from itertools import permutations
+from collections.abc import Iterator, Sequence
 from unicodedata import normalize
 
 
@@ -20,9 +19,8 @@ _TARGETS = _words(
 )
 # Pairs that only suggest it.
 _DOERS = _words("send sending caller ego subject winner home seller lender donor predator payer")
-_DONE_TO = _words(
-    "receive receiving callee alter object loser away buyer borrower prey payee recipient"
-)
+_DONE_TO = _words("receive receiving callee alter object loser away buyer borrower prey payee")
+_MARKS = {"1": "2", "a": "b", "x": "y", "i": "j", "u": "v"}
 
 WEIGHTS = _words("weight weights wt w value count strength frequency freq")
 # Amounts, of which 0 means that nothing passed between the ends.
@@ -42,7 +40,7 @@ FLAGS = _words(
 )
 TIMES = _words("t time timestamp ts date datetime year month week day hour since period wave")
 RELATIONS = _words("relation relationship layer type kind interaction")
-ROW_NUMBERS = ("", "id", "index", "unnamed0", "edgeid", "row", "rowid")
+ROW_NUMBERS = ("", *_words("id index unnamed0 edgeid linkid row rowid"))
 DESCRIPTIONS = _words(
     "name label title "
     "group class category type kind community cluster modularity color colour gender sex age "
@@ -58,10 +56,13 @@ PEERS = _words("friend neighbor neighbour contact partner peer other manager bos
 NOMINATIONS = PEERS + _words("alter choice nomination nominee pick")
 REMARKS = _words("remark remarks note notes comment comments description")
 TOTALS = _words("total totals sum sums subtotal all summe gesamt totaal totale somme suma")
+AVERAGES = _words("mean average avg")
+COVARIATES = _words("lat latitude lon longitude elevation altitude year date age")
 NOT_ENDS = (*TIMES, *AMOUNTS, *MEASURES, *RELATIONS, *REMARKS, "rating", "sign", "label")
 DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _CODES = re.compile(r"id$|index|key|time|date|year|day|label|type|kind|group|class|layer")
-_NUMBERED = re.compile(r"(.*?)(1|a|x|i|u)\n\1(2|b|y|j|v)")
+# In brackets, only punctuation, or opening like "Source: a survey".
+_NOTE = re.compile(r"[(\[{].*[)\]}]|[\W_]*|\w+:( .*)?|units?|(grand )?totals?", re.IGNORECASE)
 _MOST_NAMED = 100
 
 
@@ -74,11 +75,6 @@ def words_in(name: str) -> list[str]:
     """Return the words of a name such as "movieId" or "Source airport", in lower case."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w{4})(?=id$|ID$)", " ", name[:200])
     return re.findall(r"[^\W\d_]+|\d+", apart.lower())
-
-
-def last_word(name: str) -> str:
-    """Return the word that says what a column is: "name" in "first name"."""
-    return "".join(words_in(name)[-1:])
 
 
 def says(name: str, words: Sequence[str]) -> bool:
@@ -116,34 +112,44 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return (min(source, target), max(source, target)) if "head" in words else (source, target)
 
 
-def numbered_ends(names: Sequence[str], series: bool = True) -> tuple[int, int] | None:
-    """Return two neighbouring columns named like "node1" and "node2", or "u" and "v".
+def _families(names: Sequence[str]) -> dict[tuple[str, ...], dict[str, int]]:
+    """Group the columns whose names are alike but for one word, or for that word's last letter.
 
-    Without `series`, two that a "node3" follows do not count.
+    Each key is what a family shares. Its value gives the column of each word or letter.
     """
-    for column in range(min(len(names), _MOST_NAMED) - 1):
-        match = _NUMBERED.fullmatch(f"{plain(names[column])}\n{plain(names[column + 1])}")
-        if match and "1axiu".index(match[2]) == "2byjv".index(match[3]):
-            thirds = [match[1] + third for third in "3cz"]
-            continued = any(plain(name) in thirds for name in names[column + 2 : column + 3])
-            return (column, column + 1) if series or not continued else None
-    return None
+    families: dict[tuple[str, ...], dict[str, int]] = {}
+    for column, name in enumerate(names[:_MOST_NAMED]):
+        parts = words_in(name)
+        for place, word in enumerate(parts):
+            for cut in (0,) if word.isdigit() else (0, len(word) - 1):
+                shared = (*parts[:place], word[:cut], *parts[place + 1 :])
+                families.setdefault(shared, {}).setdefault(word[cut:], column)
+    return families
 
 
-def opposed_ends(names: Sequence[str], loosely: bool) -> tuple[int, int] | None:
-    """Return two columns named alike but for one word, as "from_city" and "to_city" are.
+def numbered_ends(names: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """Yield columns named like "node1" and "node2", or "u" and "v", that begin no longer series."""
+    for shared, family in _families(names).items():
+        series = sum(map(str.isdigit, family)) > 2 or "c" in family or "z" in family
+        for one, other in _MARKS.items():
+            if one in family and other in family and not series and (any(shared) or one.isalpha()):
+                source, target = family[one], family[other]
+                if target == source + 1 or source < min(target, 2):
+                    yield source, target
 
-    With `loosely`, words such as "caller" and "callee" count too.
-    """
-    firsts, seconds = _SOURCES + _DOERS * loosely, _TARGETS + _DONE_TO * loosely
-    split = [(c, words_in(name)) for c, name in enumerate(names[:_MOST_NAMED])]
-    split = [(c, words) for c, words in split if says(names[c], firsts + seconds)]
-    for (source, one), (target, other) in permutations(split, 2):
-        unlike = [(a, b) for a, b in zip(one, other, strict=False) if a != b]
-        opposed = len(unlike) == 1 and unlike[0][0] in firsts and unlike[0][1] in seconds
-        if opposed and len(one) == len(other) and not says(names[source], TIMES):
-            return source, target
-    return None
+
+def opposed_ends(names: Sequence[str], loosely: bool) -> Iterator[tuple[int, int]]:
+    """Yield columns named like "from_city" and "to_city"; with `loosely`, "home" and "away" too."""
+    for shared, family in _families(names).items():
+        sources = [c for word, c in family.items() if word in _SOURCES + _DOERS * loosely]
+        targets = [c for word, c in family.items() if word in _TARGETS + _DONE_TO * loosely]
+        if sources and targets and set(shared).isdisjoint(TIMES):
+            yield sources[0], targets[0]
+
+
+def is_note(name: str) -> bool:
+    """Whether a cell reads as a unit, a rule or a footnote, and not as a node's name."""
+    return bool(_NOTE.fullmatch(name))
 
 
 def label_key(label: str) -> str:
