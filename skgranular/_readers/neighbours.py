@@ -39,9 +39,7 @@ def read_lists(head: Head, layout: Lists, request: Request) -> Listing:
         raise ValueError("it lists no links.")
     if all(node.endswith(":") for node, _ in lists):
         lists = [(node[:-1], named) for node, named in lists]
-    if not any(is_note(node) for node, _ in lists[1:-1]) and len(lists) > 3:
-        for node, _ in (lists.pop(end) for end in (0, -1) if is_note(lists[end][0])):
-            request.doubts.append(f"The row of {node!r} was skipped as a note.")
+    _drop_notes(lists, request)
     nodes = dict.fromkeys(node for node, _ in lists)
     pairs = [(node, name) for node, named in lists for name in named]
     if layout.neighbours is not None:  # A survey fills the places that were not used.
@@ -57,6 +55,17 @@ def read_lists(head: Head, layout: Lists, request: Request) -> Listing:
     ends = numbers[len(nodes) :].reshape(2, -1)
     doubt_names(names.tolist(), ends, [], request)
     return Listing(names, ends)
+
+
+def _drop_notes(lists: list[tuple[str, list[str]]], request: Request) -> None:
+    """Drop a first or last row that reads as a note, and shares no name with the others."""
+    for end in (0, -1):
+        node, named = lists[end]
+        if len(lists) > 3 and is_note(node):
+            others = lists[1:] if end == 0 else lists[:-1]
+            if {node, *named}.isdisjoint(name for row in others for name in (row[0], *row[1])):
+                request.doubts.append(f"The row of {node!r} was skipped as a note.")
+                del lists[end]
 
 
 def _doubt_misspellings(rowless: list[str], nodes: Iterable[str], request: Request) -> None:

@@ -197,6 +197,11 @@ def test_numbered_columns_after_the_ends_are_not_the_ends(read, header):
     assert named_links(graph) == both_ways(*((str(a), str(b)) for a, b in RING))
 
 
+def test_a_node_that_is_only_named_like_a_note_stays(read):
+    assert read("from,to\n" + rows("p{},p{}") + "p0,Alien: Covenant\n").n_nodes == 7
+    assert read("Total a b\na b\nb c\nc a\n", format="adjlist").n_links == 5
+
+
 def test_a_header_is_told_by_its_spelling(read):
     assert read("consumer,resource\n" + rows("Sp{},Sp{}")).n_nodes == 6
     assert read("p90,p91\n" + rows("p{},p{}")).n_nodes == 8

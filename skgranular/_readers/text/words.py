@@ -62,7 +62,10 @@ NOT_ENDS = (*TIMES, *AMOUNTS, *MEASURES, *RELATIONS, *REMARKS, "rating", "sign",
 DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _CODES = re.compile(r"id$|index|key|time|date|year|day|label|type|kind|group|class|layer")
 # In brackets, only punctuation, or opening like "Source: a survey".
-_NOTE = re.compile(r"[(\[{].*[)\]}]|[\W_]*|\w+:( .*)?|units?|(grand )?totals?", re.IGNORECASE)
+_NOTE = re.compile(
+    r"[(\[{].*[)\]}]|[\W_]*|\w+:|(sources?|notes?|data|key|legend): .*|units?|(grand )?totals?",
+    re.IGNORECASE,
+)
 _MOST_NAMED = 100
 
 
