@@ -10,6 +10,11 @@ def compact(labels: np.ndarray) -> np.ndarray:
     return ((np.bincount(labels) > 0).cumsum(dtype=np.uint32) - np.uint32(1))[labels]
 
 
+def cut_in_two(labels: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Part each label's units by whether they are in the `second` half or mode, and renumber."""
+    return compact(2 * labels + second)
+
+
 def members_by(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the units sorted by label, and where each label's run starts and ends."""
     members, bounds = np.empty(len(labels), np.int64), np.zeros(int(labels.max()) + 3, np.int64)

@@ -16,6 +16,7 @@ from skgranular._inference.map.rows import Rows, build_rows
 from skgranular._inference.mdl.chain import Chain
 from skgranular._inference.mdl.description_length import Data, describe
 from skgranular._inference.mdl.objectives import OfBlocks
+from skgranular._inference.mdl.starts import grow
 from skgranular._inference.search import Settings, Solution, best_of
 from skgranular._inference.tables import cooling
 
@@ -120,7 +121,7 @@ def _start(
         return (rng.permutation(n_units) % n_blocks).astype(np.uint32)
     fixed = dataclasses.replace(settings, min_blocks=n_blocks, max_blocks=n_blocks, tol=1e-3)
     chain = Chain(OfBlocks(graph.data, graph.groups, False, 1.0), fixed, rng, monitor.without_bar())
-    return chain.shrink(chain.grow(chain.coarsest)).labels
+    return chain.shrink(grow(chain, chain.coarsest)).labels
 
 
 def _improve_start(

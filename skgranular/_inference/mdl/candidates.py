@@ -1,7 +1,7 @@
 """A unit's links by block, and the blocks that it might move to.
 
-A unit tries the blocks that it links with most, and those of a few units that share a neighbour
-with it. So the work does not grow with the number of blocks.
+A unit tries the blocks that it links with most. If most of its links leave its block, it also tries
+those that it fits best or, among too many, those of a few units that share a neighbour with it.
 """
 
 from typing import NamedTuple
@@ -10,18 +10,13 @@ import numpy as np
 
 from skgranular._base.compiled import inlined, int64
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
-from skgranular._inference.mdl.network import (
-    LEVEL,
-    Network,
-    count_at,
-)
-from skgranular._inference.tables import (
-    advance,
-    below,
-)
+from skgranular._inference.mdl.affinities import Affinities, sum_fits
+from skgranular._inference.mdl.network import LEVEL, Network, count_at
+from skgranular._inference.tables import advance, below
 
 FEW_BLOCKS = 5  # Up to this many, a unit tries them all.
-N_NEAREST = 3
+N_NEAREST = 3  # or only one, beside the fittest
+N_FITTEST = 2
 N_WALKS = 2  # and up to twice as many again for a unit with many links
 MOST_CANDIDATES = 2 + max(FEW_BLOCKS, N_NEAREST + 3 * N_WALKS)
 
@@ -70,13 +65,13 @@ def nominate(
     blocks: Network,
     unit: int,
     scratch: Scratch,
+    affinities: Affinities,
     n_touched: int,
     random: int,
 ) -> tuple[int, int]:
     """List the blocks to try, and return their number and the random state."""
-    indptr, indices, mates = network.indptr, network.indices, network.mates
     tally, sums, touched, pulls, candidates = scratch[:5]
-    n_sides, n_blocks, own = len(mates), len(pulls), int64(labels[unit])
+    n_sides, n_blocks, own = len(network.mates), len(pulls), int64(labels[unit])
     candidates[0], found, n_links, home = own, 1, 0, 0
     for k in range(n_touched):
         block = touched[0, k]
@@ -88,7 +83,7 @@ def nominate(
         n_links += tally[row]
         home += tally[row] * (block == own)
     least, pulls[own] = 0.3 * pulls[own], 0
-    for _ in range(N_NEAREST):
+    for _ in range(1 if len(affinities.fits) else N_NEAREST):
         nearest, strongest = own, least
         for k in range(n_touched):
             if pulls[touched[0, k]] > strongest:
@@ -102,29 +97,55 @@ def nominate(
     if n_blocks <= FEW_BLOCKS:
         for block in range(n_blocks):
             found = _list_once(candidates, found, blocks.modes, block)
-    elif 5 * home <= 3 * n_links:
-        start, stop = indptr[unit * n_sides], indptr[(unit + 1) * n_sides]
+    elif 5 * home > 3 * n_links:
+        pass
+    elif len(affinities.fits):
+        sum_fits(affinities, network, unit, touched, n_touched, tally, sums)
+        affinities.fits[own] = -np.inf
+        for _ in range(N_FITTEST):
+            block = _take_fittest(affinities.fits, blocks.modes, own)
+            found = _list_once(candidates, found, blocks.modes, block)
+    else:
         for _ in range(N_WALKS + min(n_links // 8, 2 * N_WALKS)):
-            random = advance(random)
-            block = below(random, n_blocks)
-            if stop > start:
-                # Links to a block that the unit has many to say more than stray ones.
-                entry, side, most = start, 0, 0
-                for _ in range(3):
-                    random = advance(random)
-                    drawn, at = start + below(random, stop - start), 0
-                    while indptr[unit * n_sides + at + 1] <= drawn:
-                        at += 1
-                    count = tally[labels[indices[drawn]] * n_sides + mates[at]]
-                    if count > most:
-                        entry, side, most = drawn, at, count
-                row = indices[entry] * n_sides + mates[side]
-                random = advance(random)
-                block = int64(
-                    labels[indices[indptr[row] + below(random, indptr[row + 1] - indptr[row])]]
-                )
+            block, random = _walk(network, labels, unit, tally, n_blocks, random)
             found = _list_once(candidates, found, blocks.modes, block)
     return found, random
+
+
+@inlined
+def _take_fittest(fits: np.ndarray, modes: np.ndarray, own: int) -> int:
+    fittest, best = own, np.float32(-np.inf)
+    for block in range(len(fits)):
+        if fits[block] > best and modes[block] == modes[own]:
+            fittest, best = block, fits[block]
+    fits[fittest] = -np.inf
+    return fittest
+
+
+@inlined
+def _walk(
+    network: Network, labels: np.ndarray, unit: int, tally: np.ndarray, n_blocks: int, random: int
+) -> tuple[int, int]:
+    """Return the block of a neighbour's neighbour, or any block for a unit without links."""
+    indptr, indices, mates = network.indptr, network.indices, network.mates
+    n_sides, random = len(mates), advance(random)
+    start, stop = indptr[unit * n_sides], indptr[(unit + 1) * n_sides]
+    if stop == start:
+        return below(random, n_blocks), random
+    # Links to a block that the unit has many to say more than stray ones.
+    entry, side, most = start, 0, 0
+    for _ in range(3):
+        random = advance(random)
+        drawn, at = start + below(random, stop - start), 0
+        while indptr[unit * n_sides + at + 1] <= drawn:
+            at += 1
+        count = tally[labels[indices[drawn]] * n_sides + mates[at]]
+        if count > most:
+            entry, side, most = drawn, at, count
+    row, random = indices[entry] * n_sides + mates[side], advance(random)
+    return int64(
+        labels[indices[indptr[row] + below(random, indptr[row + 1] - indptr[row])]]
+    ), random
 
 
 @inlined

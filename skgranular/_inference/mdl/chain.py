@@ -1,29 +1,24 @@
-"""One search for the shortest description: split, sweep, merge, and again."""
+"""One search's record of its best partition, and the steps that it can take from any."""
 
-import copy
 import math
-from collections.abc import Generator
-from contextlib import closing
 
 import numpy as np
 
-from skgranular._base.parallel import Monitor, run_tasks
-from skgranular._inference.labels import compact, parents_in
-from skgranular._inference.mdl.groups import heavy_links, small_groups, standing_out, tight_groups
+from skgranular._base.parallel import Monitor
+from skgranular._inference.labels import parents_in
+from skgranular._inference.mdl.groups import small_groups, tight_groups
 from skgranular._inference.mdl.merges import best_merges, pair_off
 from skgranular._inference.mdl.moves import sweep
 from skgranular._inference.mdl.network import Network, contract
 from skgranular._inference.mdl.objectives import Objective, Partition
 from skgranular._inference.mdl.spectral import spectral_scores
 from skgranular._inference.mdl.splits import degree_scores, split_labels
-from skgranular._inference.search import Settings, merged_paths
+from skgranular._inference.search import Settings
 from skgranular._inference.tables import cooling
 
 SMALL_WORK = 4_000  # A graph this small gets the most thorough search; it is quick anyway.
 FEW_BLOCKS = 24  # So few are worth cutting with care.
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
-SHARE_BY_DEGREE = 0.15
-MOST_PARENTS = 1_000  # Moves hold a full table of the blocks' parents.
 
 
 class Chain:
@@ -69,135 +64,11 @@ class Chain:
         self.monitor.report(n_blocks, self.best_cost)
         return partition
 
-    def start(self) -> None:
-        """Reach a first good partition, as `settings.init` says."""
-        if self.is_fixed:
-            if self.fewest > self.coarsest.n_blocks:
-                self.record(self.singletons())
-        elif self.settings.init == "random":
-            self.descend(self._from_random())
-        else:
-            self._from_groups_or_cuts()
-
-    def _from_groups_or_cuts(self) -> None:
-        single, margin = self.coarsest.cost, 0.01 * self.scale
-        weighted = bool(self.network.scores.size)
-        # The groups of all the links, and if those fail, of the heaviest.
-        for heavy in range(weighted and self.network.complete, 1 + weighted):
-            groups = self.small_groups(heavy_links(self.network) if heavy else self.network)
-            groups = self.relax(groups, cooling(0, 0, 3)) if heavy else groups
-            if groups.n_blocks >= self.fewest and groups.cost < single + margin:
-                self.descend(self.relax(groups, cooling(0, 0, 3)))
-            if self.best_cost <= single - margin:
-                break
-        # Tight groups are only one kind of structure, and are not seen where they are faint.
-        if faint := self.best_cost > single - margin:
-            few = Partition(self.objective, standing_out(groups.labels, groups.blocks))
-            if self.fewest < few.n_blocks < groups.n_blocks:
-                self.descend(self.relax(few, cooling(0, 0, 3)))
-        if faint and self.fewest > self.coarsest.n_blocks:
-            # Blocks are asked for, and the degrees may be all that there is to go by.
-            self.descend(self.grow(self.record(self.split(self.coarsest, 1.0))))
-        if faint or self.small:
-            self.descend(self.grow(self.coarsest))
-
     def singletons(self) -> Partition:
         return Partition(self.objective, np.arange(self.network.n_units, dtype=np.uint32))
 
     def small_groups(self, links: Network) -> Partition:
         return Partition(self.objective, small_groups(links, self.rng, self.monitor.check))
-
-    def _from_random(self) -> Partition:
-        n_blocks = min(
-            max(8, int(0.5 * math.sqrt(self.network.work))), 4 * self.settings.max_blocks
-        )
-        labels = self.rng.permutation(self.network.n_units) % max(n_blocks, self.fewest)
-        partition = Partition(self.objective, compact(2 * labels + self.network.modes))
-        for temperatures in cooling(1.0, 8, 8).reshape(4, -1):
-            partition = self.relax(partition, temperatures)
-        return partition
-
-    def grow(self, partition: Partition) -> Partition:
-        """Double the blocks until that has twice failed to pay, or has passed the most allowed."""
-        low, high = self.fewest, 2 * self.settings.max_blocks
-        lowest, failures = math.inf if low > partition.n_blocks else partition.cost, 0
-        cut = partition
-        while partition.n_blocks < low or (failures < 2 and partition.n_blocks < high):
-            # Where one cut explains nothing, as in a cycle of blocks, sweeps have only undone it.
-            before, cut = partition.n_blocks, self.split(cut if failures else partition, 0.0)
-            partition = self.record(
-                self.relax(cut, cooling(1.0, 4 * (failures > 0 and before <= 2), 6))
-            )
-            lowest, failures = (
-                (partition.cost, 0) if partition.cost < lowest else (lowest, failures + 1)
-            )
-            if partition.n_blocks == before:
-                break
-        return partition
-
-    def refine(
-        self, enough: float = -math.inf, rival: float = math.inf, n_threads: int = 1
-    ) -> None:
-        """Split and merge the best partition until `patience` rounds in a row gain nothing.
-
-        It pauses after a round that gains no more than `enough`, and gives up once its gains
-        cannot close the gap to a `rival` cost.
-        """
-        while not self.converged and self.n_rounds < self.settings.max_iter:
-            with closing(self._rounds(n_threads)) as rounds:
-                for fork in rounds:
-                    gain = self.best_cost - fork.best_cost
-                    self.path = merged_paths([self.path, fork.path])
-                    if gain > 0:
-                        self.best, self.best_cost = fork.best, fork.best_cost
-                        self.objective = fork.objective
-                    self.n_rounds += 1
-                    self.n_idle = 0 if gain > self.negligible + 1e-9 else self.n_idle + 1
-                    if self.best_cost - rival > 3 * gain + 20:
-                        self.n_idle = self.settings.patience
-                    if gain <= enough:
-                        return
-                    if self.converged or not self.n_idle:
-                        break
-
-    def _rounds(self, n_threads: int) -> Generator["Chain", None, None]:
-        """Yield the outcomes of the next rounds, each on the premise that those before it fail.
-
-        So they all start from the same partition, and threads can run them side by side.
-        """
-        start, seed = copy.copy(self), int(self.rng.integers(2**31))
-        left = min(self.settings.patience - self.n_idle, self.settings.max_iter - self.n_rounds)
-        tasks = ((seed, ahead) for ahead in range(left))
-        if n_threads == 1:
-            yield from (start._fork(self.monitor, *task) for task in tasks)
-            return
-        monitor, work = Monitor(parent=self.monitor), self.network.work
-        with run_tasks(Chain._fork, start, tasks, monitor, n_threads, work) as forks:
-            yield from forks
-
-    def _fork(self, monitor: Monitor, seed: int, ahead: int) -> "Chain":
-        """Return a copy that has made the round which is so many failures `ahead`."""
-        fork = copy.copy(self)
-        fork.objective, fork.monitor, fork.path = copy.copy(self.objective), monitor, {}
-        fork.rng = np.random.default_rng([seed, ahead])
-        fork.n_rounds, fork.n_idle = self.n_rounds + ahead, self.n_idle + ahead
-        fork._one_round()
-        return fork
-
-    def _one_round(self) -> None:
-        partition, few = self.best, self.best.n_blocks <= FEW_BLOCKS
-        if partition.tower and partition.tower[0].max() >= MOST_PARENTS:
-            partition = partition.under([])
-        # A graph whose first round gains nothing is spared the slower, warm sweeps.
-        warm = self.n_rounds > self.n_idle or self.small
-        careful = few and self.modest
-        # Several groups in one block may gain from being parted only all at once.
-        for _ in range(1 + (careful and self.n_idle > 0)):
-            partition = self.split(partition, 0.5 if few and self.n_idle else SHARE_BY_DEGREE)
-            partition = self.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
-            shrunk = self.record(self.move_groups(self.shrink(partition)))
-        if self.small:
-            self.descend(shrunk)
 
     def relax(self, partition: Partition, temperatures: np.ndarray) -> Partition:
         """Return the partition after sweeps over the units."""

@@ -12,7 +12,7 @@ from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
-from skgranular._inference.labels import compact
+from skgranular._inference.labels import compact, cut_in_two
 from skgranular._inference.mdl.network import (
     ALL,
     INNER,
@@ -77,7 +77,7 @@ def small_groups(
         if labels.max() >= 0.95 * blocks.n_units - 1:
             break
     linked = network.ends[:, :, ALL].any(axis=1)
-    return compact(2 * (labels + 1) * linked + network.modes)
+    return cut_in_two((labels + 1) * linked, network.modes)
 
 
 def heavy_links(network: Network) -> Network:
@@ -102,7 +102,7 @@ def standing_out(labels: np.ndarray, groups: Network) -> np.ndarray:
     inner, outer = ends[:, INNER] / 2, ends[:, ALL] - ends[:, INNER]
     saved = inner * np.log(2.0 * ends[:, ALL].sum() + 1) + gammaln(inner + 1) + gammaln(outer + 1)
     saved += gammaln(sizes + 1) - gammaln(ends[:, ALL] + 1) - (sizes + 1) * np.log(sizes.sum())
-    return compact(2 * (saved > 0) * np.arange(1, len(sizes) + 1) + groups.modes)[labels]
+    return cut_in_two((saved > 0) * np.arange(1, len(sizes) + 1), groups.modes)[labels]
 
 
 @kernel

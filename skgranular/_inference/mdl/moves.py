@@ -6,20 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._inference.mdl.affinities import Affinities, find_affinities
 from skgranular._inference.mdl.candidates import MOST_CANDIDATES, Scratch, nominate, tally_links
 from skgranular._inference.mdl.cells import Cells, add_to_cell, empty_cells
 from skgranular._inference.mdl.move_costs import block_cost, cells_cost
-from skgranular._inference.mdl.network import (
-    INNER,
-    Network,
-)
+from skgranular._inference.mdl.network import INNER, Network
 from skgranular._inference.mdl.prior import Prior
-from skgranular._inference.tables import (
-    GUMBEL,
-    LOG_FACTORIALS,
-    advance,
-    below,
-)
+from skgranular._inference.tables import GUMBEL, LOG_FACTORIALS, advance, below
 
 WORK_PER_CALL = 10**7  # Python, and so Ctrl-C, gets a turn after this much work.
 
@@ -55,6 +48,7 @@ def sweep(
         np.ones(network.n_units, dtype=np.bool_),
         np.array([_fill_cells(blocks, cells), outer, outer], dtype=np.int64),
     )
+    affinities = find_affinities(blocks, prior, network.work)
     per_call, change = max(1, WORK_PER_CALL // network.work), 0.0
     for first in range(0, len(temperatures), per_call):
         step, settled = _sweep(
@@ -64,6 +58,7 @@ def sweep(
             cells,
             prior,
             scratch,
+            affinities,
             temperatures[first : first + per_call],
             float(enough),
             int(rng.integers(2**31)),
@@ -102,6 +97,7 @@ def _sweep(
     cells: Cells,
     prior: Prior,
     scratch: Scratch,
+    affinities: Affinities,
     temperatures: np.ndarray,
     enough: float,
     random: int,
@@ -123,7 +119,7 @@ def _sweep(
                 continue
             n_touched = tally_links(network, labels, unit, scratch)
             n_candidates, random = nominate(
-                network, labels, blocks, unit, scratch, n_touched, random
+                network, labels, blocks, unit, scratch, affinities, n_touched, random
             )
             target, best, stay, chosen, margin, n_classes = own, np.inf, 0.0, 0.0, np.inf, 0
             for column in range(len(classes) * (n_candidates > 1)):

@@ -10,6 +10,7 @@ from skgranular._inference.mdl.chain import FEW_BLOCKS, Chain
 from skgranular._inference.mdl.description_length import layers_cost
 from skgranular._inference.mdl.network import Network
 from skgranular._inference.mdl.objectives import OfLayer, Partition
+from skgranular._inference.mdl.rounds import refine
 from skgranular._inference.search import Settings
 from skgranular._inference.tables import cooling
 
@@ -29,7 +30,7 @@ def find_tower(
             _merge_slowly(chain, chain.singletons())
         else:
             chain.descend(chain.relax(chain.small_groups(chain.network), cooling(0, 0, 3)))
-            chain.refine(enough=math.inf)
+            refine(chain, enough=math.inf)
         if chain.best_cost > chain.coarsest.cost - DECISIVE:
             break
         chain.record(chain.relax(chain.best, cooling(0, 0, 3)))

@@ -12,6 +12,8 @@ from skgranular._inference.mdl.description_length import Data, describe
 from skgranular._inference.mdl.nesting import find_tower
 from skgranular._inference.mdl.network import possible_ends
 from skgranular._inference.mdl.objectives import OfBlocks, Partition
+from skgranular._inference.mdl.rounds import refine
+from skgranular._inference.mdl.starts import start
 from skgranular._inference.search import Settings, Solution, best_of
 from skgranular._inference.tables import cooling
 
@@ -62,7 +64,7 @@ def _restart(
     # In a complete graph the degrees say nothing, and the two models are one.
     corrected = settings.degree_corrected is not False and not nodes.complete
     chains = [chain := new_chain(corrected)]
-    chain.start()
+    start(chain)
     _refine_with_layers(chain, math.inf, n_threads)
     if corrected and settings.degree_corrected is None:
         chains.insert(0, new_chain(False))
@@ -77,12 +79,11 @@ def _restart(
 def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     """Layers make a block cheaper, so the last rounds are made under them."""
     # A pause would keep a large graph's last rounds from running side by side.
-    chain.refine(
-        3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf, rival, n_threads
-    )
+    enough = 3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf
+    refine(chain, enough, rival, n_threads)
     _add_layers(chain)
     before = chain.best.n_blocks
-    chain.refine(rival=rival)
+    refine(chain, rival=rival)
     if abs(chain.best.n_blocks - before) > (before // 2 if before > FEW_BLOCKS else 0):
         _add_layers(chain)
 
@@ -100,7 +101,7 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     # Where degrees are uneven, though, it would only cut them into bands.
     crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
     if crowded:
-        plain.start()
+        start(plain)
     quick = found.n_blocks <= FEW_BLOCKS and plain.modest
     if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
         _refine_with_layers(plain, rival, n_threads)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skgranular._inference.labels import compact
+from skgranular._inference.labels import cut_in_two
 from skgranular._inference.mdl.network import ALL, Network
 
 
@@ -30,4 +30,4 @@ def split_labels(labels: np.ndarray, scores: np.ndarray, rng: np.random.Generato
     if stuck.any():
         units = rng.permutation(np.flatnonzero(stuck[labels]))
         upper[units[np.argsort(labels[units], kind="stable")]] = np.arange(len(units)) % 2
-    return compact(2 * labels + upper)
+    return cut_in_two(labels, upper)

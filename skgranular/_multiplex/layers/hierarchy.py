@@ -11,7 +11,7 @@ from skgranular._blocking.counts import count_links, largest_first, possible_lin
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.fitting import find_blocks
 from skgranular._blocking.model import BlockModel
-from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.labels import cut_in_two, parents_in
 from skgranular._inference.ranks import weight_levels
 from skgranular._multiplex.layers.clean_grouping import MOST_LEFT, clean_grouping, free_bystanders
 from skgranular._multiplex.layers.communities import community_grouping
@@ -43,7 +43,7 @@ def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
         if tested is None or _count(tested) > MOST_LEFT * len(sizes):
             if planned and links is model.links:
                 planned = _with_communities(
-                    planned, compact(2 * community_grouping(_close_links(model)) + modes)
+                    planned, cut_in_two(community_grouping(_close_links(model)), modes)
                 )
             elif views and not planned:
                 # A fixed stream makes the layers depend on the blocks alone.
@@ -51,7 +51,7 @@ def nest_by_couplings(blocking: GranularBlocking) -> Iterator[np.ndarray]:
                 traded = trade_off_grouping(views[-1], group_size, np.random.default_rng(0))
                 slight = tested is None or _count(tested) > 0.95 * len(sizes)
                 tested = traded if traded.any() or slight else tested
-        groups = modes if tested is None else compact(2 * tested + modes)
+        groups = modes if tested is None else cut_in_two(tested, modes)
         if planned and not _count(planned[0]) / MOST_LEFT <= _count(groups) <= MOST_LEFT * len(
             sizes
         ):
