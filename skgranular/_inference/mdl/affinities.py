@@ -12,7 +12,7 @@ from skgranular._base.compiled import inlined, kernel
 from skgranular._inference.mdl.network import ALL, INNER, LEVEL, PRECISION, Network
 from skgranular._inference.mdl.prior import Prior
 
-MOST_CELLS = 2**18  # A larger table would not stay in the cache.
+MOST_CELLS = 2**20  # A larger table would not stay in the cache.
 
 
 class Affinities(NamedTuple):
@@ -49,27 +49,33 @@ def find_affinities(blocks: Network, prior: Prior, work: int) -> Affinities:
 
 
 @inlined
-def sum_fits(
-    affinities: Affinities,
-    network: Network,
-    unit: int,
-    touched: np.ndarray,
-    n_touched: int,
-    tally: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """Fill `affinities.fits` for a unit whose links have been tallied."""
-    links, scores, members, fits = affinities
+def fit_members(affinities: Affinities, network: Network, unit: int) -> None:
+    """Start the fits of a unit, from its members."""
+    _, _, members, fits = affinities
     for block in range(len(fits)):
         fits[block] = np.float32(network.sizes[unit]) * members[0, block]
     for column in range(len(members) - 1):
         if network.classes[unit, column]:
             _add_row(fits, network.classes[unit, column], members, column + 1)
-    for k in range(n_touched):
-        row = touched[0, k] * len(network.mates) + touched[1, k]
-        _add_row(fits, tally[row], links, row)
-        for column in range(len(scores)):
-            _add_row(fits, sums[row, LEVEL + column], scores[column], row)
+
+
+@inlined
+def fit_links(affinities: Affinities, far: int, count: int, scores: np.ndarray, at: int) -> None:
+    """Add links whose far ends are in row `far`, with the scores in row `at` of `scores`."""
+    _add_row(affinities.fits, count, affinities.links, far)
+    for column in range(len(affinities.scores)):
+        _add_row(affinities.fits, scores[at, LEVEL + column], affinities.scores[column], far)
+
+
+@inlined
+def take_fittest(fits: np.ndarray, families: np.ndarray, own: int) -> int:
+    """Return the fittest other block of the same family that is not yet taken, or else `own`."""
+    fittest, best, fits[own] = own, np.float32(-np.inf), -np.inf
+    for block in range(len(fits)):
+        if fits[block] > best and families[block] == families[own]:
+            fittest, best = block, fits[block]
+    fits[fittest] = -np.inf
+    return fittest
 
 
 @inlined

@@ -10,7 +10,7 @@ import numpy as np
 
 from skgranular._base.compiled import inlined, int64
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
-from skgranular._inference.mdl.affinities import Affinities, sum_fits
+from skgranular._inference.mdl.affinities import Affinities, fit_links, fit_members, take_fittest
 from skgranular._inference.mdl.network import LEVEL, Network, count_at
 from skgranular._inference.tables import advance, below
 
@@ -100,26 +100,18 @@ def nominate(
     elif 5 * home > 3 * n_links:
         pass
     elif len(affinities.fits):
-        sum_fits(affinities, network, unit, touched, n_touched, tally, sums)
-        affinities.fits[own] = -np.inf
+        fit_members(affinities, network, unit)
+        for k in range(n_touched):
+            far = touched[0, k] * n_sides + touched[1, k]
+            fit_links(affinities, far, tally[far], sums, far)
         for _ in range(N_FITTEST):
-            block = _take_fittest(affinities.fits, blocks.modes, own)
+            block = take_fittest(affinities.fits, blocks.modes, own)
             found = _list_once(candidates, found, blocks.modes, block)
     else:
         for _ in range(N_WALKS + min(n_links // 8, 2 * N_WALKS)):
             block, random = _walk(network, labels, unit, tally, n_blocks, random)
             found = _list_once(candidates, found, blocks.modes, block)
     return found, random
-
-
-@inlined
-def _take_fittest(fits: np.ndarray, modes: np.ndarray, own: int) -> int:
-    fittest, best = own, np.float32(-np.inf)
-    for block in range(len(fits)):
-        if fits[block] > best and modes[block] == modes[own]:
-            fittest, best = block, fits[block]
-    fits[fittest] = -np.inf
-    return fittest
 
 
 @inlined

@@ -4,9 +4,17 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._inference.labels import compact
+from skgranular._inference.mdl.affinities import (
+    Affinities,
+    find_affinities,
+    fit_links,
+    fit_members,
+    take_fittest,
+)
 from skgranular._inference.mdl.merge_costs import between_cost, own_cost, rows_cost
 from skgranular._inference.mdl.network import (
     ALL,
@@ -23,7 +31,8 @@ from skgranular._inference.tables import (
 
 FEW_BLOCKS = 24  # Up to this many, every pair is tried.
 N_NEAREST = 2
-N_WALKS = 5
+N_FITTEST = 2
+N_WALKS = 5  # in place of the fittest, among too many blocks
 ENTRIES_PER_CALL = 10**6  # Python, and so Ctrl-C, gets a turn after this many.
 
 
@@ -50,10 +59,11 @@ def best_merges(
     np.cumsum(blocks.counts, out=running[1:])
     places = np.zeros(len(blocks.indptr) - 1, dtype=np.int64)
     alone, tried = np.full(n_blocks, np.nan), np.full(n_blocks, -1, dtype=np.int64)
+    affinities = find_affinities(blocks, prior, 0 if n_blocks <= FEW_BLOCKS else 4 * blocks.work)
     step = max(1, ENTRIES_PER_CALL * n_blocks // blocks.work)
     for first in range(0, n_blocks, step):
         _try_merges(
-            blocks, prior, simple, families, alike, running, places, alone, tried, first,
+            blocks, prior, affinities, simple, families, alike, running, places, alone, tried, first,
             min(first + step, n_blocks), int(rng.integers(2**31)), LOG_FACTORIALS, partners, costs,
         )  # fmt: skip
         pause()
@@ -66,17 +76,29 @@ def best_merges(
 
 def pair_off(
     partners: np.ndarray, costs: np.ndarray, sizes: np.ndarray, at_least: int, at_most: int
-) -> tuple[np.ndarray, int]:
+) -> np.ndarray:
     """Choose merges, cheapest first: those that pay, but within the given numbers.
 
-    Returns each block's new label, and the number of merges. A cost holds only while both blocks
+    Returns each block's new label. A cost holds only while both blocks
     are about as they were, so a block takes one partner or several small ones, and more only to
     reach `at_least`.
     """
     hosts = np.arange(len(partners), dtype=np.int64)
     order = np.argsort(costs, kind="stable")[: 2 * at_most]
-    done = _pair_off(order, partners, costs, sizes, at_least, at_most, 0 * sizes, hosts)
-    return compact(hosts), done
+    _pair_off(order, partners, costs, sizes, at_least, at_most, 0 * sizes, hosts)
+    return compact(hosts)
+
+
+def cost_of_merges(partners: np.ndarray, costs: np.ndarray, hosts: np.ndarray) -> float:
+    """Add up the costs of the merges that `pair_off` chose, a mutual choice once."""
+    blocks = np.arange(len(partners))
+    twice = (partners[partners] == blocks) & (partners <= blocks)
+    return float(costs[(hosts == hosts[partners]) & ~twice].sum())
+
+
+def naming_costs(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the cost of saying who is in which of two blocks of these sizes."""
+    return gammaln(first + second + 1) - gammaln(first + 1) - gammaln(second + 1)
 
 
 @kernel
@@ -89,7 +111,7 @@ def _pair_off(
     at_most: int,
     taken_in: np.ndarray,
     hosts: np.ndarray,
-) -> int:
+) -> None:
     done = 0
     for turn in range(2):
         for r in order:
@@ -110,13 +132,13 @@ def _pair_off(
                 hosts[guest] = host
                 taken_in[host] += sizes[guest]
                 done += 1
-    return done
 
 
 @kernel
 def _try_merges(
     blocks: Network,
     prior: Prior,
+    affinities: Affinities,
     simple: bool,
     families: np.ndarray,
     alike: np.ndarray,
@@ -133,10 +155,17 @@ def _try_merges(
 ) -> None:
     indptr, indices, counts, mates = blocks.indptr, blocks.indices, blocks.counts, blocks.mates
     n_blocks, n_sides = len(partners), len(mates)
+    n_attempts = 1 + N_NEAREST + (N_FITTEST if len(affinities.fits) else N_WALKS)
     for r in range(first, last):
         start, stop = indptr[r * n_sides], indptr[(r + 1) * n_sides]
         tried[r] = r
-        for attempt in range(r if n_blocks <= FEW_BLOCKS else 1 + N_NEAREST + N_WALKS):
+        if len(affinities.fits):
+            fit_members(affinities, blocks, r)
+            for side in range(n_sides):
+                for entry in range(indptr[r * n_sides + side], indptr[r * n_sides + side + 1]):
+                    far = indices[entry] * n_sides + mates[side]
+                    fit_links(affinities, far, counts[entry], blocks.scores, entry)
+        for attempt in range(r if n_blocks <= FEW_BLOCKS else n_attempts):
             s = alike[r]
             if n_blocks <= FEW_BLOCKS:
                 s = attempt
@@ -154,6 +183,8 @@ def _try_merges(
                         and families[t] == families[r]
                     ):
                         s, closest = t, pull * pull / outer
+            elif attempt and len(affinities.fits):
+                s = take_fittest(affinities.fits, families, r)
             elif attempt and stop > start:
                 for _ in range(4):
                     random = advance(random)

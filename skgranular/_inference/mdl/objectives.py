@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.counts import Choices, counts_cost, expected_counts
 from skgranular._inference.mdl.degrees import classes_cost
 from skgranular._inference.mdl.description_length import Data, Layers, layers_cost, links_cost
@@ -45,6 +46,13 @@ class Partition:
     def under(self, tower: Sequence[np.ndarray]) -> "Partition":
         """Return the same blocks under other layers."""
         return Partition(self.objective, self.labels, tower, self.blocks)
+
+    def merged(self, hosts: np.ndarray) -> "Partition":
+        """Return the partition in which blocks with the same host, and so parent, are one."""
+        if hosts.max() + 1 == self.n_blocks:
+            return self
+        tower = self.tower and [parents_in(hosts, self.tower[0]), *self.tower[1:]]
+        return Partition(self.objective, hosts[self.labels], tower, contract(self.blocks, hosts))
 
     @property
     def cost(self) -> float:

@@ -79,6 +79,9 @@ def _one_round(chain: Chain) -> None:
     for _ in range(1 + (careful and chain.n_idle > 0)):
         partition = chain.split(partition, 0.5 if few and chain.n_idle else SHARE_BY_DEGREE)
         partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
-        shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
+        shrunk = chain.shrink(partition)
+        if chain.n_idle and not chain.small:
+            shrunk = chain.merge_ahead(shrunk)
+        shrunk = chain.record(chain.move_groups(shrunk))
     if chain.small:
         chain.descend(shrunk)

@@ -106,6 +106,8 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
         _refine_with_layers(plain, rival, n_threads)
     else:
+        if plain.best_cost < rival:
+            plain.record(plain.relax(plain.best, cooling(0, 0, 2)))
         plain.n_rounds, plain.n_idle = corrected.n_rounds, corrected.n_idle
 
 
