@@ -88,10 +88,10 @@ class Chain:
             network, labels, blocks, prior, temperatures, self.rng, enough, self.monitor.check
         )[0]
 
-    def split(self, partition: Partition, share_by_degree: float) -> Partition:
-        """Cut the blocks in two: by whom their members link to, or some by their degrees."""
+    def split(self, partition: Partition, by_degree: np.ndarray | bool = False) -> Partition:
+        """Cut the blocks in two: by whom their members link to, or those marked by degree."""
         labels, tower = partition.labels, partition.tower
-        by_degree = (self.rng.random(partition.n_blocks) < share_by_degree)[labels]
+        by_degree = np.broadcast_to(by_degree, partition.n_blocks)[labels]
         scores = np.zeros(len(labels))
         if by_degree.any():
             scores = degree_scores(self.network, labels, self.rng)

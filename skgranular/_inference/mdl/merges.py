@@ -63,8 +63,9 @@ def best_merges(
     step = max(1, ENTRIES_PER_CALL * n_blocks // blocks.work)
     for first in range(0, n_blocks, step):
         _try_merges(
-            blocks, prior, affinities, simple, families, alike, running, places, alone, tried, first,
-            min(first + step, n_blocks), int(rng.integers(2**31)), LOG_FACTORIALS, partners, costs,
+            blocks, prior, affinities, simple, families, alike, running, places, alone, tried,
+            first, min(first + step, n_blocks), int(rng.integers(2**31)), LOG_FACTORIALS,
+            partners, costs,
         )  # fmt: skip
         pause()
     saving = math.log((n_nodes - n_blocks + 1) / (n_blocks - 1) ** 2 * (n_blocks + 1) / n_blocks)

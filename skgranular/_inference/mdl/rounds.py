@@ -13,6 +13,7 @@ from skgranular._inference.search import merged_paths
 from skgranular._inference.tables import cooling
 
 SHARE_BY_DEGREE = 0.15
+GOLDEN = (5**0.5 - 1) / 2
 MOST_PARENTS = 1_000  # Moves hold a full table of the blocks' parents.
 
 
@@ -75,9 +76,13 @@ def _one_round(chain: Chain) -> None:
     # A graph whose first round gains nothing is spared the slower, warm sweeps.
     warm = chain.n_rounds > chain.n_idle or chain.small
     careful = few and chain.modest
+    share_by_degree = 0.5 if few and chain.n_idle else SHARE_BY_DEGREE
+    share_by_degree *= not chain.network.complete
     # Several groups in one block may gain from being parted only all at once.
     for _ in range(1 + (careful and chain.n_idle > 0)):
-        partition = chain.split(partition, 0.5 if few and chain.n_idle else SHARE_BY_DEGREE)
+        # The blocks take turns, so that none goes two rounds without a cut by its links.
+        turns = GOLDEN * (np.arange(partition.n_blocks) + chain.n_rounds) % 1
+        partition = chain.split(partition, turns < share_by_degree)
         partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
         shrunk = chain.shrink(partition)
         if chain.n_idle and not chain.small:

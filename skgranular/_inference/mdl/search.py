@@ -94,7 +94,7 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     partition = plain.record(Partition(plain.objective, found.labels, found.tower, found.blocks))
     # What the corrected model puts down to the nodes' degrees may be a core and a periphery.
     if partition.cost > rival and found.n_blocks <= FEW_BLOCKS and not plain.is_fixed:
-        halves = plain.split(partition, 1.0)
+        halves = plain.split(partition, by_degree=True)
         if plain.small or halves.cost < rival + HOPELESS * corrected.scale:
             plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
     # Its code for dense blocks wastes less, so it may part what the corrected model leaves whole.

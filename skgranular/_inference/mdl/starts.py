@@ -45,7 +45,7 @@ def _from_groups_or_cuts(chain: Chain) -> None:
             chain.descend(chain.relax(few, cooling(0, 0, 3)))
     if faint and chain.fewest > chain.coarsest.n_blocks:
         # Blocks are asked for, and the degrees may be all that there is to go by.
-        chain.descend(grow(chain, chain.record(chain.split(chain.coarsest, 1.0))))
+        chain.descend(grow(chain, chain.record(chain.split(chain.coarsest, by_degree=True))))
     if faint or chain.small:
         chain.descend(grow(chain, chain.coarsest))
 
@@ -61,17 +61,21 @@ def _from_random(chain: Chain) -> Partition:
 
 
 def grow(chain: Chain, partition: Partition) -> Partition:
-    """Double the blocks until that has twice failed to pay, or has passed the most allowed."""
+    """Double the blocks until that has twice failed to pay, or has passed the most allowed.
+
+    Doublings along noise lose alike. If the loss falls, many groups may be about to part.
+    """
     low, high = chain.fewest, 2 * chain.settings.max_blocks
     lowest, failures = math.inf if low > partition.n_blocks else partition.cost, 0
-    cut = partition
-    while partition.n_blocks < low or (failures < 2 and partition.n_blocks < high):
+    cut, loss, hopeful = partition, 0.0, True
+    while partition.n_blocks < low or (hopeful and partition.n_blocks < high):
         # Where one cut explains nothing, as in a cycle of blocks, sweeps have only undone it.
-        before, cut = partition.n_blocks, chain.split(cut if failures else partition, 0.0)
-        n_warm = 4 * (failures > 0 and before <= 2)
+        before, cut = partition, chain.split(cut if failures else partition)
+        n_warm = 4 * (failures > 0 and before.n_blocks <= 2)
         partition = chain.record(chain.relax(cut, cooling(1.0, n_warm, 6)))
         failures = 0 if partition.cost < lowest else failures + 1
-        lowest = min(lowest, partition.cost)
-        if partition.n_blocks == before:
+        lowest, last_loss, loss = min(lowest, partition.cost), loss, partition.cost - before.cost
+        hopeful = failures < 2 or loss < 0.75 * last_loss
+        if partition.n_blocks == before.n_blocks:
             break
     return partition
