@@ -7,7 +7,7 @@ import numpy as np
 from skgranular._base.parallel import Monitor
 from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.groups import small_groups, tight_groups
-from skgranular._inference.mdl.merges import best_merges, cost_of_merges, naming_costs, pair_off
+from skgranular._inference.mdl.merges import best_merges, pair_off
 from skgranular._inference.mdl.moves import sweep
 from skgranular._inference.mdl.network import Network, contract
 from skgranular._inference.mdl.objectives import Objective, Partition
@@ -18,7 +18,6 @@ from skgranular._inference.tables import cooling
 
 SMALL_WORK = 4_000  # A graph this small gets the most thorough search; it is quick anyway.
 FEW_BLOCKS = 24  # So few are worth cutting with care.
-MOST_LOSSES = 4  # in a row, on a path of merges that may yet pay
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
 
 
@@ -134,33 +133,13 @@ class Chain:
 
     def merge(self, partition: Partition, at_least: int, at_most: int) -> Partition:
         """Make one round of the merges that pay, within the given numbers."""
-        partners, costs = self._best_merges(partition)
+        partners, costs = self.best_merges(partition)
         at_most = min(at_most, partition.n_blocks - self.fewest)
         return partition.merged(
             pair_off(partners, costs, partition.blocks.sizes, at_least, at_most)
         )
 
-    def merge_ahead(self, partition: Partition) -> Partition:
-        """Return the best partition on a path of merges, a few of which may lose.
-
-        Blocks that were cut along noise prop each other up, so that the first to merge loses and
-        the next gain more. Such a loss is small beside the cost of naming who is in which block.
-        """
-        best, change, n_losses = partition, 0.0, 0
-        while partition.n_blocks > self.fewest and n_losses < MOST_LOSSES:
-            (partners, costs), sizes = self._best_merges(partition), partition.blocks.sizes
-            relative = costs / naming_costs(sizes, sizes[partners])
-            if relative.min() > 1:
-                break
-            at_most = min(partition.n_blocks // 3 + 1, partition.n_blocks - self.fewest)
-            hosts = pair_off(partners, relative, sizes, 1, at_most)
-            change += cost_of_merges(partners, costs, hosts)
-            partition, n_losses = partition.merged(hosts), n_losses + 1
-            if change < 0:
-                best, change, n_losses = partition, 0.0, 0
-        return best
-
-    def _best_merges(self, partition: Partition) -> tuple[np.ndarray, np.ndarray]:
+    def best_merges(self, partition: Partition) -> tuple[np.ndarray, np.ndarray]:
         blocks, prior, simple = partition.blocks, partition.prior, self.objective.simple
         return best_merges(blocks, prior, simple, self.rng, self.monitor.check)
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._inference.labels import compact
@@ -88,18 +87,6 @@ def pair_off(
     order = np.argsort(costs, kind="stable")[: 2 * at_most]
     _pair_off(order, partners, costs, sizes, at_least, at_most, 0 * sizes, hosts)
     return compact(hosts)
-
-
-def cost_of_merges(partners: np.ndarray, costs: np.ndarray, hosts: np.ndarray) -> float:
-    """Add up the costs of the merges that `pair_off` chose, a mutual choice once."""
-    blocks = np.arange(len(partners))
-    twice = (partners[partners] == blocks) & (partners <= blocks)
-    return float(costs[(hosts == hosts[partners]) & ~twice].sum())
-
-
-def naming_costs(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Return the cost of saying who is in which of two blocks of these sizes."""
-    return gammaln(first + second + 1) - gammaln(first + 1) - gammaln(second + 1)
 
 
 @kernel

@@ -84,9 +84,6 @@ def _one_round(chain: Chain) -> None:
         turns = GOLDEN * (np.arange(partition.n_blocks) + chain.n_rounds) % 1
         partition = chain.split(partition, turns < share_by_degree)
         partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
-        shrunk = chain.shrink(partition)
-        if chain.n_idle and not chain.small:
-            shrunk = chain.merge_ahead(shrunk)
-        shrunk = chain.record(chain.move_groups(shrunk))
+        shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
     if chain.small:
         chain.descend(shrunk)

@@ -12,6 +12,7 @@ from skgranular._inference.mdl.description_length import Data, describe
 from skgranular._inference.mdl.nesting import find_tower
 from skgranular._inference.mdl.network import possible_ends
 from skgranular._inference.mdl.objectives import OfBlocks, Partition
+from skgranular._inference.mdl.pruning import prune
 from skgranular._inference.mdl.rounds import refine
 from skgranular._inference.mdl.starts import start
 from skgranular._inference.search import Settings, Solution, best_of
@@ -81,6 +82,7 @@ def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     # A pause would keep a large graph's last rounds from running side by side.
     enough = 3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf
     refine(chain, enough, rival, n_threads)
+    prune(chain)
     _add_layers(chain)
     before = chain.best.n_blocks
     refine(chain, rival=rival)

@@ -1,0 +1,56 @@
+"""Remove the blocks that sweeps have made out of noise, which no single merge would.
+
+Pieces of one group prop each other up, so that the first merge loses and the next gain more. And a
+block of strays from many groups pays to merge only once a sweep has sent them home.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from skgranular._inference.mdl.chain import Chain
+from skgranular._inference.mdl.merges import pair_off
+from skgranular._inference.mdl.objectives import Partition
+from skgranular._inference.tables import cooling
+
+MOST_LOSSES = 4  # in a row, on a path of merges that may yet pay
+
+
+def prune(chain: Chain) -> None:
+    """Merge at a loss and sweep, for as long as that clearly improves the best partition."""
+    while (before := chain.best).n_blocks > chain.fewest:
+        partners, costs = chain.best_merges(before)
+        trial = _merge_ahead(chain, before, partners, costs)
+        if trial is before:
+            trial = before.merged(pair_off(partners, costs, before.blocks.sizes, 1, 1))
+        chain.record(chain.relax(trial, cooling(0, 0, 3)))
+        if before.cost - chain.best_cost <= chain.negligible / 4:
+            return
+
+
+def _merge_ahead(
+    chain: Chain, partition: Partition, partners: np.ndarray, costs: np.ndarray
+) -> Partition:
+    """Return the best partition on a path of merges, a few of which may lose."""
+    best, change, n_losses = partition, 0.0, 0
+    while True:
+        sizes, spare = partition.blocks.sizes, partition.n_blocks - chain.fewest
+        # A cut along noise is worth little beside the cost of naming who is on which side.
+        others = sizes[partners]
+        relative = costs / (gammaln(sizes + others + 1) - gammaln(sizes + 1) - gammaln(others + 1))
+        if relative.min() > 1:
+            return best
+        hosts = pair_off(partners, relative, sizes, 1, min(len(sizes) // 3 + 1, spare))
+        change += _cost_of_merges(partners, costs, hosts)
+        partition, n_losses = partition.merged(hosts), n_losses + 1
+        if change < 0:
+            best, change, n_losses = partition, 0.0, 0
+        if n_losses == MOST_LOSSES or partition.n_blocks == chain.fewest:
+            return best
+        partners, costs = chain.best_merges(partition)
+
+
+def _cost_of_merges(partners: np.ndarray, costs: np.ndarray, hosts: np.ndarray) -> float:
+    """Add up the costs of the merges that were chosen, a mutual choice once."""
+    blocks = np.arange(len(partners))
+    twice = (partners[partners] == blocks) & (partners <= blocks)
+    return float(costs[(hosts == hosts[partners]) & ~twice].sum())
