@@ -23,10 +23,11 @@ def find_tower(
     """Add the best layer to the top for as long as one pays; return each layer's parents."""
     tower: list[np.ndarray] = []
     while blocks.n_units > 4 and len(blocks.indices):
-        objective = OfLayer(blocks, settings.granularity)
+        few = blocks.n_units <= FEW_BLOCKS
+        objective = OfLayer(blocks, settings.granularity, tempered=not few)
         free = dataclasses.replace(settings, min_blocks=1, max_blocks=blocks.n_units * 3 // 4)
         chain = Chain(objective, free, rng, monitor.without_bar())
-        if blocks.n_units <= FEW_BLOCKS:
+        if few:
             _merge_slowly(chain, chain.singletons())
         else:
             chain.descend(chain.relax(chain.small_groups(chain.network), cooling(0, 0, 3)))
@@ -40,20 +41,13 @@ def find_tower(
 
 
 def _merge_slowly(chain: Chain, partition: Partition) -> None:
-    """Cost each step of a path of merges, as tempered counts cannot tell where it should end."""
-    lowest, failures = math.inf, 0
-    while failures < 2 and partition.n_blocks > chain.fewest:
-        n_blocks = partition.n_blocks
-        if n_blocks <= chain.settings.max_blocks:
+    """Cost each step of a path of merges, until two in a row have lost."""
+    lowest, failures, most = math.inf, 0, chain.settings.max_blocks
+    while failures < 2 and (n_blocks := partition.n_blocks) > chain.fewest:
+        if n_blocks <= most:
             cost = chain.record(partition).cost
             lowest, failures = (cost, 0) if cost < lowest else (lowest, failures + 1)
-        step = max(
-            1,
-            n_blocks // (8 if n_blocks <= FEW_BLOCKS else 4),
-            n_blocks - chain.settings.max_blocks,
-        )
+        step = max(1, n_blocks // 8, n_blocks - most)
         partition = chain.merge(partition, step, step)
         if partition.n_blocks == n_blocks:
             return
-        if n_blocks > FEW_BLOCKS:
-            partition = chain.relax(partition, cooling(0, 0, 2))

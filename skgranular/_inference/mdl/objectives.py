@@ -123,18 +123,24 @@ class OfLayer:
     """The cost of some blocks and one layer above them, for partitions of the blocks.
 
     Moves and merges see the blocks as the nodes of a graph. The code learns from a cell as it
-    goes, so a large count tells the layer above less than its size, and is tempered.
+    goes, so a large count tells the layer above less than its size. `tempered` counts say better
+    whether a merge pays; the counts as they are say better which merge comes first.
     """
 
     corrected, simple = True, False
 
-    def __init__(self, blocks: Network, granularity: float) -> None:
+    def __init__(self, blocks: Network, granularity: float, tempered: bool) -> None:
         self.blocks, self.granularity = blocks, granularity
         self.guesses: Sequence[Choices] = [Choices()]
         self.class_prior = np.empty(0)
         flat = np.zeros(blocks.n_units, dtype=np.uint32)
         self.flat = layers_cost(blocks, [], granularity)
         self._choices = self.flat.choices
+        if blocks.scores.shape[1]:
+            blocks = blocks._replace(scores=weights_cost(blocks, flat)[1])
+        self.network = as_members(self._temper(blocks, flat) if tempered else blocks)
+
+    def _temper(self, blocks: Network, flat: np.ndarray) -> Network:
         prior = np.abs(expected_counts(blocks, flat, self.flat.above))
         prior = 1 + max(2 * self.flat.choices[0].concentration, 1) * prior
         # About how many of a cell's links the prior, and not its earlier links, accounts for.
@@ -142,9 +148,7 @@ class OfLayer:
         ends = np.zeros_like(blocks.ends)
         by_row = np.diff(np.append(0, counts.cumsum())[blocks.indptr])
         ends[:, :, ALL] = by_row.reshape(blocks.n_units, -1)
-        scores = weights_cost(blocks, flat)[1] if blocks.scores.shape[1] else blocks.scores
-        tempered = blocks._replace(counts=counts.astype(np.uint32), ends=ends, scores=scores)
-        self.network = as_members(tempered)
+        return blocks._replace(counts=counts.astype(np.uint32), ends=ends)
 
     def cost(self, partition: Partition) -> float:
         if partition.n_blocks == self.blocks.modes.max() + 1:

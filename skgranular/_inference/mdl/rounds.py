@@ -85,5 +85,6 @@ def _one_round(chain: Chain) -> None:
         partition = chain.split(partition, turns < share_by_degree)
         partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
         shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
-    if chain.small:
+    # A second cut may leave splinters that prop each other up.
+    if chain.small or (careful and shrunk.n_blocks > 2 * chain.best.n_blocks):
         chain.descend(shrunk)

@@ -84,10 +84,19 @@ def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     refine(chain, enough, rival, n_threads)
     prune(chain)
     _add_layers(chain)
-    before = chain.best.n_blocks
-    refine(chain, rival=rival)
-    if abs(chain.best.n_blocks - before) > (before // 2 if before > FEW_BLOCKS else 0):
+    while True:
+        before = chain.best
+        refine(chain, rival=rival)
+        # The layers of many blocks take long to find, and outlast small changes below them.
+        few, cost = before.n_blocks <= FEW_BLOCKS, chain.best_cost
+        if chain.best is before or not (
+            few or abs(chain.best.n_blocks - before.n_blocks) > before.n_blocks // 2
+        ):
+            return
         _add_layers(chain)
+        if not (few and chain.modest and cost - chain.best_cost > chain.negligible):
+            return
+        chain.n_idle = 0
 
 
 def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) -> None:
