@@ -37,18 +37,20 @@ def _outer(ends: np.ndarray, r: int, s: int, side: int) -> int:
 
 @inlined
 def _crowding(blocks: Network, corrected: bool, r: int, s: int, side: int) -> float:
-    """The chance that two of the ends on a side are at one member."""
-    if corrected:
-        return (
-            _total(blocks.ends, r, s, side, TWICE)
-            / max(_total(blocks.ends, r, s, side, ALL), 1) ** 2
-        )
-    return 1 / (blocks.sizes[r] + (blocks.sizes[s] if s >= 0 else 0))
+    """The block's factor in the chance that two links of a cell would join the same pair."""
+    if not corrected:
+        return 1 / (blocks.sizes[r] + (blocks.sizes[s] if s >= 0 else 0))
+    ends = max(_total(blocks.ends, r, s, side, ALL), 1)
+    same_member = _total(blocks.ends, r, s, side, TWICE) / ends**2
+    # Ends are dealt out first, and no partner is dealt two for one member.
+    return same_member * (1 - same_member - 1 / ends)
 
 
 @inlined
-def _no_repeats(links: float, density: float) -> float:
+def _no_repeats(links: float, density: float, corrected: bool) -> float:
     """About what `placement` saves on a cell by ruling out repeated links."""
+    if corrected:  # A high figure comes from a few hubs, whose links are few of the cell's.
+        return links * density / (2 + 2 * density)
     return links * min(density * (1 + density * density) / 2, 1.0)
 
 
@@ -86,7 +88,8 @@ def own_cost(
         if simple and inner:
             alone = self_pairs / (here * there) if terms.corrected else 1 / size
             density = inner * _crowding(blocks, terms.corrected, r, s, side) / (1 - alone)
-            cost -= _no_repeats(inner / 2, density * _crowding(blocks, terms.corrected, r, s, mate))
+            density *= _crowding(blocks, terms.corrected, r, s, mate)
+            cost -= _no_repeats(inner / 2, density, terms.corrected)
     if terms.class_strength:
         total, product = -log_rising(terms.class_strength, size), 1.0
         for column in range(len(prior.classes)):
@@ -108,7 +111,8 @@ def _cell_cost(
 ) -> float:
     """The cost of a cell made of one or two entries, short of its rising factorial."""
     scores, tilts = blocks.scores, prior.tilts
-    cost = 0.0 if blocks.complete else -_no_repeats(float(count), count * crowding)
+    saved = _no_repeats(float(count), count * crowding, prior.terms.corrected)
+    cost = 0.0 if blocks.complete else -saved
     if scores.shape[1]:
         both, n_sums = int64(second >= 0), scores.shape[1] - 1
         precision = scores[first, PRECISION] + both * scores[second, PRECISION]
