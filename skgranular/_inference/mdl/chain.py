@@ -50,6 +50,11 @@ class Chain:
         )
 
     @property
+    def careful(self) -> bool:
+        """Whether the graph and its blocks are small enough for the slower kinds of step."""
+        return self.modest and self.best.n_blocks <= FEW_BLOCKS
+
+    @property
     def converged(self) -> bool:
         return self.is_fixed or self.n_idle >= self.settings.patience
 

@@ -47,11 +47,14 @@ def _crowding(blocks: Network, corrected: bool, r: int, s: int, side: int) -> fl
 
 
 @inlined
-def _no_repeats(links: float, density: float, corrected: bool) -> float:
-    """About what `placement` saves on a cell by ruling out repeated links."""
-    if corrected:  # A high figure comes from a few hubs, whose links are few of the cell's.
-        return links * density / (2 + 2 * density)
-    return links * min(density * (1 + density * density) / 2, 1.0)
+def _no_repeats(links: float, density: float, share_linked: float) -> float:
+    """About what `placement` saves on a cell by ruling out repeated links.
+
+    The `density` that links meet exceeds the share of linked pairs where a few members have many
+    links. Those are few of the cell's, so the excess saves less.
+    """
+    even = min(density, share_linked)
+    return links * (even * (1 + even * even) + (density - even) / (1 + density)) / 2
 
 
 @inlined
@@ -89,7 +92,7 @@ def own_cost(
             alone = self_pairs / (here * there) if terms.corrected else 1 / size
             density = inner * _crowding(blocks, terms.corrected, r, s, side) / (1 - alone)
             density *= _crowding(blocks, terms.corrected, r, s, mate)
-            cost -= _no_repeats(inner / 2, density, terms.corrected)
+            cost -= _no_repeats(inner / 2, density, inner / (size * size - size))
     if terms.class_strength:
         total, product = -log_rising(terms.class_strength, size), 1.0
         for column in range(len(prior.classes)):
@@ -107,11 +110,11 @@ def own_cost(
 
 @inlined
 def _cell_cost(
-    blocks: Network, prior: Prior, first: int, second: int, count: int, crowding: float
+    blocks: Network, prior: Prior, first: int, second: int, count: int, crowding: float, pairs: int
 ) -> float:
     """The cost of a cell made of one or two entries, short of its rising factorial."""
     scores, tilts = blocks.scores, prior.tilts
-    saved = _no_repeats(float(count), count * crowding, prior.terms.corrected)
+    saved = _no_repeats(float(count), count * crowding, count / pairs)
     cost = 0.0 if blocks.complete else -saved
     if scores.shape[1]:
         both, n_sums = int64(second >= 0), scores.shape[1] - 1
@@ -133,6 +136,7 @@ def rows_cost(
     ends, mates = blocks.ends, blocks.mates
     corrected, parents = prior.terms.corrected, prior.parents
     n_sides, cost, total, product = len(mates), 0.0, 0.0, 1.0
+    size = blocks.sizes[r] + (blocks.sizes[s] if s >= 0 else 0)
     for side in range(n_sides):
         mate, outer = mates[side], _outer(ends, r, s, side)
         crowding = simple * _crowding(blocks, corrected, r, s, side)
@@ -151,7 +155,8 @@ def rows_cost(
                 mean = prior.rates[parents[r], side, parents[t]] * outer * _outer(ends, t, -1, mate)
                 total, product = add_log_rising(total, product, mean, count)
                 crowded = crowding * _crowding(blocks, corrected, t, -1, mate)
-                cost += _cell_cost(blocks, prior, entry, twin, count, crowded)
+                pairs = size * blocks.sizes[t]
+                cost += _cell_cost(blocks, prior, entry, twin, count, crowded, pairs)
     return cost if blocks.complete else cost - total - math.log(product)
 
 
@@ -178,5 +183,6 @@ def between_cost(
         if count:
             crowding = _crowding(blocks, terms.corrected, r, -1, side) * simple
             crowding *= _crowding(blocks, terms.corrected, s, -1, mate)
-            cost += _cell_cost(blocks, prior, entry, -1, count, crowding)
+            pairs = blocks.sizes[r] * blocks.sizes[s]
+            cost += _cell_cost(blocks, prior, entry, -1, count, crowding, pairs)
     return cost

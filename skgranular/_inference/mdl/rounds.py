@@ -75,16 +75,11 @@ def _one_round(chain: Chain) -> None:
         partition = partition.under([])
     # A graph whose first round gains nothing is spared the slower, warm sweeps.
     warm = chain.n_rounds > chain.n_idle or chain.small
-    careful = few and chain.modest
     share_by_degree = 0.5 if few and chain.n_idle else SHARE_BY_DEGREE
-    share_by_degree *= not chain.network.complete
-    # Several groups in one block may gain from being parted only all at once.
-    for _ in range(1 + (careful and chain.n_idle > 0)):
-        # The blocks take turns, so that none goes two rounds without a cut by its links.
-        turns = GOLDEN * (np.arange(partition.n_blocks) + chain.n_rounds) % 1
-        partition = chain.split(partition, turns < share_by_degree)
-        partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * careful))
-        shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
-    # A second cut may leave splinters that prop each other up.
-    if chain.small or (careful and shrunk.n_blocks > 2 * chain.best.n_blocks):
+    # The blocks take turns, so that none goes two rounds without a cut by its links.
+    turns = GOLDEN * (np.arange(partition.n_blocks) + chain.n_rounds) % 1
+    partition = chain.split(partition, (turns < share_by_degree) & (not chain.network.complete))
+    partition = chain.relax(partition, cooling(1.0, 2 * warm, 1 + 4 * chain.careful))
+    shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
+    if chain.small:
         chain.descend(shrunk)

@@ -89,14 +89,38 @@ def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
         refine(chain, rival=rival)
         # The layers of many blocks take long to find, and outlast small changes below them.
         few, cost = before.n_blocks <= FEW_BLOCKS, chain.best_cost
-        if chain.best is before or not (
-            few or abs(chain.best.n_blocks - before.n_blocks) > before.n_blocks // 2
-        ):
+        changed = abs(chain.best.n_blocks - before.n_blocks) > before.n_blocks // 2
+        if changed or (few and chain.best is not before):
+            _add_layers(chain)
+        if not (chain.careful and not chain.is_fixed):
             return
-        _add_layers(chain)
-        if not (few and chain.modest and cost - chain.best_cost > chain.negligible):
+        _deepen(chain)
+        if cost - chain.best_cost <= chain.negligible + 1e-9:
             return
         chain.n_idle = 0
+
+
+def _deepen(chain: Chain) -> None:
+    """Cut each block in four, as the children of a new layer.
+
+    Several groups in one block may gain only from being parted all at once, and under a parent.
+    """
+    best = chain.best
+    if best.n_blocks >= chain.settings.max_blocks:
+        return
+    partition = best.under([np.arange(best.n_blocks, dtype=np.uint32), *best.tower])
+    for _ in range(2):
+        partition = chain.relax(chain.split(partition), cooling(1.0, 2, 3))
+    partition = chain.shrink(partition)
+    while partition.n_blocks > best.n_blocks:
+        fewer = chain.shrink(partition, max(best.n_blocks, partition.n_blocks * 4 // 5))
+        if fewer.cost >= partition.cost:
+            break
+        partition = fewer
+    if best.n_blocks < partition.n_blocks:
+        chain.record(
+            partition.under(find_tower(partition.blocks, chain.settings, chain.rng, chain.monitor))
+        )
 
 
 def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) -> None:
@@ -106,7 +130,8 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     # What the corrected model puts down to the nodes' degrees may be a core and a periphery.
     if partition.cost > rival and found.n_blocks <= FEW_BLOCKS and not plain.is_fixed:
         halves = plain.split(partition, by_degree=True)
-        if plain.small or halves.cost < rival + HOPELESS * corrected.scale:
+        reach = max(HOPELESS * corrected.scale, (partition.cost - rival) / 4 * plain.modest)
+        if plain.small or halves.cost < rival + reach:
             plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
     # Its code for dense blocks wastes less, so it may part what the corrected model leaves whole.
     # Where degrees are uneven, though, it would only cut them into bands.
@@ -114,7 +139,17 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     if crowded:
         start(plain)
     quick = found.n_blocks <= FEW_BLOCKS and plain.modest
-    if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
+    if (
+        plain.small
+        or crowded
+        or plain.best_cost
+        < rival
+        - (
+            -HOPELESS / 2 * corrected.scale * (plain.best.n_blocks > found.n_blocks)
+            if quick
+            else 5 * plain.negligible
+        )
+    ):
         _refine_with_layers(plain, rival, n_threads)
     else:
         if plain.best_cost < rival:
