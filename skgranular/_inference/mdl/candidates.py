@@ -16,7 +16,6 @@ from skgranular._inference.tables import advance, below
 
 FEW_BLOCKS = 5  # Up to this many, a unit tries them all.
 N_NEAREST = 3  # or only one, beside the fittest
-N_FITTEST = 2
 N_WALKS = 2  # and up to twice as many again for a unit with many links
 MOST_CANDIDATES = 2 + max(FEW_BLOCKS, N_NEAREST + 3 * N_WALKS)
 
@@ -104,9 +103,10 @@ def nominate(
         for k in range(n_touched):
             far = touched[0, k] * n_sides + touched[1, k]
             fit_links(affinities, far, tally[far], sums, far)
-        for _ in range(N_FITTEST):
-            block = take_fittest(affinities.fits, blocks.modes, own)
-            found = _list_once(candidates, found, blocks.modes, block)
+        for k in range(found):
+            affinities.fits[candidates[k]] = -np.inf
+        block = take_fittest(affinities.fits, blocks.modes, own)
+        found = _list_once(candidates, found, blocks.modes, block)
     else:
         for _ in range(N_WALKS + min(n_links // 8, 2 * N_WALKS)):
             block, random = _walk(network, labels, unit, tally, n_blocks, random)

@@ -28,9 +28,9 @@ from skgranular._inference.tables import (
     below,
 )
 
-FEW_BLOCKS = 24  # Up to this many, every pair is tried.
+FEW_BLOCKS = 12  # Up to this many, every pair is tried.
 N_NEAREST = 2
-N_FITTEST = 2
+N_FITTEST = 1
 N_WALKS = 5  # in place of the fittest, among too many blocks
 ENTRIES_PER_CALL = 10**6  # Python, and so Ctrl-C, gets a turn after this many.
 
