@@ -23,7 +23,7 @@ def prune(chain: Chain) -> None:
         if trial is before:
             trial = before.merged(pair_off(partners, costs, before.blocks.sizes, 1, 1))
         chain.record(chain.relax(trial, cooling(0, 0, 3)))
-        if before.cost - chain.best_cost <= chain.negligible / 4:
+        if before.cost - chain.best_cost <= chain.negligible / 2:
             return
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._inference.mdl.chain import FEW_BLOCKS, Chain
+from skgranular._inference.mdl.objectives import Partition
 from skgranular._inference.search import merged_paths
 from skgranular._inference.tables import cooling
 
@@ -19,31 +20,34 @@ MOST_PARENTS = 1_000  # Moves hold a full table of the blocks' parents.
 
 def refine(
     chain: Chain, enough: float = -math.inf, rival: float = math.inf, n_threads: int = 1
-) -> None:
+) -> list[Partition]:
     """Split and merge the best partition until `patience` rounds in a row gain nothing.
 
     It pauses after a round that gains no more than `enough`, and gives up once its gains
-    cannot close the gap to a `rival` cost.
+    cannot close the gap to a `rival` cost. Returns what the rounds made after the last gain.
     """
+    rejected: list[Partition] = []
     while not chain.converged and chain.n_rounds < chain.settings.max_iter:
         with closing(_next_rounds(chain, n_threads)) as rounds:
-            for fork in rounds:
+            for fork, outcome in rounds:
                 gain = chain.best_cost - fork.best_cost
                 chain.path = merged_paths([chain.path, fork.path])
                 if gain > 0:
                     chain.best, chain.best_cost = fork.best, fork.best_cost
                     chain.objective = fork.objective
+                rejected = [] if gain > 0 else [*rejected, outcome]
                 chain.n_rounds += 1
                 chain.n_idle = 0 if gain > chain.negligible + 1e-9 else chain.n_idle + 1
                 if chain.best_cost - rival > 3 * gain + 20:
                     chain.n_idle = chain.settings.patience
                 if gain <= enough:
-                    return
+                    return rejected
                 if chain.converged or not chain.n_idle:
                     break
+    return rejected
 
 
-def _next_rounds(chain: Chain, n_threads: int) -> Generator[Chain, None, None]:
+def _next_rounds(chain: Chain, n_threads: int) -> Generator[tuple[Chain, Partition], None, None]:
     """Yield the outcomes of the next rounds, each on the premise that those before it fail.
 
     So they all start from the same partition, and threads can run them side by side.
@@ -59,17 +63,16 @@ def _next_rounds(chain: Chain, n_threads: int) -> Generator[Chain, None, None]:
         yield from forks
 
 
-def _fork(chain: Chain, monitor: Monitor, seed: int, ahead: int) -> Chain:
-    """Return a copy that has made the round which is so many failures `ahead`."""
+def _fork(chain: Chain, monitor: Monitor, seed: int, ahead: int) -> tuple[Chain, Partition]:
+    """Return a copy that has made the round which is so many failures `ahead`, and its outcome."""
     fork = copy.copy(chain)
     fork.objective, fork.monitor, fork.path = copy.copy(chain.objective), monitor, {}
     fork.rng = np.random.default_rng([seed, ahead])
     fork.n_rounds, fork.n_idle = chain.n_rounds + ahead, chain.n_idle + ahead
-    _one_round(fork)
-    return fork
+    return fork, _one_round(fork)
 
 
-def _one_round(chain: Chain) -> None:
+def _one_round(chain: Chain) -> Partition:
     partition, few = chain.best, chain.best.n_blocks <= FEW_BLOCKS
     if partition.tower and partition.tower[0].max() >= MOST_PARENTS:
         partition = partition.under([])
@@ -83,3 +86,4 @@ def _one_round(chain: Chain) -> None:
     shrunk = chain.record(chain.move_groups(chain.shrink(partition)))
     if chain.small:
         chain.descend(shrunk)
+    return shrunk

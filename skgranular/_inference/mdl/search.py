@@ -9,11 +9,9 @@ import scipy.sparse as sp
 from skgranular._base.parallel import Monitor, run_tasks, thread_count
 from skgranular._inference.mdl.chain import FEW_BLOCKS, SMALL_WORK, Chain
 from skgranular._inference.mdl.description_length import Data, describe
-from skgranular._inference.mdl.nesting import find_tower
 from skgranular._inference.mdl.network import possible_ends
 from skgranular._inference.mdl.objectives import OfBlocks, Partition
-from skgranular._inference.mdl.pruning import prune
-from skgranular._inference.mdl.rounds import refine
+from skgranular._inference.mdl.stages import LARGE_WORK, refine_with_layers
 from skgranular._inference.mdl.starts import start
 from skgranular._inference.search import Settings, Solution, best_of
 from skgranular._inference.tables import cooling
@@ -21,7 +19,6 @@ from skgranular._inference.tables import cooling
 # Sweeps have not been seen to close a gap of a larger share of the cost.
 HOPELESS = 0.02
 CROWDED = 0.2  # the share of linked pairs from which the plain model gets a start of its own
-LARGE_WORK = 500_000
 
 
 class _Graph(NamedTuple):
@@ -66,7 +63,7 @@ def _restart(
     corrected = settings.degree_corrected is not False and not nodes.complete
     chains = [chain := new_chain(corrected)]
     start(chain)
-    _refine_with_layers(chain, math.inf, n_threads)
+    refine_with_layers(chain, math.inf, n_threads)
     if corrected and settings.degree_corrected is None:
         chains.insert(0, new_chain(False))
         _challenge(
@@ -75,52 +72,6 @@ def _restart(
     best = best_of(_solution(chain, graph.data.preamble) for chain in chains)
     best.degree_corrected |= bool(settings.degree_corrected)
     return best
-
-
-def _refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
-    """Layers make a block cheaper, so the last rounds are made under them."""
-    # A pause would keep a large graph's last rounds from running side by side.
-    enough = 3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf
-    refine(chain, enough, rival, n_threads)
-    prune(chain)
-    _add_layers(chain)
-    while True:
-        before = chain.best
-        refine(chain, rival=rival)
-        # The layers of many blocks take long to find, and outlast small changes below them.
-        few, cost = before.n_blocks <= FEW_BLOCKS, chain.best_cost
-        changed = abs(chain.best.n_blocks - before.n_blocks) > before.n_blocks // 2
-        if changed or (few and chain.best is not before):
-            _add_layers(chain)
-        if not (chain.careful and not chain.is_fixed):
-            return
-        _deepen(chain)
-        if cost - chain.best_cost <= chain.negligible + 1e-9:
-            return
-        chain.n_idle = 0
-
-
-def _deepen(chain: Chain) -> None:
-    """Cut each block in four, as the children of a new layer.
-
-    Several groups in one block may gain only from being parted all at once, and under a parent.
-    """
-    best = chain.best
-    if best.n_blocks >= chain.settings.max_blocks:
-        return
-    partition = best.under([np.arange(best.n_blocks, dtype=np.uint32), *best.tower])
-    for _ in range(2):
-        partition = chain.relax(chain.split(partition), cooling(1.0, 2, 3))
-    partition = chain.shrink(partition)
-    while partition.n_blocks > best.n_blocks:
-        fewer = chain.shrink(partition, max(best.n_blocks, partition.n_blocks * 4 // 5))
-        if fewer.cost >= partition.cost:
-            break
-        partition = fewer
-    if best.n_blocks < partition.n_blocks:
-        chain.record(
-            partition.under(find_tower(partition.blocks, chain.settings, chain.rng, chain.monitor))
-        )
 
 
 def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) -> None:
@@ -138,30 +89,18 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
     if crowded:
         start(plain)
-    quick = found.n_blocks <= FEW_BLOCKS and plain.modest
-    if (
-        plain.small
-        or crowded
-        or plain.best_cost
-        < rival
-        - (
-            -HOPELESS / 2 * corrected.scale * (plain.best.n_blocks > found.n_blocks)
-            if quick
-            else 5 * plain.negligible
-        )
-    ):
-        _refine_with_layers(plain, rival, n_threads)
+    if not (found.n_blocks <= FEW_BLOCKS and plain.modest):
+        to_beat = rival - 5 * plain.negligible
+    elif plain.best.n_blocks > found.n_blocks:  # Cuts that have begun to pay may go on.
+        to_beat = rival + HOPELESS / 2 * corrected.scale
+    else:
+        to_beat = rival
+    if plain.small or crowded or plain.best_cost < to_beat:
+        refine_with_layers(plain, rival, n_threads)
     else:
         if plain.best_cost < rival:
             plain.record(plain.relax(plain.best, cooling(0, 0, 2)))
         plain.n_rounds, plain.n_idle = corrected.n_rounds, corrected.n_idle
-
-
-def _add_layers(chain: Chain) -> None:
-    best = chain.best
-    tower = find_tower(best.blocks, chain.settings, chain.rng, chain.monitor)
-    if tower or best.tower:
-        chain.record(best.under(tower))
 
 
 def _solution(chain: Chain, preamble: float) -> Solution:
