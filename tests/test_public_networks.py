@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_mutual_info_score
-from sklearn.model_selection import GridSearchCV, KFold, StratifiedKFold, cross_val_score
+from sklearn.model_selection import (
+    GridSearchCV,
+    KFold,
+    RepeatedStratifiedKFold,
+    StratifiedKFold,
+    cross_val_score,
+)
 from sklearn.pipeline import make_pipeline
 
 from skgranular import (
@@ -183,8 +189,9 @@ def test_the_three_workflows_on_world_trade(data_dir):
 
     positions = graph.node_data["World_system"]
     pipeline = make_pipeline(MultiplexPipeline(random_state=0), LogisticRegression())
+    shuffled = RepeatedStratifiedKFold(n_splits=5, n_repeats=2, random_state=0)
     commonest = np.bincount(positions).max() / len(positions)
-    assert cross_val_score(pipeline, graph.adjacency, positions).mean() > commonest
+    assert cross_val_score(pipeline, graph.adjacency, positions, cv=shuffled).mean() > commonest
 
     pairs, y = sample_pairs(graph, random_state=0)
     predictor = LinkPredictor(directed=True, n_estimators=2, random_state=0)

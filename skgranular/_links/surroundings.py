@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from skgranular._base.compiled import kernel
 from skgranular._graph.matrix import row_of_entries
 from skgranular._links.paths import Neighbours, as_matrix, count_paths
-from skgranular._multiplex.profiles import damped_svd
+from skgranular._multiplex.factoring import damped_svd
 
 RANK = 32
 _ONWARD = 0.85  # The chance that a walk takes another step.

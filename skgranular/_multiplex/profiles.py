@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from sklearn.utils.extmath import randomized_svd
 
 from skgranular._blocking.model import BlockModel
 from skgranular._graph.matrix import with_data
+from skgranular._multiplex.factoring import damped_svd, times
 
 RANK = 64
 MOST_BLOCK_COLUMNS = 128  # in a layer; further blocks share them
@@ -48,8 +48,8 @@ class Profiler(NamedTuple):
         around = abs(shares) @ relative_logs(degrees, degrees)
         return [
             to_blocks.toarray(),
-            1.7 * _unit_rows(shares @ self.directions),
-            1.4 * _unit_rows(shares @ self.regions),
+            1.7 * _unit_rows(times(shares, self.directions)),
+            1.4 * _unit_rows(times(shares, self.regions)),
             np.column_stack([relative_logs(counts, degrees), around, counts == 0]),
         ]
 
@@ -84,11 +84,9 @@ def fit_profiler(
     unit = float(np.median(abs(model.weighted_adjacency().data))) if is_weighted else 1.0
     either = _either_way(tempered(model.weighted_adjacency(), unit))
     _, values, vectors, (_, scales) = damped_svd(either, RANK, rng)
-    # The directions of a zero singular value are arbitrary.
-    vectors = vectors * (values > 1e-4 * values[0])
     step, places = _row_shares(either).astype(np.float32), _unit_rows(vectors * values)
-    places += step @ places
-    regions = places + step @ (step @ places)
+    places += times(step, places)
+    regions = places + times(step, times(step, places))
     directions = vectors / scales[:, None].astype(np.float32)
     return Profiler(list(layers), directions, regions, unit)
 
@@ -101,24 +99,6 @@ def tempered(matrix: sp.csr_array, unit: float) -> sp.csr_array:
 def relative_logs(counts: np.ndarray, fitted: np.ndarray) -> np.ndarray:
     """Return log(1 + counts) less its mean over the fitted nodes, or learners converge slowly."""
     return np.log1p(counts) - np.log1p(fitted).mean()
-
-
-def damped_svd(
-    matrix: sp.csr_array, rank: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Factor a square matrix with its degrees damped, so that neither hubs nor twigs take it over.
-
-    Returns the left vectors, the values, the right vectors, and the (2, n) scales by which the
-    rows and the columns were divided.
-    """
-    degrees = np.stack([abs(matrix).sum(axis=axis) for axis in (1, 0)])
-    scales = np.sqrt(degrees + (degrees[0].sum() + 1) / matrix.shape[0])
-    damped = sp.diags_array(1 / scales[0]) @ matrix @ sp.diags_array(1 / scales[1])
-    seed = int(rng.integers(2**31))
-    left, values, right = randomized_svd(
-        damped.astype(np.float32), min(rank, matrix.shape[0]), n_iter=5, random_state=seed
-    )
-    return left, values, right.T, scales
 
 
 def _either_way(matrix: sp.csr_array) -> sp.csr_array:

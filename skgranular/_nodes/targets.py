@@ -7,9 +7,11 @@ import scipy.sparse as sp
 
 from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import is_missing
+from skgranular._multiplex.factoring import times
 
 _N_FOLDS = 11
 _ONWARD, _WALK_STEPS = 0.8, 8
+_PRIOR = 0.1
 _GAIN = 1.5  # against the profile's columns, under a linear learner's penalty
 
 
@@ -57,16 +59,28 @@ class Spreader:
         self.members = sp.csr_array((np.ones(len(linked)), (linked, labels[linked])), shape=shape)
         self.kinds = [*self.near, "two_steps", "walks", "block"]
 
-    def sums(self, values: np.ndarray, rows: np.ndarray, signed: bool) -> np.ndarray:
-        """Return the (n_rows, n_kinds, n_columns) weighted sums of the nodes' `values`."""
-        near = [matrix if signed else abs(matrix) for matrix in self.near.values()]
-        walkers = near[0] @ values.astype(np.float32)
-        sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
-        sums.append(near[0][rows] @ walkers)
+    def means(self, values: np.ndarray, known: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Return the (n_rows, n_kinds, n_columns) means of the `known` nodes' values, shrunk."""
+        near, ones = list(self.near.values()), 1.0 * known[:, None]
+        if any((matrix.data < 0).any() for matrix in near):
+            sums = self._sums(near, values, rows)
+            support = self._sums([abs(matrix) for matrix in near], ones, rows)
+        else:
+            sums, support = np.split(self._sums(near, np.hstack([values, ones]), rows), [-1], 2)
+        return sums / (support + _PRIOR)
+
+    def _sums(self, near: list[sp.csr_array], values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        walkers = times(near[0], values)
+        sums, walks = (
+            [walkers[rows], *(matrix[rows] @ values for matrix in near[1:])],
+            walkers[rows],
+        )
         for step in range(1, _WALK_STEPS + 1):
-            walkers = near[0] @ walkers
+            walkers = times(near[0], walkers)
             walks += _ONWARD**step * walkers[rows]
-        # The scales set how many known nodes outweigh the prior, which counts as 0.1.
+            if step == 1:
+                sums.append(walkers[rows])
+        # The scales set how many known nodes outweigh the prior.
         return np.stack([*sums, 2 * walks, self.members[rows] @ (self.members.T @ values) / 20], 1)
 
 
@@ -106,6 +120,5 @@ def encode_targets(
         if standardise:
             spreads = departures[known].std(axis=0)
             departures /= np.where(spreads > 0, spreads, 1)
-        support = spreader.sums(1.0 * known[:, None], asked, signed=False)
-        table[asked] = _GAIN * spreader.sums(departures, asked, signed=True) / (support + 0.1)
+        table[asked] = _GAIN * spreader.means(departures, known, asked)
     return table.reshape(n, -1)
