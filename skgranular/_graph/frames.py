@@ -1,6 +1,7 @@
 """Data frames of pandas, polars, Arrow and the like, as arrays and labels."""
 
 import sys
+import warnings
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -52,3 +53,15 @@ def cells_of(frame: nw.DataFrame[Any]) -> np.ndarray:
     for place, column in enumerate(frame.iter_columns()):
         cells[:, place] = np.fromiter(column.to_list(), dtype=object, count=len(frame))
     return cells
+
+
+def warn_of_reversed_columns(pairs: Any) -> None:
+    """Columns are taken in their order, which their names may contradict."""
+    frame = pairs if has_index(pairs) else as_frame(pairs)
+    names = [] if frame is None else [str(name) for name in frame.columns]
+    if [name.lower() for name in names] in (["target", "source"], ["to", "from"], ["dst", "src"]):
+        warnings.warn(
+            f"Links were read as running from the first column, {names[0]!r}, to the second, "
+            f"{names[1]!r}. If the names are right, pass the columns in the other order.",
+            stacklevel=3,
+        )

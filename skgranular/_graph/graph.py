@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
 from skgranular._graph.foreign import foreign_entries, foreign_node_data, is_foreign_graph
+from skgranular._graph.frames import warn_of_reversed_columns
 from skgranular._graph.matrix import (
     Entries,
     fold_list,
@@ -187,6 +188,8 @@ class Graph:
         Graph(4 nodes, 2 links, undirected)
         """
         ends = as_pairs(pairs)
+        if directed is not False:
+            warn_of_reversed_columns(pairs)
         if nodes is None:
             names, rows = number_names(ends)
         else:

@@ -75,3 +75,11 @@ def test_a_matrix_of_mostly_stored_zeros_warns():
     apart = np.random.default_rng(0).normal(size=(20, 2))
     assert Graph(KNeighborsTransformer(n_neighbors=1).fit_transform(apart)).n_links == 20
     assert Graph(sp.eye_array(9, k=1).tobsr(blocksize=(3, 3))).n_links == 8
+
+
+def test_columns_whose_names_contradict_their_order_are_warned_of():
+    links = pd.DataFrame({"Target": ["a", "b"], "Source": ["b", "c"]})
+    with pytest.warns(UserWarning, match="from the first column, 'Target'"):
+        assert named_links(Graph.from_edges(links, directed=True)) == {("a", "b"), ("b", "c")}
+    turned = Graph.from_edges(links[["Source", "Target"]], directed=True)
+    assert named_links(turned) == {("b", "a"), ("c", "b")}
