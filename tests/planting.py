@@ -49,7 +49,9 @@ def both_ways(*pairs):
 
 
 def on_most_seeds(holds):
-    return sum(bool(holds(seed)) for seed in range(10)) >= 9
+    """Whether it holds on 9 of 10 seeds."""
+    held = sum(bool(holds(seed)) for seed in range(9))
+    return held == 9 or (held == 8 and bool(holds(9)))
 
 
 def oriented(adjacency, mutual, seed):

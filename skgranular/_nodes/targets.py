@@ -71,10 +71,7 @@ class Spreader:
 
     def _sums(self, near: list[sp.csr_array], values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         walkers = times(near[0], values)
-        sums, walks = (
-            [walkers[rows], *(matrix[rows] @ values for matrix in near[1:])],
-            walkers[rows],
-        )
+        sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
         for step in range(1, _WALK_STEPS + 1):
             walkers = times(near[0], walkers)
             walks += _ONWARD**step * walkers[rows]

@@ -30,6 +30,28 @@ def test_many_small_groups(sizes, across, least):
     assert adjusted_rand_score(planted, fit(adjacency).labels_) >= least
 
 
+@pytest.mark.parametrize(
+    ("n_groups", "size", "degree", "spread", "seeds"), [(60, 30, 30, 10, 3), (12, 500, 20, 3, 2)]
+)
+def test_groups_whose_couplings_are_drawn_at_random(n_groups, size, degree, spread, seeds):
+    for seed in range(seeds):
+        table = np.triu(np.random.default_rng(seed).gamma(1 / spread, spread, (n_groups,) * 2))
+        coupling = np.minimum((table + np.triu(table, 1).T) * degree / n_groups / size, 0.95)
+        adjacency, planted = make_blocks([size] * n_groups, coupling, random_state=seed)
+        model = fit(adjacency, seed)
+        # Two groups may be drawn nearly alike, so the mark is the planted partition's cost.
+        held = GranularBlocking(n_groups, random_state=seed).fit(adjacency, blocks=planted)
+        assert model.cost_ < held.cost_ + 5
+        assert adjusted_rand_score(planted, model.labels_) > 0.85
+
+
+def test_the_strays_of_faint_groups_get_no_block_of_their_own():
+    def holds(seed):
+        return fit(communities(16, 200, 0.038, 0.0041, seed)[0], seed).n_blocks_ == 16
+
+    assert on_most_seeds(holds)
+
+
 @pytest.mark.parametrize("mutual", [0, 0.5, 0.999, 1])
 @pytest.mark.parametrize(("n", "tail"), [(600, None), (150, 2.5), (600, 1.5)])
 def test_noise_is_one_block_at_any_share_of_mutual_links(n, tail, mutual):
@@ -108,7 +130,8 @@ def test_a_two_mode_graph_gives_way_when_one_block_is_asked_for():
 
 
 def test_a_large_graphs_rounds_give_one_answer_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr("skgranular._inference.mdl.search.LARGE_WORK", 0)
+    for module in ("search", "stages"):
+        monkeypatch.setattr(f"skgranular._inference.mdl.{module}.LARGE_WORK", 0)
     adjacency, _ = lfr_like(1_500, (10, 50), 0.7)
     alone, together = (fit(adjacency, n_jobs=n_jobs) for n_jobs in (1, 2))
     assert alone.n_iter_ > 2

@@ -135,3 +135,16 @@ def test_a_merge_costs_about_what_it_says(directed, corrected):
         labels = compact(np.where(start.labels == r, partners[r], start.labels))
         actual = Partition(start.objective, labels).cost - start.cost
         assert costs[r] == pytest.approx(actual, rel=0.2)
+
+
+def test_merges_around_hubs_cost_about_what_they_say():
+    rng = np.random.default_rng(0)
+    propensity = 1 + rng.pareto(1.0, 1_200)
+    adjacency, planted = communities(12, 100, 0.06, 0.002, propensity=propensity)
+    hubs = np.argsort(-propensity)[:12]
+    planted[hubs] = 12 + np.arange(12) // 2
+    start = Partition(OfBlocks(describe(adjacency, False), None, True, 1.0), compact(planted))
+    partners, costs = best_merges(start.blocks, start.prior, True, rng)
+    merged = (compact(np.where(planted == r, partners[r], planted)) for r in range(12, 18))
+    actual = [Partition(start.objective, labels).cost - start.cost for labels in merged]
+    assert np.abs(costs[12:] - actual).mean() < 15

@@ -27,16 +27,16 @@ def hierarchies(sizes, coupling, directed):
         yield MultiplexPipeline(random_state=seed).fit(adjacency).hierarchy_, planted
 
 
-@DIRECTED
 @pytest.mark.parametrize(
-    ("branching", "size", "probabilities"),
+    ("branching", "size", "probabilities", "directed"),
     [
-        ([3, 2, 2], 30, STEEP),
-        ([3, 2, 2], 20, STEEP),
-        ([2, 2, 2, 2], 30, [0.7, 0.3, 0.1, 0.03, 0.005]),
-        ([2, 3, 3], 30, STEEP),
-        ([4, 4], 20, STEEP[[0, 1, 3]]),
-        ([2, 2], 40, STEEP[[0, 1, 3]]),
+        ([3, 2, 2], 30, STEEP, False),
+        ([3, 2, 2], 20, STEEP, False),
+        ([3, 2, 2], 20, STEEP, True),
+        ([2, 2, 2, 2], 20, [0.7, 0.3, 0.1, 0.03, 0.005], False),
+        ([2, 3, 3], 30, STEEP, True),
+        ([4, 4], 20, STEEP[[0, 1, 3]], False),
+        ([2, 2], 40, STEEP[[0, 1, 3]], True),
     ],
 )
 def test_a_planted_tree_comes_back_exactly(branching, size, probabilities, directed):

@@ -17,6 +17,8 @@ MOST_LOSSES = 4  # in a row, on a path of merges that may yet pay
 
 def prune(chain: Chain) -> None:
     """Merge at a loss and sweep, for as long as that clearly improves the best partition."""
+    if chain.small:  # Each of its rounds has done as much.
+        return
     while (before := chain.best).n_blocks > chain.fewest:
         partners, costs = chain.best_merges(before)
         trial = _merge_ahead(chain, before, partners, costs)

@@ -21,15 +21,16 @@ def refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     # A pause would keep a large graph's last rounds from running side by side.
     enough = 3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf
     refine(chain, enough, rival, n_threads)
-    if not chain.small:  # whose every round does as much
-        prune(chain)
+    prune(chain)
     _record_with_layers(chain, chain.best)
     while True:
         before = chain.best
         rejected = refine(chain, rival=rival)
+        few = before.n_blocks <= FEW_BLOCKS
+        if few and chain.best.n_blocks > before.n_blocks:
+            prune(chain)
         cost, change = chain.best_cost, abs(chain.best.n_blocks - before.n_blocks)
         # The layers of many blocks take long to find, and outlast small changes below them.
-        few = before.n_blocks <= FEW_BLOCKS
         if chain.best is not before and (few or change > before.n_blocks // 2):
             _record_with_layers(chain, chain.best)
         if not chain.careful or chain.best.n_blocks == chain.settings.max_blocks:
