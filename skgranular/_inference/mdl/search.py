@@ -81,21 +81,15 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     # What the corrected model puts down to the nodes' degrees may be a core and a periphery.
     if partition.cost > rival and found.n_blocks <= FEW_BLOCKS and not plain.is_fixed:
         halves = plain.split(partition, by_degree=True)
-        reach = max(HOPELESS * corrected.scale, (partition.cost - rival) / 4 * plain.modest)
-        if plain.small or halves.cost < rival + reach:
+        if plain.small or halves.cost < rival + HOPELESS * corrected.scale:
             plain.record(plain.shrink(plain.relax(halves, cooling(0, 0, 3))))
     # Its code for dense blocks wastes less, so it may part what the corrected model leaves whole.
     # Where degrees are uneven, though, it would only cut them into bands.
     crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
     if crowded:
         start(plain)
-    if not (found.n_blocks <= FEW_BLOCKS and plain.modest):
-        to_beat = rival - 5 * plain.negligible
-    elif plain.best.n_blocks > found.n_blocks:  # Cuts that have begun to pay may go on.
-        to_beat = rival + HOPELESS / 2 * corrected.scale
-    else:
-        to_beat = rival
-    if plain.small or crowded or plain.best_cost < to_beat:
+    quick = found.n_blocks <= FEW_BLOCKS and plain.modest
+    if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
         refine_with_layers(plain, rival, n_threads)
     else:
         if plain.best_cost < rival:
