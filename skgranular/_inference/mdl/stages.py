@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from skgranular._inference.labels import cut_in_two, parents_in
 from skgranular._inference.mdl.chain import FEW_BLOCKS, Chain
 from skgranular._inference.mdl.nesting import find_tower
 from skgranular._inference.mdl.objectives import Partition
@@ -46,9 +47,17 @@ def _try_finer(chain: Chain, rejected: list[Partition]) -> None:
     best = chain.best
     if len(chain.network.indices) < LINKS_FOR_FOUR * chain.network.n_units:
         return
-    for partition in (*rejected, _cut_in_four(chain, best)):
+    for partition in (*rejected, _cut_in_four(chain, best), _cut_largest(chain, best)):
         if partition.n_blocks > best.n_blocks and partition.cost < best.cost + NEAR * chain.scale:
             _record_with_layers(chain, partition)
+
+
+def _cut_largest(chain: Chain, coarse: Partition) -> Partition:
+    """When every block is cut, the noise in the other cuts may hide the last one that pays."""
+    halves = chain.split(coarse)
+    wholes = parents_in(halves.labels, coarse.labels)
+    is_cut = (wholes == coarse.blocks.sizes.argmax()) & (np.arange(len(wholes)) % 2 == 1)
+    return chain.relax(halves.merged(cut_in_two(wholes, is_cut)), cooling(1.0, 2, 5))
 
 
 def _cut_in_four(chain: Chain, coarse: Partition) -> Partition:
