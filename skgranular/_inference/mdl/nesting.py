@@ -23,21 +23,33 @@ def find_tower(
     """Add the best layer to the top for as long as one pays; return each layer's parents."""
     tower: list[np.ndarray] = []
     while blocks.n_units > 4 and len(blocks.indices):
-        few = blocks.n_units <= FEW_BLOCKS
-        objective = OfLayer(blocks, settings.granularity, tempered=not few)
-        free = dataclasses.replace(settings, min_blocks=1, max_blocks=blocks.n_units * 3 // 4)
-        chain = Chain(objective, free, rng, monitor.without_bar())
-        if few:
-            _merge_slowly(chain, chain.singletons())
-        else:
-            chain.descend(chain.relax(chain.small_groups(chain.network), cooling(0, 0, 3)))
-            refine(chain, enough=math.inf)
+        chain = _search(blocks, True, settings, rng, monitor)
         if chain.best_cost > chain.coarsest.cost - DECISIVE:
             break
-        chain.record(chain.relax(chain.best, cooling(0, 0, 3)))
+        if blocks.n_units <= FEW_BLOCKS:
+            # Tempered counts say whether there is a layer, but may misplace a few blocks in it.
+            untempered = _search(blocks, False, settings, rng, monitor)
+            chain = min(chain, untempered, key=lambda chain: chain.best_cost)
         tower.append(chain.best.labels)
         blocks = layers_cost(blocks, tower[-1:], settings.granularity).above
     return tower
+
+
+def _search(
+    blocks: Network, tempered: bool, settings: Settings, rng: np.random.Generator, monitor: Monitor
+) -> Chain:
+    """Return a finished search for one layer."""
+    objective = OfLayer(blocks, settings.granularity, tempered)
+    free = dataclasses.replace(settings, min_blocks=1, max_blocks=blocks.n_units * 3 // 4)
+    chain = Chain(objective, free, rng, monitor.without_bar())
+    if blocks.n_units <= FEW_BLOCKS:
+        _merge_slowly(chain, chain.singletons())
+    else:
+        chain.descend(chain.relax(chain.small_groups(chain.network), cooling(0, 0, 3)))
+        refine(chain, enough=math.inf)
+    if chain.best_cost <= chain.coarsest.cost - DECISIVE:
+        chain.record(chain.relax(chain.best, cooling(0, 0, 3)))
+    return chain
 
 
 def _merge_slowly(chain: Chain, partition: Partition) -> None:
