@@ -6,7 +6,7 @@ import numpy as np
 
 from skgranular._inference.labels import cut_in_two, parents_in
 from skgranular._inference.mdl.chain import FEW_BLOCKS, Chain
-from skgranular._inference.mdl.nesting import find_tower
+from skgranular._inference.mdl.nesting import DECISIVE, find_tower
 from skgranular._inference.mdl.objectives import Partition
 from skgranular._inference.mdl.pruning import prune
 from skgranular._inference.mdl.rounds import refine
@@ -23,7 +23,7 @@ def refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
     enough = 3 * chain.negligible if chain.network.work < LARGE_WORK else -math.inf
     refine(chain, enough, rival, n_threads)
     prune(chain)
-    _record_with_layers(chain, chain.best)
+    _add_layers(chain)
     while True:
         before = chain.best
         rejected = refine(chain, rival=rival)
@@ -33,7 +33,7 @@ def refine_with_layers(chain: Chain, rival: float, n_threads: int) -> None:
         cost, change = chain.best_cost, abs(chain.best.n_blocks - before.n_blocks)
         # The layers of many blocks take long to find, and outlast small changes below them.
         if chain.best is not before and (few or change > before.n_blocks // 2):
-            _record_with_layers(chain, chain.best)
+            _add_layers(chain)
         if not chain.careful or chain.best.n_blocks == chain.settings.max_blocks:
             return
         _try_finer(chain, rejected)
@@ -49,7 +49,11 @@ def _try_finer(chain: Chain, rejected: list[Partition]) -> None:
         return
     for partition in (*rejected, _cut_in_four(chain, best), _cut_largest(chain, best)):
         if partition.n_blocks > best.n_blocks and partition.cost < best.cost + NEAR * chain.scale:
-            _record_with_layers(chain, partition)
+            flat = partition.under([])
+            nested = flat.under(find_tower(flat.blocks, chain.settings, chain.rng, chain.monitor))
+            # Among so many tries, some would only just earn a first layer.
+            is_clear = best.tower or nested.cost < flat.cost - 2 * DECISIVE
+            chain.record(nested if is_clear else flat)
 
 
 def _cut_largest(chain: Chain, coarse: Partition) -> Partition:
@@ -75,6 +79,8 @@ def _cut_in_four(chain: Chain, coarse: Partition) -> Partition:
     return partition
 
 
-def _record_with_layers(chain: Chain, partition: Partition) -> None:
-    tower = find_tower(partition.blocks, chain.settings, chain.rng, chain.monitor)
-    chain.record(partition.under(tower) if tower or partition.tower else partition)
+def _add_layers(chain: Chain) -> None:
+    best = chain.best
+    tower = find_tower(best.blocks, chain.settings, chain.rng, chain.monitor)
+    if tower or best.tower:
+        chain.record(best.under(tower))
