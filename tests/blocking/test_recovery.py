@@ -129,6 +129,7 @@ def test_a_two_mode_graph_gives_way_when_one_block_is_asked_for():
     np.testing.assert_array_equal(labels[:16], labels[16:])
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_large_graphs_rounds_give_one_answer_on_any_number_of_threads(monkeypatch):
     for module in ("search", "stages"):
         monkeypatch.setattr(f"skgranular._inference.mdl.{module}.LARGE_WORK", 0)
