@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from typing import Any, TypeVar
 
 import numpy as np
@@ -105,7 +105,8 @@ def run_tasks(
     else:
         results = _in_rounds(Parallel(n_jobs, **options), calls)
     try:
-        yield results
+        # Not the generator itself: `yield from` would close it, and joblib would then warn.
+        yield chain(results)
         monitor.stop.set()
         for _ in results:  # Closing instead would kill worker processes that can be reused.
             pass

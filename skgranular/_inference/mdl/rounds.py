@@ -60,9 +60,7 @@ def _next_rounds(chain: Chain, n_threads: int) -> Generator[tuple[Chain, Partiti
         return
     monitor = Monitor(parent=chain.monitor)
     with run_tasks(_fork, origin, tasks, monitor, n_threads, chain.network.work) as forks:
-        # `yield from` would close them itself, and joblib would warn of the tasks left over.
-        for fork in forks:  # noqa: UP028
-            yield fork
+        yield from forks
 
 
 def _fork(chain: Chain, monitor: Monitor, seed: int, ahead: int) -> tuple[Chain, Partition]:

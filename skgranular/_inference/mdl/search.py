@@ -88,8 +88,8 @@ def _challenge(plain: Chain, corrected: Chain, crowded: bool, n_threads: int) ->
     crowded &= plain.coarsest.cost < corrected.coarsest.cost + HOPELESS * corrected.scale
     if crowded:
         start(plain)
-    quick = found.n_blocks <= FEW_BLOCKS and plain.modest
-    if plain.small or crowded or plain.best_cost < rival - (0 if quick else 5 * plain.negligible):
+    lead = 0 if corrected.careful else 5 * plain.negligible
+    if plain.small or crowded or plain.best_cost < rival - lead:
         refine_with_layers(plain, rival, n_threads)
     else:
         if plain.best_cost < rival:
