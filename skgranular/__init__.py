@@ -7,14 +7,15 @@ if TYPE_CHECKING:
     from skgranular import datasets, plot
     from skgranular._blocking.estimator import GranularBlocking, Rule
     from skgranular._graph.graph import Graph
+    from skgranular._hierarchy.layer import Layer
     from skgranular._links.pairs import sample_pairs
     from skgranular._links.predictor import LinkPredictor
-    from skgranular._multiplex.pipeline import MultiplexPipeline
-    from skgranular._multiplex.results import Layer, Pattern
     from skgranular._nodes.encoder import NodeEncoder
+    from skgranular._patterns.pattern import Pattern
+    from skgranular._pipeline.estimator import MultiplexPipeline
     from skgranular._readers.read import read_graph
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "GranularBlocking",
@@ -35,11 +36,11 @@ __all__ = [
 _HOMES = {
     "GranularBlocking": "_blocking.estimator",
     "Graph": "_graph.graph",
-    "Layer": "_multiplex.results",
+    "Layer": "_hierarchy.layer",
     "LinkPredictor": "_links.predictor",
-    "MultiplexPipeline": "_multiplex.pipeline",
+    "MultiplexPipeline": "_pipeline.estimator",
     "NodeEncoder": "_nodes.encoder",
-    "Pattern": "_multiplex.results",
+    "Pattern": "_patterns.pattern",
     "Rule": "_blocking.estimator",
     "read_graph": "_readers.read",
     "sample_pairs": "_links.pairs",

@@ -1,6 +1,7 @@
 """Imports point only down the list of parts in docs/architecture.md."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,11 @@ LEVELS = [
     ["_readers"],
     ["_inference"],
     ["_blocking"],
-    ["_multiplex"],
+    ["_hierarchy"],
+    ["_patterns"],
+    ["_features", "_support"],
+    ["_report"],
+    ["_pipeline"],
     ["_links", "_nodes"],
     ["plot", "datasets"],
     ["_command"],
@@ -67,3 +72,37 @@ def test_only_the_listed_modules_and_names_look_public():
     assert all(path.name[0] == "_" for path in (PACKAGE / "plot").glob("*.py"))
     for module in (skgranular, datasets, plot):
         assert {name for name in dir(module) if name[0] != "_"} == set(module.__all__)
+
+
+def sources_in(folder):
+    return [path.read_text("utf-8") for path in (PACKAGE / folder).rglob("*.py")]
+
+
+@pytest.mark.parametrize(
+    ("folder", "other"),
+    [
+        ("_readers/formats", "_readers.tables"),
+        ("_readers/tables", "_readers.formats"),
+        ("_inference/mdl/cost", "_inference.mdl.moves"),
+        ("_inference/mdl/cost", "_inference.mdl.search"),
+        ("_inference/mdl/moves", "_inference.mdl.search"),
+        ("_links", "_pipeline"),
+        ("_nodes", "_pipeline"),
+        ("_nodes", "_patterns"),
+        ("plot", "_patterns"),
+    ],
+)
+def test_folders_that_keep_apart(folder, other):
+    assert sources_in(folder)
+    assert not any(f"skgranular.{other}" in source for source in sources_in(folder))
+
+
+def test_no_folder_reads_a_private_member_that_another_defines():
+    for folder in (part for part in LEVEL if (PACKAGE / part).is_dir()):
+        text = "\n".join(sources_in(folder))
+        nodes = [node for source in sources_in(folder) for node in ast.walk(ast.parse(source))]
+        read = {
+            n.attr for n in nodes if isinstance(n, ast.Attribute) and re.match("_[a-z]", n.attr)
+        }
+        own = set(re.findall(r"(?:self\.|def |^    )(_[a-z]\w*)", text, re.MULTILINE))
+        assert read - own <= {"_replace", "_asdict", "_fields", "_make"}, folder

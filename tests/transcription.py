@@ -45,19 +45,19 @@ def set_partitions(n):
     ]
 
 
-def sides_of(dense, modes):
-    """Return a matrix of ends for each side in use, keyed by kind and mode."""
+def half_edges_of(dense, modes):
+    """Return a matrix of ends for each edge_type in use, keyed by kind and mode."""
     kinds = {"mutual": dense * dense.T, "out": dense * (1 - dense.T), "in": dense.T * (1 - dense)}
-    sides = {
+    by_type = {
         (kind, mode): (matrix * (modes == mode)[:, None]).astype(int)
         for kind, matrix in kinds.items()
         for mode in (0, 1)
     }
-    return {side: matrix for side, matrix in sides.items() if matrix.any()}
+    return {edge_type: matrix for edge_type, matrix in by_type.items() if matrix.any()}
 
 
-def mate_of(side, two_mode):
-    return {"mutual": "mutual", "out": "in", "in": "out"}[side[0]], side[1] ^ two_mode
+def reverse_of(edge_type, two_mode):
+    return {"mutual": "mutual", "out": "in", "in": "out"}[edge_type[0]], edge_type[1] ^ two_mode
 
 
 def pooled(matrix, labels):
@@ -79,18 +79,18 @@ def partition_cost(labels, modes):
 def counts_cost(tables, sizes, parents, two_mode, combine):
     """The inner counts given each block's ends, and the others given the layer above."""
     k, inner, cells = len(sizes), [], {}
-    for side, table in tables.items():
-        mate = mate_of(side, two_mode)
-        if side > mate:
+    for edge_type, table in tables.items():
+        reverse = reverse_of(edge_type, two_mode)
+        if edge_type > reverse:
             continue
         ends, outer = table.sum(axis=1), table - np.diag(table.diagonal())
         for r in range(k):
-            trials = ends[r] // 2 if side == mate else min(ends[r], table[:, r].sum())
-            inner.append((table[r, r] // (1 + (side == mate)), trials * (sizes[r] > 1)))
+            trials = ends[r] // 2 if edge_type == reverse else min(ends[r], table[:, r].sum())
+            inner.append((table[r, r] // (1 + (edge_type == reverse)), trials * (sizes[r] > 1)))
         for r, s in itertools.permutations(range(k), 2):
-            if side != mate or r < s:
+            if edge_type != reverse or r < s:
                 above = (parents[r], parents[s])
-                key = side, tuple(sorted(above)) if side == mate else above
+                key = edge_type, tuple(sorted(above)) if edge_type == reverse else above
                 cells.setdefault(key, []).append((outer[r, s], outer[r].sum() * outer[:, s].sum()))
 
     def between(concentration):
@@ -113,27 +113,29 @@ def counts_cost(tables, sizes, parents, two_mode, combine):
     return cost
 
 
-def layers_cost(sides, modes, tower, complete, granularity, combine):
+def layers_cost(by_type, modes, hierarchy, complete, granularity, combine):
     cost, two_mode = 0.0, bool(modes.any())
-    for labels, parents in itertools.zip_longest(tower, tower[1:]):
+    for labels, parents in itertools.zip_longest(hierarchy, hierarchy[1:]):
         sizes = np.bincount(labels)
-        sides = {side: pooled(matrix, labels) for side, matrix in sides.items()}
+        by_type = {edge_type: pooled(matrix, labels) for edge_type, matrix in by_type.items()}
         cost += granularity * partition_cost(labels, modes)
         modes = np.array([modes[labels == r][0] for r in range(len(sizes))])
         parents = np.zeros(len(sizes), dtype=int) if parents is None else parents
-        cost += 0 if complete else counts_cost(sides, sizes, parents, two_mode, combine)
-        sides = {side: table - np.diag(table.diagonal()) for side, table in sides.items()}
+        cost += 0 if complete else counts_cost(by_type, sizes, parents, two_mode, combine)
+        by_type = {
+            edge_type: table - np.diag(table.diagonal()) for edge_type, table in by_type.items()
+        }
     return cost + granularity * partition_cost(np.zeros(len(modes), dtype=int), modes)
 
 
-def plain_cost(sides, labels, modes):
+def plain_cost(by_type, labels, modes):
     sizes, cost = np.bincount(labels), 0.0
-    for (_, mode), matrix in sides.items():
+    for (_, mode), matrix in by_type.items():
         k = len(set(labels[modes == mode]))
         cost += log(comb(matrix.sum() + k - 1, k - 1))
     for r, s in itertools.combinations_with_replacement(range(len(sizes)), 2):
         counts = dict.fromkeys(("mutual", "out", "in"), 0)
-        for (kind, _), matrix in sides.items():
+        for (kind, _), matrix in by_type.items():
             counts[kind] += pooled(matrix, labels)[r, s]
         pairs, links = sizes[r] * sizes[s], list(counts.values())
         if r == s:
@@ -144,11 +146,12 @@ def plain_cost(sides, labels, modes):
     return cost
 
 
-def degrees_cost(sides, labels, modes, combine):
-    n, kinds = len(labels), {kind for kind, _ in sides}
+def degrees_cost(by_type, labels, modes, combine):
+    n, kinds = len(labels), {kind for kind, _ in by_type}
     mutual, out, into = (
         sum(
-            (m.sum(axis=1) for side, m in sides.items() if side[0] == kind), np.zeros(n, int)
+            (m.sum(axis=1) for edge_type, m in by_type.items() if edge_type[0] == kind),
+            np.zeros(n, int),
         ).tolist()
         for kind in ("mutual", "out", "in")
     )
@@ -225,19 +228,19 @@ def degrees_cost(sides, labels, modes, combine):
     return cost + choose(combine, [alike, choose(combine, map(by_block, powers(-1, 10)))])
 
 
-def corrected_cost(sides, labels, two_mode):
+def corrected_cost(by_type, labels, two_mode):
     n, cost = len(labels), 0.0
-    for matrix in sides.values():
+    for matrix in by_type.values():
         table = pooled(matrix, labels)
         cost += sum(map(ln_factorial, table.sum(axis=1))) - sum(map(ln_factorial, table.ravel()))
         cost -= sum(map(ln_factorial, matrix.sum(axis=1)))
-    left = {side: matrix.copy() for side, matrix in sides.items()}
-    ranking = sorted(range(n), key=lambda i: -sum(m[i].sum() for m in sides.values()))
+    left = {edge_type: matrix.copy() for edge_type, matrix in by_type.items()}
+    ranking = sorted(range(n), key=lambda i: -sum(m[i].sum() for m in by_type.values()))
     turns = list(dict.fromkeys(labels[ranking]))
     for i in sorted(ranking, key=lambda i: turns.index(labels[i])):
         free = np.arange(n) != i
-        for side, matrix in left.items():
-            ends = left[mate_of(side, two_mode)][:, labels == labels[i]].sum(axis=1)
+        for edge_type, matrix in left.items():
+            ends = left[reverse_of(edge_type, two_mode)][:, labels == labels[i]].sum(axis=1)
             for block in set(labels):
                 partners = np.flatnonzero(matrix[i] * (labels == block))
                 pool = ends[free & (labels == block)].sum()
@@ -248,17 +251,19 @@ def corrected_cost(sides, labels, two_mode):
     return cost
 
 
-def description_length(dense, directed, tower, corrected, modes=None, granularity=1, combine=min):
-    """`tower` holds the nodes' blocks, then the blocks' parents, and so on."""
-    labels = tower[0]
+def description_length(
+    dense, directed, hierarchy, corrected, modes=None, granularity=1, combine=min
+):
+    """`hierarchy` holds the nodes' blocks, then the blocks' parents, and so on."""
+    labels = hierarchy[0]
     modes = np.zeros(len(dense), dtype=int) if modes is None else modes
-    sides = sides_of(dense, modes)
+    by_type = half_edges_of(dense, modes)
     cost = directed * log(dense.sum() // 2 + 1) + log(2)
     complete = dense.sum() == (np.sum(modes != modes[:, None]) or dense.size - len(dense))
-    cost += layers_cost(sides, modes, tower, complete, granularity, combine)
+    cost += layers_cost(by_type, modes, hierarchy, complete, granularity, combine)
     if complete:
         return cost
     if not corrected:
-        return cost + plain_cost(sides, labels, modes)
-    cost += degrees_cost(sides, labels, modes, combine)
-    return cost + corrected_cost(sides, labels, bool(modes.any()))
+        return cost + plain_cost(by_type, labels, modes)
+    cost += degrees_cost(by_type, labels, modes, combine)
+    return cost + corrected_cost(by_type, labels, bool(modes.any()))

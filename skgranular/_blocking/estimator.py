@@ -20,11 +20,11 @@ from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._blocking import fitting
 from skgranular._blocking.counts import block_coupling, count_links, links_by_block
+from skgranular._blocking.fitted import FittedBlocks
 from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel, build_model
-from skgranular._blocking.new_nodes import row_log_likelihoods
 from skgranular._blocking.replicas import draw_graph
-from skgranular._blocking.rows import FittedGraph, NewRows, read_new_rows, row_fingerprints
+from skgranular._blocking.rows import NewRows, row_fingerprints
 from skgranular._graph.graph import as_adjacency, declared_modes, graph_entries
 from skgranular._graph.names import as_names, as_pairs, require_rows
 
@@ -291,7 +291,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         -------
         ndarray of shape (m,)
         """
-        rows = self._read(X, incoming)
+        rows = fitted_blocks(self).read_rows(X, incoming)
         if (rows.nodes >= 0).all():
             return self.labels_[rows.nodes]
         return self._placed(rows).argmax(axis=1)
@@ -309,7 +309,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         ndarray of shape (m, K)
             The largest in a row is at the block that `predict` gives.
         """
-        return softmax(self._placed(self._read(X, incoming)), axis=1)
+        return softmax(self._placed(fitted_blocks(self).read_rows(X, incoming)), axis=1)
 
     def score_samples(self, X: Any, *, incoming: Any = None) -> np.ndarray:
         """Return the log-likelihood of each new node's links. It is always finite.
@@ -323,7 +323,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         -------
         ndarray of shape (m,)
         """
-        return logsumexp(self._log_joint(self._read(X, incoming)), axis=1)
+        return logsumexp(
+            fitted_blocks(self).log_joint(fitted_blocks(self).read_rows(X, incoming)), axis=1
+        )
 
     def score(self, X: Any, y: Any = None) -> float:
         """Return the mean of `score_samples`, by which a search can rank fits of the same links.
@@ -351,28 +353,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             )
         return score
 
-    def _read(self, X: Any, incoming: Any) -> NewRows:
-        model = model_of(self)
-        fitted = FittedGraph(
-            model.weighted_adjacency(),
-            self.node_names_,
-            self._fingerprints,
-            self.directed_,
-            self.binarize,
-            model.weights is not None,
-        )
-        return read_new_rows(X, incoming, fitted)
-
-    def _log_joint(self, rows: NewRows) -> np.ndarray:
-        model = model_of(self)
-        joint = np.log(self.weights_) + row_log_likelihoods(model, rows.outgoing)
-        if rows.incoming is not None:
-            joint += row_log_likelihoods(model.reversed(), rows.incoming)
-        return joint
-
     def _placed(self, rows: NewRows) -> np.ndarray:
-        """Return `_log_joint`, with each fitted node's own block just ahead of any rival."""
-        joint, own = self._log_joint(rows), self.labels_[rows.nodes]
+        """Return the log-probabilities, with each fitted node's own block just in the lead."""
+        joint, own = fitted_blocks(self).log_joint(rows), self.labels_[rows.nodes]
         # The search placed those nodes by exact costs, which the mixture only approximates.
         overruled = np.flatnonzero((rows.nodes >= 0) & (own != joint.argmax(axis=1)))
         joint[overruled, own[overruled]] = joint[overruled].max(axis=1) + 1e-3
@@ -456,10 +439,22 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         return draw_graph(model, self.directed_, self.degree_corrected_, rng)
 
 
+def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
+    """Return what a fitted estimator holds beyond its public attributes."""
+    check_is_fitted(blocking)
+    return FittedBlocks(
+        BlockModel.from_fields(blocking._model_fields),
+        blocking._parents,
+        blocking.node_names_,
+        blocking._fingerprints,
+        blocking.directed_,
+        blocking.binarize,
+    )
+
+
 def model_of(blocking: GranularBlocking) -> BlockModel:
     """Return a fitted estimator's model."""
-    check_is_fitted(blocking)
-    return BlockModel.from_fields(blocking._model_fields)
+    return fitted_blocks(blocking).model
 
 
 def with_graph_input(tags: Tags, binarize: Any, weighted: Any = False) -> Tags:

@@ -17,8 +17,8 @@ from skgranular._graph.matrix import is_unlabelled
 from skgranular._graph.names import as_names, find_rows, is_missing, number_names
 from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
-from skgranular._inference.mdl.search import search_mdl, shortest_description
-from skgranular._inference.search import Settings, Solution
+from skgranular._inference.mdl.search.restarts import search_mdl, shortest_description
+from skgranular._inference.problem import Settings, Solution
 
 
 def check_parameters(given: Mapping[str, Any]) -> None:
@@ -103,17 +103,17 @@ def find_blocks(
     modes: np.ndarray | None = None,
 ) -> Solution:
     """Search as checked parameters say. The solution has a label per node, largest block first."""
-    n_units = adjacency.shape[0] if groups is None else int(groups.max()) + 1
+    n_supernodes = adjacency.shape[0] if groups is None else int(groups.max()) + 1
     exact = unless_auto(given["n_blocks"], int)
     fewest = exact or int(given["min_blocks"])
-    if fewest > n_units:
+    if fewest > n_supernodes:
         raise ValueError(
-            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_units} "
+            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_supernodes} "
             f"{'nodes of the graph' if groups is None else 'inseparable groups in blocks'}."
         )
     settings = Settings(
         min_blocks=fewest,
-        max_blocks=exact or min(int(given["max_blocks"] or n_units), n_units),
+        max_blocks=exact or min(int(given["max_blocks"] or n_supernodes), n_supernodes),
         degree_corrected=unless_auto(given["degree_corrected"], bool),
         granularity=float(given["granularity"]),
         weighted=bool(given["weighted"]),

@@ -20,7 +20,7 @@ _BACKGROUND = 0.01
 _LOWEST_OCTAVE, _N_OCTAVES = -14, 32
 
 
-class _Cells(NamedTuple):
+class _AskedCells(NamedTuple):
     """Pairs of blocks, with the pairs of nodes that are asked about in each."""
 
     blocks: np.ndarray  # (2, n_cells), the sources' block and the targets'
@@ -40,7 +40,7 @@ def link_rates(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> n
     ends = model.links.sum(axis=1) + 0.5, model.links.sum(axis=0) + 0.5
     by_degree = ends[0][rows] * ends[1][columns] / (len(model.indices) + 1)
     background = np.minimum(by_degree, possible_at(model.sizes, rows, columns) / 2)
-    cells = _Cells(
+    cells = _AskedCells(
         np.stack([rows, columns]),
         links,
         (1 - _BACKGROUND) * links + _BACKGROUND * background,
@@ -56,7 +56,7 @@ def link_rates(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> n
 def cell_scales(model: BlockModel) -> np.ndarray:
     """Return the scale of each stored entry of `model.links`, with propensities as weights."""
     links = model.links.tocoo()
-    cells = _Cells(
+    cells = _AskedCells(
         np.stack([links.row, links.col]).astype(np.int64),
         np.zeros(links.nnz),
         links.data.astype(np.float64),
@@ -66,7 +66,7 @@ def cell_scales(model: BlockModel) -> np.ndarray:
     return _solve(model, cells)[0]
 
 
-def _solve(model: BlockModel, cells: _Cells) -> tuple[np.ndarray, np.ndarray]:
+def _solve(model: BlockModel, cells: _AskedCells) -> tuple[np.ndarray, np.ndarray]:
     """Return each cell's scale and each pair's rate."""
     scales, rates = np.zeros(len(cells.links)), np.empty(cells.pairs.shape[1])
     members, bounds = members_by(model.labels)
@@ -96,7 +96,7 @@ def _solve_cells(
     bounds: np.ndarray,
     propensities: np.ndarray,
     smoothing: float,
-    cells: _Cells,
+    cells: _AskedCells,
     departed: np.ndarray,
     histograms: np.ndarray,
     scales: np.ndarray,
@@ -130,7 +130,7 @@ def _solve_cells(
                     departure = (weights[side, node] + smoothing) / (expected + smoothing)
                     weights[side, node] = propensities[side, node] * departure
                 _fill_histogram(histograms[side, spare], weights[side], nodes)
-        own = senders[: len(senders) * (r == s)]
+        own = senders if r == s else senders[:0]
         scales[cell] = _newton(cells.wanted[cell], outgoing, incoming, weights, own)
         for pair in range(cells.bounds[cell], cells.bounds[cell + 1]):
             product = weights[0, cells.pairs[0, pair]] * weights[1, cells.pairs[1, pair]]

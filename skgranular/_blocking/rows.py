@@ -23,7 +23,7 @@ from skgranular._graph.matrix import (
 from skgranular._graph.names import find_rows
 
 
-class FittedGraph(NamedTuple):
+class TrainingGraph(NamedTuple):
     """The training graph, and how it was read."""
 
     adjacency: sp.csr_array
@@ -51,7 +51,7 @@ def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
     return matrix @ (1 + mixed / 2.0**64)
 
 
-def read_new_rows(X: Any, incoming: Any, fitted: FittedGraph) -> NewRows:
+def read_new_rows(X: Any, incoming: Any, fitted: TrainingGraph) -> NewRows:
     """Check and read the arguments of a prediction."""
     entries = _aligned_entries(X, fitted.names, "X")
     twins = _twins(fitted.fingerprints, row_fingerprints(entries.matrix))
@@ -78,7 +78,7 @@ def read_new_rows(X: Any, incoming: Any, fitted: FittedGraph) -> NewRows:
     return NewRows(stronger(outgoing, reverse), None, strangers)
 
 
-def _links_in(rows: sp.csr_array, fitted: FittedGraph) -> sp.csr_array:
+def _links_in(rows: sp.csr_array, fitted: TrainingGraph) -> sp.csr_array:
     links = select_links(rows, fitted.binarize, drop_diagonal=False, weighted=fitted.weighted)
     return links if fitted.weighted else with_data(links)
 
@@ -120,7 +120,7 @@ def _twins(known: np.ndarray, asked: np.ndarray) -> np.ndarray:
 
 
 def _as_training_graph(
-    entries: Entries, twins: np.ndarray, fitted: FittedGraph
+    entries: Entries, twins: np.ndarray, fitted: TrainingGraph
 ) -> np.ndarray | None:
     """Return the fitted node that each row is, if together they are the training graph."""
     matrix, row_names, _ = entries
@@ -135,7 +135,7 @@ def _as_training_graph(
     return None
 
 
-def _has_training_links(matrix: sp.csr_array, fitted: FittedGraph) -> bool:
+def _has_training_links(matrix: sp.csr_array, fitted: TrainingGraph) -> bool:
     links, _ = read_links(Entries(matrix), fitted.binarize, fitted.directed, fitted.weighted)
     if not same_links(links, fitted.adjacency):
         return False

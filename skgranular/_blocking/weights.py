@@ -13,9 +13,9 @@ import scipy.sparse as sp
 from skgranular._blocking.counts import dense_row, sum_by_block
 from skgranular._blocking.model import BlockModel
 from skgranular._graph.matrix import row_of_entries, with_data
-from skgranular._inference.ranks import node_effects, normal_scores, weight_levels
+from skgranular._graph.ranks import node_effects, score_levels
 
-_N_LEVELS = 64
+_N_PREDICTED_LEVELS = 64  # These are not paid for, so they can be finer than the cost's.
 _PRIOR_LINKS = 3.0  # A pair of blocks has the usual mean until it has about this many links.
 
 
@@ -34,9 +34,8 @@ class WeightModel(NamedTuple):
 def fit_weight_model(model: BlockModel) -> WeightModel:
     """Fit the parts in turn."""
     assert model.weights is not None
-    cuts, levels = weight_levels(model.weights, _N_LEVELS)
-    scores = normal_scores(np.bincount(levels, minlength=len(cuts) + 1))
-    values, n = scores[levels], len(model.labels)
+    cuts, scores, values = score_levels(model.weights, _N_PREDICTED_LEVELS)
+    n = len(model.labels)
     ends = row_of_entries(model.adjacency()), model.indices
     rows, columns = model.labels[ends[0]].astype(np.int64), model.labels[ends[1]]
     cells = np.unique(rows * model.n_blocks + columns, return_inverse=True)[1]

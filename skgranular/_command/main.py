@@ -17,10 +17,10 @@ from skgranular import __version__
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._command import reading
 from skgranular._command.output import FILE_NAMES, write_files
-from skgranular._multiplex.pipeline import MultiplexPipeline
+from skgranular._pipeline.estimator import MultiplexPipeline
 
 # The library's messages name its parameters; the command's users know its flags.
-_FLAGS = {
+_MODEL_FLAGS = {
     **reading.FLAGS,
     "n_blocks=": "--blocks ",
     "criterion='map'": "--criterion map",
@@ -177,7 +177,7 @@ def _prepare_folder(folder: Path, source: Path | None) -> None:
 
 def _complain(level: str, message: object) -> None:
     text = " ".join(str(message).splitlines())
-    for parameter, flag in _FLAGS.items():
+    for parameter, flag in _MODEL_FLAGS.items():
         text = text.replace(parameter, flag)
     print(f"skgranular: {level}: {text}", file=sys.stderr, flush=True)
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from skgranular import plot
-from skgranular._multiplex.colors import finest_with
-from skgranular._multiplex.pipeline import MultiplexPipeline, findings_of
-from skgranular._multiplex.tables import TABLES, Columns
+from skgranular._pipeline.estimator import MultiplexPipeline, report_of
+from skgranular._report.colors import finest_with
+from skgranular._report.tables import TABLES, Columns
 
 _READABLE_BLOCKS = 40  # blocks.png shows the finest layer with no more than this
 _FIGURES: dict[str, Any] = {
@@ -32,7 +32,7 @@ def write_files(model: MultiplexPipeline, folder: Path) -> list[str]:
         model.to_html(draft)
     for what, columns_of in TABLES.items():
         with _replacing(folder / f"{what}.csv") as draft:
-            _write_table(columns_of(findings_of(model)), draft)
+            _write_table(columns_of(report_of(model)), draft)
     with _replacing(folder / "result.json") as draft:
         draft.write_text(json.dumps(model.to_dict()) + "\n")
     if not _can_plot():

@@ -6,10 +6,10 @@ from typing import TextIO
 
 from skgranular import datasets
 from skgranular._graph.graph import Graph
-from skgranular._multiplex.report import counted
-from skgranular._readers.formats import READ
 from skgranular._readers.listing import Request
 from skgranular._readers.read import Reading, read_file
+from skgranular._readers.recognition import READ
+from skgranular._report.text.words import counted
 
 _EXAMPLES = {
     "lesmis": datasets.load_lesmis,

@@ -27,8 +27,8 @@ from skgranular._graph.matrix import (
     symmetrize,
     with_data,
 )
+from skgranular._graph.modes import MODE_KEYS, modes_in
 from skgranular._graph.names import as_names, as_pairs, find_rows, first_repeat, number_names
-from skgranular._graph.node_data import MODE_KEYS, modes_in
 
 
 @public

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skgranular._base.compiled import kernel
+from skgranular._base.compiled import inlined, kernel
 
 
 def compact(labels: np.ndarray) -> np.ndarray:
@@ -11,12 +11,12 @@ def compact(labels: np.ndarray) -> np.ndarray:
 
 
 def cut_in_two(labels: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Part each label's units by whether they are in the `second` half or mode, and renumber."""
+    """Part each label's nodes by whether they are in the `second` half or mode, and renumber."""
     return compact(2 * labels + second)
 
 
 def members_by(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the units sorted by label, and where each label's run starts and ends."""
+    """Return the nodes sorted by label, and where each label's run starts and ends."""
     members, bounds = np.empty(len(labels), np.int64), np.zeros(int(labels.max()) + 3, np.int64)
     _sort_by_counting(labels.astype(np.uint32), members, bounds)
     return members, bounds[:-1]
@@ -28,13 +28,23 @@ def _sort_by_counting(labels: np.ndarray, members: np.ndarray, bounds: np.ndarra
         bounds[label + 2] += 1
     for label in range(2, len(bounds)):
         bounds[label] += bounds[label - 1]
-    for unit in range(len(labels)):
-        members[bounds[labels[unit] + 1]] = unit
-        bounds[labels[unit] + 1] += 1
+    for node in range(len(labels)):
+        members[bounds[labels[node] + 1]] = node
+        bounds[labels[node] + 1] += 1
 
 
 def parents_in(labels: np.ndarray, coarser: np.ndarray) -> np.ndarray:
-    """Return the label in `coarser` of each label, as one of its units has it."""
+    """Return the label in `coarser` of each label, as one of its nodes has it."""
     parents = np.empty(int(labels.max()) + 1, dtype=coarser.dtype)
     parents[labels] = coarser
     return parents
+
+
+@inlined
+def list_if_new(listed: np.ndarray, n_listed: int, label: int, is_new: bool) -> int:
+    """Append a label if it is new, and return the list's length. The list needs a spare place.
+
+    Whether a neighbour's label is new is unpredictable, so this has no branch.
+    """
+    listed[np.uint64(n_listed)] = label
+    return n_listed + is_new

@@ -7,9 +7,9 @@ import numpy as np
 
 from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel
+from skgranular._links.embeddings import FACTOR_RANK, NodeEmbeddings
 from skgranular._links.pairs import PairSpace
 from skgranular._links.paths import Lists, Neighbours, Paths, count_paths
-from skgranular._links.surroundings import RANK, Surroundings
 
 UNIFORM_PER_WALK = 3  # Non-links drawn uniformly, for each walk of two steps and each of three.
 
@@ -22,18 +22,18 @@ def block_feature(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -
 
 def local_features(
     graph: Neighbours,
-    surroundings: Surroundings | None,
+    embeddings: NodeEmbeddings | None,
     space: PairSpace,
     sources: np.ndarray,
     targets: np.ndarray,
 ) -> np.ndarray:
     """Return (n_pairs, n_features) measures of two nodes and of how near each other they are.
 
-    The last column is `_oversampling`. Without `surroundings` there are only the first few
+    The last column is `_oversampling`. Without `embeddings` there are only the first few
     columns, which are all that a predictor stored by version 0.1 knows.
     """
     out, into, either = graph
-    if surroundings is not None and not space.directed and space.modes is None:
+    if embeddings is not None and not space.directed and space.modes is None:
         # The pair has no order of its own, so the node with fewer links goes first.
         ranks = np.diff(either[0]) * len(either[0]) + np.arange(len(either[0]) - 1)
         turned = ranks[sources] > ranks[targets]
@@ -56,7 +56,7 @@ def local_features(
             for lists in (out, into)
             for nodes in (sources, targets)
         ]
-    if surroundings is None:
+    if embeddings is None:
         return np.array(columns).T
 
     first, second = np.maximum(degrees, 1)
@@ -65,8 +65,8 @@ def local_features(
     if space.directed:
         columns += _likeness(shared, np.maximum(_degrees(into, targets), 1))
         columns += [np.log1p(20 * onward.two_walked), np.log1p(100 * onward.three_damped)]
-    columns += [*surroundings.traits[sources].T, *surroundings.traits[targets].T]
-    columns += _long_range(surroundings, sources, targets)
+    columns += [*embeddings.traits[sources].T, *embeddings.traits[targets].T]
+    columns += _long_range(embeddings, sources, targets)
     return np.array([*columns, _oversampling(paths, space, len(either[1]))]).T
 
 
@@ -97,7 +97,9 @@ def _likeness(paths: Paths, far_degrees: np.ndarray) -> list[np.ndarray]:
     ]
 
 
-def _long_range(around: Surroundings, sources: np.ndarray, targets: np.ndarray) -> list[np.ndarray]:
+def _long_range(
+    around: NodeEmbeddings, sources: np.ndarray, targets: np.ndarray
+) -> list[np.ndarray]:
     """Return what tells pairs apart where no short path joins them, as on roads."""
 
     def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -114,10 +116,10 @@ def _long_range(around: Surroundings, sources: np.ndarray, targets: np.ndarray) 
         np.sqrt(meetings / (around.walk_norms[sources] * around.walk_norms[targets])),
     ]
     left, right = around.factors[0][sources], around.factors[1][targets]
-    for rank in (RANK // 8, RANK // 4, RANK // 2, RANK):
+    for rank in (FACTOR_RANK // 8, FACTOR_RANK // 4, FACTOR_RANK // 2, FACTOR_RANK):
         columns.append(np.arcsinh(30 * dot(left[:, :rank], right[:, :rank])))
     columns += [cosine(left, right), cosine(left, around.factors[0][targets])]
-    here, there = around.places[sources], around.places[targets]
+    here, there = around.coordinates[sources], around.coordinates[targets]
     apart = here - there
     return [*columns, *cosine(here, there).T, *np.log(dot(apart, apart) + 1e-6).T]
 

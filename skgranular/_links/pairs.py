@@ -10,7 +10,8 @@ from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._graph.graph import Graph, declared_modes, is_graph_object
 from skgranular._graph.matrix import row_of_entries
-from skgranular._links.pitfalls import looks_two_mode, warn_if_mutual
+from skgranular._graph.modes import apparent_modes
+from skgranular._links.pitfalls import warn_if_mutual
 
 
 def sample_pairs(
@@ -57,7 +58,7 @@ def sample_pairs(
     modes = declared_modes(graph)
     if graph.directed:
         warn_if_mutual(graph.adjacency)
-    if modes is None and looks_two_mode(graph.adjacency):
+    if modes is None and apparent_modes(graph.adjacency) is not None:
         warnings.warn(
             "The graph looks two-mode: its nodes fall into two sets with no link inside either. "
             "Non-links inside a set are easy to reject, and inflate every score. Declare the "

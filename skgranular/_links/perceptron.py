@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
-_WIDTH = 24
+_N_HIDDEN = 24
 _BATCH = 256
 _ROUNDS = 6
-_EPOCHS, _FEWEST_STEPS, _MOST_STEPS = 8, 120, 900
+_EPOCHS, _FEWEST_UPDATES, _MOST_UPDATES = 8, 120, 900
 _PENALTY = 600.0  # for the whole of the data, so that it fades as links accumulate
 
 
@@ -38,14 +38,14 @@ def fit_perceptron(
     scales = np.maximum(scales, 0.05)
     standard = ((features - centres) / scales).astype(np.float32)
     learner = MLPClassifier(
-        (_WIDTH,),
+        (_N_HIDDEN,),
         alpha=min(_PENALTY / is_link.sum(), 3.0),
         batch_size=_BATCH,
         learning_rate_init=0.01,
         shuffle=False,
         random_state=int(rng.integers(2**31)),
     )
-    n_steps = np.clip(_EPOCHS * len(features) // _BATCH, _FEWEST_STEPS, _MOST_STEPS)
+    n_steps = np.clip(_EPOCHS * len(features) // _BATCH, _FEWEST_UPDATES, _MOST_UPDATES)
     history = []
     for finished in range(_ROUNDS):
         rows = rng.integers(len(features), size=n_steps // _ROUNDS * _BATCH)

@@ -3,20 +3,6 @@
 import warnings
 
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
-
-# Each independent cycle is even with a chance of about one half, and a tree has none.
-_CYCLES_BEYOND_CHANCE = 10
-
-
-def looks_two_mode(adjacency: sp.csr_array) -> bool:
-    """Whether the graph has no cycle of odd length, and too many cycles for that to be chance."""
-    either = adjacency.maximum(adjacency.T)
-    n_parts, _ = connected_components(either)
-    # A part stays two parts in the double cover unless an odd cycle joins its copies.
-    n_covers, _ = connected_components(sp.block_array([[None, either], [either, None]]))
-    n_cycles = either.nnz // 2 - either.shape[0] + n_parts
-    return bool(n_covers == 2 * n_parts and n_cycles >= _CYCLES_BEYOND_CHANCE)
 
 
 def warn_if_mutual(adjacency: sp.csr_array) -> None:

@@ -18,6 +18,7 @@ from skgranular._base.validation import check_parameter
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._graph.graph import is_graph_object
+from skgranular._graph.modes import apparent_modes
 from skgranular._graph.names import as_names, as_pairs, number_names
 from skgranular._links import columns, pitfalls
 from skgranular._links.pairs import adjacency_of
@@ -299,7 +300,8 @@ def _warn_of_mixed_modes(ends: np.ndarray, is_link: np.ndarray) -> None:
     """Warn if the links look two-mode, though some node stands in both columns."""
     names, rows = number_names(ends)
     mixed = np.isin(rows[:, 0], rows[:, 1]).any()
-    if mixed and pitfalls.looks_two_mode(adjacency_of(rows[is_link], len(names), directed=False)):
+    adjacency = adjacency_of(rows[is_link], len(names), directed=False)
+    if mixed and apparent_modes(adjacency) is not None:
         warnings.warn(
             "The links look two-mode, as no link falls inside either of two sets of nodes, but "
             "the two columns do not keep those sets apart. Put one set in each column, as "

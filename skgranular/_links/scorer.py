@@ -8,11 +8,11 @@ import scipy.sparse as sp
 
 from skgranular._blocking.fitting import unless_auto
 from skgranular._blocking.model import BlockModel, build_model
+from skgranular._links.embeddings import NodeEmbeddings, embed_nodes
 from skgranular._links.features import block_feature, local_features
 from skgranular._links.pairs import PairSpace, list_links
 from skgranular._links.paths import Neighbours, neighbours_of
 from skgranular._links.perceptron import Perceptron
-from skgranular._links.surroundings import Surroundings, survey
 from skgranular._links.training import Member, train
 
 IMPOSSIBLE = -50.0  # The log-odds of a self-link, or of a link inside a mode.
@@ -27,7 +27,7 @@ class Scorer(NamedTuple):
     models: list[BlockModel]
     weights: np.ndarray
     intercept: float
-    surroundings: Surroundings | None
+    embeddings: NodeEmbeddings | None
     perceptron: Perceptron | None
 
     def to_attributes(self) -> dict[str, Any]:
@@ -39,24 +39,24 @@ class Scorer(NamedTuple):
             "_model_fields": [model.to_fields() for model in self.models],
             "_weights": self.weights,
             "_intercept": self.intercept,
-            "_surroundings": self.surroundings and self.surroundings._asdict(),
+            "_surroundings": self.embeddings and self.embeddings.to_fields(),
             "_perceptron": self.perceptron and self.perceptron._asdict(),
         }
 
     @classmethod
     def from_attributes(cls, stored: Mapping[str, Any]) -> "Scorer":
-        """Undo `to_attributes`. Format 1 has no modes, surroundings or perceptron."""
+        """Undo `to_attributes`. Format 1 has no modes, embeddings or perceptron."""
         graph, directed = Neighbours(*stored["_neighbours"]), stored["_directed"]
         indptr, indices = graph.outgoing
         n_links = len(indices) // (1 if directed else 2)
-        surroundings, perceptron = stored.get("_surroundings"), stored.get("_perceptron")
+        embeddings, perceptron = stored.get("_surroundings"), stored.get("_perceptron")
         return cls(
             PairSpace(len(indptr) - 3, n_links, directed, stored.get("_modes")),
             graph,
             [BlockModel.from_fields(fields) for fields in stored["_model_fields"]],
             stored["_weights"],
             stored["_intercept"],
-            surroundings and Surroundings(**surroundings),
+            embeddings and NodeEmbeddings.from_fields(embeddings),
             perceptron and Perceptron(**perceptron),
         )
 
@@ -87,7 +87,7 @@ class Scorer(NamedTuple):
         at_once = np.clip(len(sources) // 8, _FEWEST_AT_ONCE, _MOST_AT_ONCE)
         for part in np.array_split(np.argsort(sources), 1 + len(sources) // at_once):
             features = local_features(
-                self.graph, self.surroundings, self.space, sources[part], targets[part]
+                self.graph, self.embeddings, self.space, sources[part], targets[part]
             )
             log_odds[part] += features @ self.weights[1:]
             if self.perceptron is not None:
@@ -118,8 +118,8 @@ def fit_scorer(
         for member in members
     ]
     graph = neighbours_of(adjacency, directed)
-    surroundings = None if perceptron is None else survey(graph, rng)
-    return Scorer(space, graph, models, weights, intercept, surroundings, perceptron)
+    embeddings = None if perceptron is None else embed_nodes(graph, rng)
+    return Scorer(space, graph, models, weights, intercept, embeddings, perceptron)
 
 
 def _with_stand_ins(member: Member, degrees: np.ndarray, modes: np.ndarray | None) -> Member:

@@ -4,9 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import kernel
+from skgranular._links.embeddings import local_walks
 from skgranular._links.paths import as_matrix
 from skgranular._links.scorer import Scorer
-from skgranular._links.surroundings import local_walks
 
 # Parts of a shortlist, by kind of hint. What one hint leaves unused passes to the next.
 _REVERSE, _SHARED, _ALIKE, _THREE_STEPS, _WALKS, _BLOCK, _POPULAR = np.cumsum([1, 4, 3, 3, 3, 1, 1])
@@ -28,7 +28,7 @@ class Shortlister:
         self.degrees = np.maximum(self.either.sum(axis=1), 1)
         self.onward = _strongest(self.either * self.degrees, _WIDEST).sign()
         self.onward_out = _strongest(self.outgoing * self.degrees, _WIDEST).sign()
-        around = scorer.surroundings
+        around = scorer.embeddings
         self.walks = local_walks(self.either) if around is None else around.walks()
         self.walks_back = self.walks.T.tocsr()
         self.labels = scorer.models[0].labels

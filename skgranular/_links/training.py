@@ -9,12 +9,12 @@ from sklearn.linear_model import LogisticRegression
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
+from skgranular._links.embeddings import embed_nodes
 from skgranular._links.examples import MOST_LINKS, draw_examples
 from skgranular._links.features import block_feature, local_features
 from skgranular._links.pairs import PairSpace, adjacency_of
 from skgranular._links.paths import neighbours_of
 from skgranular._links.perceptron import Perceptron, average, fit_perceptron
-from skgranular._links.surroundings import survey
 
 N_FOLDS = 10  # Each fold hides one link in this many.
 _PAIR = 2  # Members that share a fold: one degree-corrected and one plain.
@@ -42,7 +42,7 @@ class _Folds(NamedTuple):
     folds: np.ndarray
 
 
-class _Lesson(NamedTuple):
+class _TrainingFold(NamedTuple):
     """The examples of one fold."""
 
     is_link: np.ndarray
@@ -80,11 +80,13 @@ def train(
     if local:  # A large graph has enough examples in a few folds.
         n_folds = max(n_folds, _N_PERCEPTRONS, _N_PERCEPTRONS * MOST_LINKS * N_FOLDS // len(links))
     smoothing = unless_auto(parameters["smoothing"], float)
-    lessons = []
-    for fold in range(min(n_folds, N_FOLDS)):
-        own = [member for number, member in enumerate(members) if _fold_of(number) == fold]
-        lessons.append(_lesson(links, graph.folds == fold, space, own, smoothing, local, rng))
-    return members, _blend_all(lessons, rng) if local else _blend_blocks(lessons, space)
+    folds = []
+    for hidden in range(min(n_folds, N_FOLDS)):
+        own = [member for number, member in enumerate(members) if _fold_of(number) == hidden]
+        folds.append(
+            _training_fold(links, graph.folds == hidden, space, own, smoothing, local, rng)
+        )
+    return members, _blend_all(folds, rng) if local else _blend_blocks(folds, space)
 
 
 def _fold_of(member: int) -> int:
@@ -108,7 +110,7 @@ def _fit_member(
     return Member(solution.labels, solution.degree_corrected)
 
 
-def _lesson(
+def _training_fold(
     links: np.ndarray,
     hidden: np.ndarray,
     space: PairSpace,
@@ -116,7 +118,7 @@ def _lesson(
     smoothing: float | None,
     local: bool,
     rng: np.random.Generator,
-) -> _Lesson:
+) -> _TrainingFold:
     visible = adjacency_of(links[~hidden], space.n_nodes, space.directed)
     graph = neighbours_of(visible, space.directed)
     walk_on = graph.either if local else None
@@ -125,42 +127,44 @@ def _lesson(
     rates = [block_feature(build_model(visible, *m, smoothing), sources, targets) for m in members]
     features = np.empty((len(pairs), 0))
     if local:
-        features = local_features(graph, survey(graph, rng), space, sources, targets)
+        features = local_features(graph, embed_nodes(graph, rng), space, sources, targets)
     blocks = np.mean(rates, axis=0) if members else np.empty(0)
-    return _Lesson(np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32))
+    return _TrainingFold(
+        np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32)
+    )
 
 
-def _blend_blocks(lessons: list[_Lesson], space: PairSpace) -> Blend:
-    is_link = np.concatenate([lesson.is_link for lesson in lessons])
+def _blend_blocks(folds: list[_TrainingFold], space: PairSpace) -> Blend:
+    is_link = np.concatenate([fold.is_link for fold in folds])
     if min(is_link.sum(), (~is_link).sum()) < 3:  # Too few to learn from; trust the blocks.
         return Blend(np.ones(1), float(np.log1p(space.n_non_links / space.n_links)))
-    return _regress(lessons, [lesson.blocks[:, None] for lesson in lessons])
+    return _regress(folds, [fold.blocks[:, None] for fold in folds])
 
 
-def _blend_all(lessons: list[_Lesson], rng: np.random.Generator) -> Blend:
+def _blend_all(folds: list[_TrainingFold], rng: np.random.Generator) -> Blend:
     """Weigh the blocks against perceptrons, each judged on the folds that it never saw."""
     perceptrons = []
     for left_out in range(_N_PERCEPTRONS):
-        seen = [one for fold, one in enumerate(lessons) if fold % _N_PERCEPTRONS != left_out]
+        seen = [one for number, one in enumerate(folds) if number % _N_PERCEPTRONS != left_out]
         features, is_link = np.vstack([s.local for s in seen]), np.hstack([s.is_link for s in seen])
         perceptrons.append(fit_perceptron(features, is_link, rng))
-    judged = [lesson for lesson in lessons if len(lesson.blocks)]
-    opinions = []
-    for fold, lesson in enumerate(judged):
-        oversampling = lesson.local[:, -1]
-        learned = perceptrons[fold % _N_PERCEPTRONS].log_odds(lesson.local)
-        opinions.append(np.column_stack([lesson.blocks - oversampling, learned, oversampling]))
-    (of_blocks, of_perceptrons, of_oversampling), intercept, _ = _regress(judged, opinions)
-    weights = np.zeros(1 + lessons[0].local.shape[1])
+    judged = [fold for fold in folds if len(fold.blocks)]
+    base_scores = []
+    for number, fold in enumerate(judged):
+        oversampling = fold.local[:, -1]
+        learned = perceptrons[number % _N_PERCEPTRONS].log_odds(fold.local)
+        base_scores.append(np.column_stack([fold.blocks - oversampling, learned, oversampling]))
+    (of_blocks, of_perceptrons, of_oversampling), intercept, _ = _regress(judged, base_scores)
+    weights = np.zeros(1 + folds[0].local.shape[1])
     # Adding the oversampling once turns odds among the examples into odds among all pairs.
     weights[0], weights[-1] = of_blocks, of_oversampling - of_blocks + 1
     return Blend(weights, intercept, average(perceptrons, of_perceptrons))
 
 
-def _regress(lessons: list[_Lesson], opinions: list[np.ndarray]) -> Blend:
-    examples, is_link = np.vstack(opinions), np.hstack([lesson.is_link for lesson in lessons])
+def _regress(folds: list[_TrainingFold], base_scores: list[np.ndarray]) -> Blend:
+    examples, is_link = np.vstack(base_scores), np.hstack([fold.is_link for fold in folds])
     centres = examples.mean(axis=0)
     regression = LogisticRegression(solver="newton-cholesky").fit(examples - centres, is_link)
     slopes = regression.coef_[0]
-    to_even_odds = np.log(sum(lesson.n_uniform for lesson in lessons) / is_link.sum())
+    to_even_odds = np.log(sum(fold.n_uniform for fold in folds) / is_link.sum())
     return Blend(slopes, float(regression.intercept_[0] - slopes @ centres + to_even_odds))

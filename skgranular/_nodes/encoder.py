@@ -17,12 +17,13 @@ from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.wrapping import AroundBlocking
+from skgranular._features.profiles import Profiler, fit_profiler, relative_logs
 from skgranular._graph.frames import as_frame, cells_of, has_index
 from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import as_names, find_rows
-from skgranular._multiplex.pipeline import MultiplexPipeline
-from skgranular._multiplex.profiles import Profiler, fit_profiler, relative_logs, tempered
+from skgranular._graph.ranks import tempered
+from skgranular._hierarchy.nesting import layer_labels
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
 
 
@@ -117,12 +118,12 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         targets, classes = (
             (None, None) if y is None else read_targets(y, len(nodes), self.target_type)
         )
-        pipeline = MultiplexPipeline(self._new_blocking()).fit(self.graph)
-        blocking, model = pipeline.blocking_, model_of(pipeline.blocking_)
+        blocking = self._new_blocking().fit(self.graph)
+        model = model_of(blocking)
         rng, rows = make_rng(blocking.random_state), find_rows(blocking.node_names_, nodes)
         if (rows < 0).all():
             _warn_of_strangers(nodes, blocking.node_names_)
-        profiler = fit_profiler(model, [layer.labels for layer in pipeline.hierarchy_], rng)
+        profiler = fit_profiler(model, list(layer_labels(blocking)), rng)
 
         table, names = np.empty((len(model.labels), 0), dtype=np.float32), []
         if targets is not None:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from skgranular._base.linear_algebra import times
 from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import is_missing
-from skgranular._multiplex.factoring import times
 
-_N_FOLDS = 11
-_ONWARD, _WALK_STEPS = 0.8, 8
+_FOLDS_IN_RING = 11
+_DECAY, _SPREAD_STEPS = 0.8, 8
 _PRIOR = 0.1
 _GAIN = 1.5  # against the profile's columns, under a linear learner's penalty
 
@@ -72,9 +72,9 @@ class Spreader:
     def _sums(self, near: list[sp.csr_array], values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         walkers = times(near[0], values)
         sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
-        for step in range(1, _WALK_STEPS + 1):
+        for step in range(1, _SPREAD_STEPS + 1):
             walkers = times(near[0], walkers)
-            walks += _ONWARD**step * walkers[rows]
+            walks += _DECAY**step * walkers[rows]
             if step == 1:
                 sums.append(walkers[rows])
         # The scales set how many known nodes outweigh the prior.
@@ -105,10 +105,10 @@ def encode_targets(
     counts = np.bincount(rows, minlength=n)
     means = sp.csr_array((1 / counts[rows], (rows, np.arange(len(rows)))), (n, len(rows))) @ targets
     folds = np.full(n, -1)
-    folds[counts > 0] = rng.permutation(np.count_nonzero(counts)) % _N_FOLDS
+    folds[counts > 0] = rng.permutation(np.count_nonzero(counts)) % _FOLDS_IN_RING
     table = np.zeros((n, len(spreader.kinds), targets.shape[1]), dtype=np.float32)
     for fold in np.unique(folds):
-        is_ahead = np.isin((folds - fold) % _N_FOLDS, 1 + np.arange(_N_FOLDS // 2))
+        is_ahead = np.isin((folds - fold) % _FOLDS_IN_RING, 1 + np.arange(_FOLDS_IN_RING // 2))
         known, asked = (folds >= 0) & (is_ahead | (fold < 0)), np.flatnonzero(folds == fold)
         if not known.any():
             continue

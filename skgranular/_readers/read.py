@@ -14,23 +14,23 @@ import scipy.sparse as sp
 
 from skgranular._base.validation import check_parameter
 from skgranular._graph.graph import Graph
-from skgranular._graph.node_data import MODE_KEYS, modes_in
-from skgranular._readers import formats
+from skgranular._graph.modes import MODE_KEYS, modes_in
+from skgranular._readers import recognition
 from skgranular._readers.build import SetAside, build_graph
-from skgranular._readers.deciding.choice import decide
-from skgranular._readers.deciding.grid import Grid
-from skgranular._readers.deciding.links import Links
-from skgranular._readers.deciding.relations import choose_relations
-from skgranular._readers.dl import read_dl
-from skgranular._readers.edge_list import read_edge_list
-from skgranular._readers.gexf import read_gexf
-from skgranular._readers.gml import read_gml
-from skgranular._readers.graphml import read_graphml
+from skgranular._readers.columns.relations import choose_relations
+from skgranular._readers.formats.dl import read_dl
+from skgranular._readers.formats.gexf import read_gexf
+from skgranular._readers.formats.gml import read_gml
+from skgranular._readers.formats.graphml import read_graphml
+from skgranular._readers.formats.matrices import read_matrix_market, read_npz
+from skgranular._readers.formats.pajek import read_pajek
 from skgranular._readers.listing import Listing, Request
-from skgranular._readers.matrices import read_matrix_market, read_npz
-from skgranular._readers.neighbours import Lists, read_lists, read_metis
-from skgranular._readers.pajek import read_pajek
-from skgranular._readers.table import read_table
+from skgranular._readers.tables.choice import decide
+from skgranular._readers.tables.edge_list import read_edge_list
+from skgranular._readers.tables.grid import Grid
+from skgranular._readers.tables.links import Links
+from skgranular._readers.tables.matrix import read_table
+from skgranular._readers.tables.neighbours import Lists, read_lists, read_metis
 from skgranular._readers.text.decoding import as_utf8, unpacked
 from skgranular._readers.text.head import read_head
 
@@ -165,8 +165,8 @@ def read_file(path: Source, request: Request) -> Reading:
 
 def _checked(request: Request) -> Request:
     if isinstance(request.format, str):
-        request = replace(request, format=formats.format_named(request.format))
-    check_parameter("format", request.format, None, *formats.READ)
+        request = replace(request, format=recognition.format_named(request.format))
+    check_parameter("format", request.format, None, *recognition.READ)
     check_parameter("binarize", request.binarize, None, number_from=-math.inf)
     check_parameter("weighted", request.weighted, True, False)
     flags: dict[str, Any] = {}
@@ -201,11 +201,11 @@ def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:
             data, request.encoding or (declared[1].decode() if declared else None), request
         )
     except ValueError:
-        formats.refuse_unread(data, extension)
+        recognition.refuse_unread(data, extension)
         raise
     if not text or text.isspace():
         raise ValueError("it is empty.")
-    format = request.format or formats.recognise(text, extension)
+    format = request.format or recognition.recognise(text, extension)
     if format in _READERS:
         return format, _READERS[format](text, request)
     head = read_head(text, request.weight)
@@ -220,7 +220,7 @@ def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:
 
 
 def _refuse_idle_arguments(format: str, request: Request) -> None:
-    title = formats.READ[format].title
+    title = recognition.READ[format].title
     if request.names_ends and format != "edgelist":
         raise ValueError(f"it is {title}, which has no columns for source= and target= to name.")
     if request.names_weight and format not in ("edgelist", "gml", "graphml", "gexf"):

@@ -7,30 +7,28 @@ from typing import Any
 import numpy as np
 
 from skgranular._base.validation import check_parameter
-from skgranular._multiplex.cells import Cells
-from skgranular._multiplex.colors import block_colors
-from skgranular._multiplex.patterns import PAPER_KINDS, is_opposition
-from skgranular._multiplex.report import LayerFacts, facts_of, short_name
-from skgranular._multiplex.results import cells_of, parents_of
-from skgranular._multiplex.sentences import is_shaky
-from skgranular.plot._common import (
-    FONT_SIZE,
-    HOSTILE,
-    INK,
-    axes_or_new,
-    nested_order,
-    read_estimator,
-)
+from skgranular._blocking.cells import Cells
+from skgranular._report.facts import LayerFacts
+from skgranular._report.text.words import short_name
+from skgranular.plot._common import FONT_SIZE, HOSTILE, INK, axes_or_new, read_estimator
 from skgranular.plot._placing import Places, on_map, on_ring
 
-_MARKERS = dict(zip(PAPER_KINDS, "o*^xDsp", strict=True))
+_MARKERS = {
+    "community": "o",
+    "hub": "*",
+    "authority": "^",
+    "outlier": "x",
+    "bow_tie": "D",
+    "bipartite": "s",
+    "multipartite": "p",
+}
 _CUSTOM_MARKERS = "Pvh<>"
 _MANNERS = ("only some members", "shaky")  # the legend's keys that are no kind of pattern
 _MOST_ON_RING = 12
 _MOST_BLOCKS, _MAIN_BLOCKS = 120, 60  # Of a layer with more than the first, the second are drawn.
 _MOST_ARROWS = 150
 _MOST_WITH_TWO = 30  # blocks that each get lines to two main partners; more get one
-_SLIGHT = 0.02  # A weak coupling with less than this share of both blocks' links is not drawn.
+_LEAST_DRAWN = 0.02  # A weak coupling with less than this share of both blocks' links is not drawn.
 
 
 class BlockGraphDisplay:
@@ -75,24 +73,24 @@ class BlockGraphDisplay:
         -------
         BlockGraphDisplay
         """
-        findings, display = read_estimator(estimator), cls()
-        n_layers = len(findings.layers)
+        report, display = read_estimator(estimator), cls()
+        n_layers = len(report.layers)
         check_parameter("layer", layer, integer_from=-n_layers)
         if layer >= n_layers:
             raise ValueError(f"layer must be below the {n_layers} layer(s) found, got {layer}.")
         position = layer % n_layers
-        facts, layers = facts_of(findings)[position], findings.layers
+        facts = report.facts[position]
         n_blocks = facts.layer.n_blocks
         shown = np.sort(facts.ranking[: n_blocks if n_blocks <= _MOST_BLOCKS else _MAIN_BLOCKS])
         if n_blocks <= _MOST_ON_RING:
-            ancestors = parents_of(layers[0], facts.layer)[nested_order(layers)]
+            ancestors = report.ancestors(position)[report.block_order]
             places = on_ring(facts.sizes, np.array(list(dict.fromkeys(ancestors.tolist()))))
             size = (8.0, 7.4)
         else:
-            places = on_map(facts.sizes[shown], _among(facts.tally.mass, shown))
+            places = on_map(facts.sizes[shown], _among(facts.sums.mass, shown))
             size = (max(2.4 * places.limits[0], 7), 2.4 * places.limits[1] + 1.1)
         display.ax_ = ax = axes_or_new(ax, size)
-        display.figure_, display.colors_ = ax.figure, block_colors(layers, position)
+        display.figure_, display.colors_ = ax.figure, report.colors(position)
 
         circles = _draw_circles(ax, places, [display.colors_[block] for block in shown])
         keys, left_out = _draw_couplings(ax, facts, shown, places, circles)
@@ -114,9 +112,9 @@ class BlockGraphDisplay:
 
 def _among(cells: Cells, shown: np.ndarray) -> Cells:
     """Return the cells between the shown blocks, numbered by their place among those."""
-    own = cells.where(np.isin(cells.rows, shown) & np.isin(cells.columns, shown))
-    return Cells(
-        len(shown), shown.searchsorted(own.rows), shown.searchsorted(own.columns), own.values
+    own = cells.where(np.isin(cells.row, shown) & np.isin(cells.col, shown))
+    return Cells.from_fields(
+        len(shown), shown.searchsorted(own.row), shown.searchsorted(own.col), own.data
     )
 
 
@@ -138,8 +136,8 @@ def _draw_couplings(
     from matplotlib.patches import FancyArrowPatch
 
     directed = facts.layer.directed
-    couplings = _among(facts.tally.mass.per_pair(facts.sizes), shown).dense()
-    kept = _among(cells_of(facts.layer, "reduced"), shown).dense() & ~np.eye(len(shown), dtype=bool)
+    couplings = _among(facts.sums.mass.per_pair(facts.sizes), shown).toarray()
+    kept = _among(facts.reduced, shown).toarray() & ~np.eye(len(shown), dtype=bool)
     strengths = np.sqrt(couplings * kept / max((couplings * kept).max(), 1e-300))
     pairs = np.argwhere(kept if directed else np.triu(kept))
     # Every block's strongest coupling has the first claim, so that none seems to stand alone.
@@ -163,13 +161,11 @@ def _draw_couplings(
         ax.add_artist(arrow)
 
     keys = {"kept coupling": Line2D([], [], color="0.4")} if len(pairs) else {}
-    enemies = [
-        p.blocks for p in facts.patterns if is_opposition(p) and np.isin(p.blocks, shown).all()
-    ]
+    enemies = [pair for pair in facts.oppositions() if np.isin(pair, shown).all()]
     opposed = shown.searchsorted(enemies).reshape(-1, 2)
     taken = kept | kept.T
     taken[tuple(opposed.T)] = taken[tuple(opposed.T[::-1])] = True
-    weak, masses = _main_pairs(_among(facts.tally.mass, shown), taken)
+    weak, masses = _main_pairs(_among(facts.sums.mass, shown), taken)
     others = {
         "weak coupling": (weak, 0.4 + 2 * np.sqrt(masses), "0.62", ":"),
         "opposition": (opposed[:_MOST_ARROWS], 1.5, HOSTILE, "--"),
@@ -203,13 +199,13 @@ def _curve(places: Places, r: int, s: int) -> np.ndarray:
 
 def _main_pairs(mass: Cells, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each block with its main partners that no line joins yet, and their relative mass."""
-    totals, ties = mass.row_sums() + mass.column_sums(), mass.where(~mass.inside).dense()
-    ties = ties + ties.T
-    ties[ties < _SLIGHT * np.minimum.outer(totals, totals)] = 0
-    n_main = min(len(ties), 2 if len(ties) <= _MOST_WITH_TWO else 1)
-    is_main = ties >= np.sort(ties, axis=1)[:, -n_main]
-    wanted = np.triu((is_main | is_main.T) & (ties > 0) & ~taken)
-    return np.argwhere(wanted), ties[wanted] / max(ties.max(), 1e-300)
+    totals, between = mass.sum(axis=1) + mass.sum(axis=0), mass.where(~mass.inside).toarray()
+    between = between + between.T
+    between[between < _LEAST_DRAWN * np.minimum.outer(totals, totals)] = 0
+    n_main = min(len(between), 2 if len(between) <= _MOST_WITH_TWO else 1)
+    is_main = between >= np.sort(between, axis=1)[:, -n_main]
+    wanted = np.triu((is_main | is_main.T) & (between > 0) & ~taken)
+    return np.argwhere(wanted), between[wanted] / max(between.max(), 1e-300)
 
 
 def _mark_patterns(
@@ -218,17 +214,11 @@ def _mark_patterns(
     """Mark each block's patterns; return the legend's keys, and how far the marks reach."""
     from matplotlib.lines import Line2D
 
-    marked: dict[str, dict[int, bool]] = {kind: {} for kind in PAPER_KINDS}
-    for pattern in facts.patterns:
-        if not is_opposition(pattern):
-            is_firm = marked.setdefault(pattern.kind, {})
-            for block in pattern.roles["core"] if pattern.kind == "bow_tie" else pattern.blocks:
-                is_firm[block] = is_firm.get(block, False) or not is_shaky(pattern.support)
     on_map = places.outward is None
     step, size = (0.085, 20) if on_map else (0.075, 30)
     directions = np.tile([1.0, 0], (len(shown), 1)) if places.outward is None else places.outward
     reach, keys = places.radii.copy(), {}
-    for rank, (kind, is_firm) in enumerate(marked.items()):
+    for rank, (kind, is_firm) in enumerate(facts.marks().items()):
         if (own := np.isin(shown, list(is_firm))).any():
             reach[own] += step
             marker = _MARKERS.get(kind, _CUSTOM_MARKERS[rank % len(_CUSTOM_MARKERS)])

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from skgranular._multiplex.colors import block_colors
-from skgranular._multiplex.report import counted, facts_of
-from skgranular.plot._common import INK, axes_or_new, is_dark, read_estimator, spans
+from skgranular._report.text.words import counted
+from skgranular.plot._common import INK, axes_or_new, is_dark, read_estimator
 
 _MOST_LABELS = 150  # in a column; more could not fit, and each costs time
 _LARGEST = 40  # top blocks that are drawn, if there are more than could be labelled
@@ -53,19 +52,19 @@ class HierarchyDisplay:
         -------
         HierarchyDisplay
         """
-        findings, display = read_estimator(estimator), cls()
-        layers, facts = findings.layers, facts_of(findings)
+        report, display = read_estimator(estimator), cls()
+        layers, facts = report.layers, report.facts
         size = (4.5 + 1.2 * len(layers), 5 if layers[0].n_blocks < 20 else 10)
         display.ax_ = ax = axes_or_new(ax, size)
-        display.figure_, display.colors_ = ax.figure, block_colors(layers, 0)
+        display.figure_, display.colors_ = ax.figure, report.colors(0)
         from skgranular.plot._labels import Labels
 
         labels, roots, n_top = Labels(ax), np.sqrt(layers[0].sizes), layers[-1].n_blocks
         is_cut = n_top > _MOST_LABELS
-        end = spans(layers, len(layers) - 1, roots)[0][_LARGEST] if is_cut else roots.sum()
+        end = report.spans(len(layers) - 1, roots)[0][_LARGEST] if is_cut else roots.sum()
         for position, own in enumerate(facts):
-            left, colors = len(layers) - 1 - position, np.array(block_colors(layers, position))
-            starts, heights = spans(layers, position, roots)
+            left, colors = len(layers) - 1 - position, np.array(report.colors(position))
+            starts, heights = report.spans(position, roots)
             shown = np.flatnonzero(starts + heights / 2 < end)
             _draw_column(ax, left, starts[shown], heights[shown], colors[shown])
             for block in shown[np.argsort(-heights[shown], kind="stable")[:_MOST_LABELS]]:
@@ -79,7 +78,7 @@ class HierarchyDisplay:
                         within=(left, starts[block], 0.94, heights[block]),
                         color="white" if is_dark(colors[block]) else INK,
                     )
-        starts, heights = spans(layers, 0, roots)
+        starts, heights = report.spans(0, roots)
         ranking = facts[0].ranking
         for block in ranking[(starts + heights / 2 < end)[ranking]][:_MOST_LABELS]:
             text = f"{block}: {facts[0].names(block, 42)}"

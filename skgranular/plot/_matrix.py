@@ -7,23 +7,16 @@ from typing import Any
 import numpy as np
 
 from skgranular._graph.matrix import with_data
-from skgranular._multiplex.colors import block_colors, finest_with
-from skgranular._multiplex.report import Findings, best_connected, facts_of
-from skgranular._multiplex.sentences import number, percent
-from skgranular._multiplex.ties import Ties
-from skgranular.plot._common import (
-    HOSTILE,
-    axes_or_new,
-    nested_order,
-    read_estimator,
-    spans,
-)
+from skgranular._graph.ranks import mid_ranks
+from skgranular._report.report import Report
+from skgranular._report.text.words import number, percent
+from skgranular.plot._common import HOSTILE, axes_or_new, read_estimator
 
 _COARSER = "#D55E00"  # the outline of a layer above the first; unlike any block or link
 _MOST_BINS = 300
 _MOST_GRID_BLOCKS = 15
 _MOST_OUTLINES = 150  # More would hide the diagonal that they frame.
-_MOST_NAMED = 30
+_MOST_IN_MARGIN = 30
 
 
 class MatrixDisplay:
@@ -68,39 +61,38 @@ class MatrixDisplay:
         -------
         MatrixDisplay
         """
-        findings, display = read_estimator(estimator), cls()
+        report, display = read_estimator(estimator), cls()
         display.ax_ = ax = axes_or_new(ax, (8, 6.8))
-        display.figure_, display.colors_ = ax.figure, block_colors(findings.layers, 0)
-        ties, ranks = (
-            Ties.of(findings.blocking, literal=False),
-            np.argsort(nested_order(findings.layers)),
+        display.figure_, display.colors_ = ax.figure, report.colors(0)
+        network, ranks = (
+            report.network,
+            np.argsort(report.block_order),
         )
-        order = best_connected(ties)
-        display.order_ = order[np.argsort(ranks[findings.layers[0].labels[order]], kind="stable")]
-        if ties.weights is not None and len(ties.weights) and len(order) <= _MOST_BINS:
-            _draw_weights(ax, ties, ties.weights, display.order_)
+        order = report.best_connected
+        display.order_ = order[np.argsort(ranks[report.layers[0].labels[order]], kind="stable")]
+        if network.weights is not None and len(network.weights) and len(order) <= _MOST_BINS:
+            _draw_weights(ax, network.adjacency, network.weights, display.order_)
         else:
-            _draw_links(ax, ties, display.order_)
-        _draw_blocks(ax, findings, display.colors_)
-        ax.set(xticks=[], yticks=[], xlabel="from row to column" * findings.blocking.directed_)
-        is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in findings.layers[1:])
+            _draw_links(ax, report, display.order_)
+        _draw_blocks(ax, report, display.colors_)
+        ax.set(xticks=[], yticks=[], xlabel="from row to column" * report.blocking.directed_)
+        is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in report.layers[1:])
         coarser = "\n(orange: the layers above)" * is_outlined
         ax.set_title(f"Links, sorted by block{coarser}")
         ax.spines[:].set_visible(False)
         return display
 
 
-def _draw_weights(ax: Any, ties: Ties, weights: np.ndarray, order: np.ndarray) -> None:
+def _draw_weights(ax: Any, adjacency: Any, weights: np.ndarray, order: np.ndarray) -> None:
     """Shade each link by the rank of its weight's size, which no unit or heavy tail can spoil."""
     from matplotlib.colors import LinearSegmentedColormap
 
     sizes, n = np.sort(np.abs(weights)), len(order)
 
     def shade(values: np.ndarray) -> np.ndarray:
-        ranks = sizes.searchsorted(np.abs(values)) + sizes.searchsorted(np.abs(values), "right")
-        return np.sign(values) * (0.1 + 0.9 * ranks / (2 * len(sizes)))
+        return np.sign(values) * (0.1 + 0.9 * (mid_ranks(np.abs(values), sizes) - 0.5) / len(sizes))
 
-    image = with_data(ties.adjacency, shade(weights)).toarray()[np.ix_(order, order)]
+    image = with_data(adjacency, shade(weights)).toarray()[np.ix_(order, order)]
     colors = [HOSTILE, "white", "black"] if weights.min() < 0 else ["white", "black"]
     style = {
         "cmap": LinearSegmentedColormap.from_list("weights", colors),
@@ -114,19 +106,19 @@ def _draw_weights(ax: Any, ties: Ties, weights: np.ndarray, order: np.ndarray) -
     bar.set_ticks(shade(ticks), labels=list(map(number, ticks)))
 
 
-def _draw_links(ax: Any, ties: Ties, order: np.ndarray) -> None:
+def _draw_links(ax: Any, report: Report, order: np.ndarray) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
-    n = len(order)
+    network, n = report.network, len(order)
     n_bins = min(n, _MOST_BINS)
     bins = np.empty(n, dtype=np.int64)
     bins[order] = np.arange(n, dtype=np.int64) * n_bins // n
     pairs = np.outer(*[np.bincount(bins)] * 2)
 
     def shares_of(values: np.ndarray) -> np.ndarray:
-        return ties.by_block(bins, values).dense() / pairs
+        return network.by_block(bins, values).toarray() / pairs
 
-    shares = shares_of(ties.adjacency.data if ties.scores is None else ties.scores)
+    shares = shares_of(network.adjacency.data if network.scores is None else network.scores)
     place = {"extent": (0, n, n, 0), "interpolation": "nearest"}
     if n_bins == n or not shares.any():
         ax.imshow(shares, cmap="Greys", vmin=0, vmax=1.15, **place)
@@ -134,12 +126,12 @@ def _draw_links(ax: Any, ties: Ties, order: np.ndarray) -> None:
         low = np.quantile(shares[shares > 0], 0.02)
         high = max(np.quantile(shares[shares > 0], 0.999), 2 * low)
         greys = LinearSegmentedColormap.from_list("links", ["0.88", "0"])
-        label = "share of pairs linked" + ", by weight" * (ties.scores is not None)
+        label = "share of pairs linked" + ", by weight" * (network.scores is not None)
         bar = _colorbar(ax, ax.imshow(shares, cmap=greys, norm=LogNorm(low, high), **place), label)
         ticks = np.geomspace(low, high, 4)
         bar.set_ticks(ticks, labels=list(map(percent, ticks)))
-    if ties.weights is not None and (ties.weights < 0).any():
-        hostile = np.ma.masked_where(shares_of(np.sign(ties.weights)) >= 0, np.ones_like(shares))
+    if network.weights is not None and (network.weights < 0).any():
+        hostile = np.ma.masked_where(shares_of(np.sign(network.weights)) >= 0, np.ones_like(shares))
         ax.imshow(
             hostile,
             cmap=LinearSegmentedColormap.from_list("red", [HOSTILE] * 2),
@@ -154,15 +146,15 @@ def _colorbar(ax: Any, image: Any, label: str) -> Any:
     return bar
 
 
-def _draw_blocks(ax: Any, findings: Findings, colors: list[str]) -> None:
+def _draw_blocks(ax: Any, report: Report, colors: list[str]) -> None:
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
-    layers, n = findings.layers, len(findings.layers[0].labels)
+    layers, n = report.layers, len(report.layers[0].labels)
     for position, layer in enumerate(layers):
         if layer.n_blocks > _MOST_OUTLINES:
             continue
-        starts, widths = spans(layers, position, layers[0].sizes)
+        starts, widths = report.spans(position, layers[0].sizes)
         squares = [
             Rectangle((at, at), width, width) for at, width in zip(starts, widths, strict=True)
         ]
@@ -178,21 +170,21 @@ def _draw_blocks(ax: Any, findings: Findings, colors: list[str]) -> None:
         if layer.n_blocks <= _MOST_GRID_BLOCKS:
             for draw in (ax.hlines, ax.vlines):
                 draw(starts[starts > 0], 0, n, color="0.6", linewidth=0.4, zorder=2)
-    _draw_margins(ax, findings)
+    _draw_margins(ax, report)
     ax.add_patch(Rectangle((0, 0), n, n, fill=False, edgecolor="0.6", linewidth=0.6))
     ax.set(xlim=(-0.22 * n, 1.005 * n), ylim=(1.005 * n, -0.075 * n))
 
 
-def _draw_margins(ax: Any, findings: Findings) -> None:
+def _draw_margins(ax: Any, report: Report) -> None:
     """Mark and name the blocks of the finest layer that has few enough."""
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
     from skgranular.plot._labels import Labels
 
-    layers = findings.layers
-    facts = facts_of(findings)[finest_with(layers, _MOST_NAMED)]
-    starts, widths = spans(layers, facts.position, layers[0].sizes)
+    layers = report.layers
+    facts = report.facts[report.finest_with(_MOST_IN_MARGIN)]
+    starts, widths = report.spans(facts.position, layers[0].sizes)
     strip, labels, blocks = 0.02 * widths.sum(), Labels(ax), list(zip(starts, widths, strict=True))
     strips = [Rectangle((-1.3 * strip, start), strip, width) for start, width in blocks]
     strips += [Rectangle((start, -1.3 * strip), width, strip) for start, width in blocks]
@@ -200,9 +192,7 @@ def _draw_margins(ax: Any, findings: Findings) -> None:
         "edgecolors": "white",
         "linewidths": 0.6 * (len(blocks) <= _MOST_OUTLINES),
     }
-    ax.add_collection(
-        PatchCollection(strips, facecolors=block_colors(layers, facts.position) * 2, **gaps)
-    )
+    ax.add_collection(PatchCollection(strips, facecolors=report.colors(facts.position) * 2, **gaps))
     for block in facts.ranking[:_MOST_OUTLINES]:
         middle = starts[block] + widths[block] / 2
         labels.add(-1.7 * strip, middle, f"{facts.names(block, 16)} ({block})", ha="right")

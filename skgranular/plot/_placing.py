@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._multiplex.cells import Cells
+from skgranular._blocking.cells import Cells
 
 CELL = np.array([1.0, 0.62])  # the room for a circle and its name on the map
 
@@ -36,12 +36,12 @@ def on_map(sizes: np.ndarray, mass: Cells) -> Places:
     from scipy.sparse.csgraph import shortest_path
     from scipy.stats import rankdata
 
-    ties = mass.where(~mass.inside).dense()
-    ties = ties + ties.T
-    totals = np.sqrt(np.maximum(ties.sum(axis=1), 1e-9))
+    network = mass.where(~mass.inside).toarray()
+    network = network + network.T
+    totals = np.sqrt(np.maximum(network.sum(axis=1), 1e-9))
     # A tie is short where it holds much of the links at its ends.
     lengths = np.divide(
-        1, (ties / np.outer(totals, totals)) ** 0.4, np.zeros(ties.shape), where=ties > 0
+        1, (network / np.outer(totals, totals)) ** 0.4, np.zeros(network.shape), where=network > 0
     )
     paths = shortest_path(lengths.clip(max=20), directed=False)
     paths = paths.clip(max=max(paths[np.isfinite(paths)].max(), 1))

@@ -114,7 +114,9 @@ def test_no_block_of_a_two_mode_graph_is_in_both_modes(options, directed):
     ):
         graph = Graph.from_biadjacency(rng.random(chances.shape) < chances, directed=directed)
         model = MultiplexPipeline(GranularBlocking(**options), random_state=0).fit(graph)
-        assert model.blocking_.n_blocks_ == options.get("n_blocks", model.blocking_.n_blocks_)
+        if "n_blocks" in options:
+            assert model.blocking_.n_blocks_ == options["n_blocks"]
+        assert model.blocking_.n_blocks_ >= 2
         for layer in model.hierarchy_:
             assert (
                 len(set(zip(layer.labels, graph.node_data["mode"], strict=True))) == layer.n_blocks
@@ -131,8 +133,8 @@ def test_a_two_mode_graph_gives_way_when_one_block_is_asked_for():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_a_large_graphs_rounds_give_one_answer_on_any_number_of_threads(monkeypatch):
-    for module in ("search", "stages"):
-        monkeypatch.setattr(f"skgranular._inference.mdl.{module}.LARGE_WORK", 0)
+    for module in ("restarts", "stages"):
+        monkeypatch.setattr(f"skgranular._inference.mdl.search.{module}.LARGE_WORK", 0)
     adjacency, _ = lfr_like(1_500, (10, 50), 0.7)
     alone, together = (fit(adjacency, n_jobs=n_jobs) for n_jobs in (1, 2))
     assert alone.n_iter_ > 2

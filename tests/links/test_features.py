@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from planting import small_random
 
-from skgranular._links import examples, surroundings
+from skgranular._links import embeddings, examples
 from skgranular._links.features import local_features
 from skgranular._links.pairs import PairSpace, list_links
 from skgranular._links.paths import count_paths, neighbours_of
@@ -49,12 +49,12 @@ def test_paths_and_likenesses_are_matrix_products():
 
 
 def test_walks_meet_as_personalised_pagerank_does(monkeypatch):
-    monkeypatch.setattr(surroundings, "_FAINTEST", 0)
+    monkeypatch.setattr(embeddings, "_FAINTEST", 0)
     adjacency = nx.to_scipy_sparse_array(nx.lollipop_graph(4, 8), dtype=float)
     dense, degrees = adjacency.toarray(), adjacency.sum(axis=1)
     step = 0.85 * dense / degrees[:, None]
     visits = sum(np.linalg.matrix_power(step, power) for power in range(13))
-    found = surroundings.survey(neighbours_of(adjacency, False), np.random.default_rng(0))
+    found = embeddings.embed_nodes(neighbours_of(adjacency, False), np.random.default_rng(0))
     targets, sources = np.indices((12, 12), dtype=np.int64).reshape(2, -1)
     expected = (visits / degrees) @ visits.T
     np.testing.assert_allclose(found.meetings(sources, targets), expected.ravel(), rtol=1e-4)
@@ -76,6 +76,6 @@ def test_non_links_are_drawn_as_often_as_the_last_feature_says(kind):
     ]
     pairs, counts = np.unique(np.vstack(draws), axis=0, return_counts=True)
     assert len(pairs) == space.n_non_links
-    features = local_features(graph, surroundings.survey(graph, rng), space, *pairs.T.copy())
+    features = local_features(graph, embeddings.embed_nodes(graph, rng), space, *pairs.T.copy())
     assert features[:, -1].max() > 0.25
     np.testing.assert_allclose(counts / 600, np.exp(features[:, -1]), rtol=0.08)

@@ -20,7 +20,8 @@ from skgranular import Graph, read_graph
 from skgranular._graph.graph import any_entries
 from skgranular._readers.listing import Request
 from skgranular._readers.read import read_file
-from skgranular._readers.shortcuts import entry_sums, pair_sort, plain_rows
+from skgranular._readers.shortcuts import entry_sums, pair_sort
+from skgranular._readers.tables import plain_rows
 
 INPUTS = Path(__file__).parent / "inputs"
 EXPECTED = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))

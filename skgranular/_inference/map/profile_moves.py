@@ -8,7 +8,7 @@ import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._inference.map.rows import Rows
-from skgranular._inference.tables import GUMBEL, advance
+from skgranular._inference.noise import GUMBEL, advance
 
 
 class ProfileSweeper:
@@ -60,11 +60,11 @@ def _sweep(
     gumbel: np.ndarray,
 ) -> float:
     indptr, indices, degrees = network
-    (n_nodes, n_sides), n_blocks = degrees.shape, len(sizes)
-    repeats = 2 / n_sides  # A symmetric graph counts both row and column.
+    (n_nodes, n_types), n_blocks = degrees.shape, len(sizes)
+    repeats = 2 / n_types  # A symmetric graph counts both row and column.
     entering, leaving, costs = scratch[0], scratch[1], scratch[2]
     for node in range(n_nodes):
-        _shift(indptr, indices, n_sides, node, labels[node], 1, counts, histogram)
+        _shift(indptr, indices, n_types, node, labels[node], 1, counts, histogram)
     for block in range(n_blocks):
         _price_empty_row(block, sizes, histogram, steps, entering, leaving)
 
@@ -77,10 +77,10 @@ def _sweep(
             for block in range(n_blocks):
                 costs[block] = entering[block]
             stay = leaving[own]
-            for side in range(n_sides):
-                row = node * n_sides + side
+            for edge_type in range(n_types):
+                row = node * n_types + edge_type
                 for entry in range(indptr[row], indptr[row + 1]):
-                    column = np.uint64(indices[entry] * n_sides + side)
+                    column = np.uint64(indices[entry] * n_types + edge_type)
                     for block in range(n_blocks):
                         count = counts[column, block]
                         absent = steps[np.uint64(sizes[block] - count + 1)]
@@ -99,7 +99,7 @@ def _sweep(
             if target != own:
                 labels[node], moved = target, True
                 for block, sign in ((own, -1), (target, 1)):
-                    _shift(indptr, indices, n_sides, node, block, sign, counts, histogram)
+                    _shift(indptr, indices, n_types, node, block, sign, counts, histogram)
                     sizes[block] += sign
                     _price_empty_row(block, sizes, histogram, steps, entering, leaving)
         if temperature == 0 and not moved:
@@ -119,7 +119,7 @@ def _sweep(
 def _shift(
     indptr: np.ndarray,
     indices: np.ndarray,
-    n_sides: int,
+    n_types: int,
     node: int,
     block: int,
     sign: int,
@@ -127,10 +127,10 @@ def _shift(
     histogram: np.ndarray,
 ) -> None:
     """Add the node's links to the block's column counts, or take them away."""
-    for side in range(n_sides):
-        row = node * n_sides + side
+    for edge_type in range(n_types):
+        row = node * n_types + edge_type
         for entry in range(indptr[row], indptr[row + 1]):
-            column = indices[entry] * n_sides + side
+            column = indices[entry] * n_types + edge_type
             histogram[block, counts[column, block]] -= 1
             counts[column, block] += sign
             histogram[block, counts[column, block]] += 1

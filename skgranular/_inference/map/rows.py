@@ -7,11 +7,13 @@ import scipy.sparse as sp
 
 
 class Rows(NamedTuple):
-    """Adjacency lists on one side, or for a directed graph on two: the links out, then in."""
+    """Adjacency lists on one edge_type, or for a directed graph on two: the links out, then in."""
 
-    indptr: np.ndarray  # int64 (n * n_sides + 1,); a node's side is row node * n_sides + side
+    indptr: (
+        np.ndarray
+    )  # int64 (n * n_types + 1,); a node's edge_type is row node * n_types + edge_type
     indices: np.ndarray  # uint32
-    degrees: np.ndarray  # int64 (n, n_sides)
+    degrees: np.ndarray  # int64 (n, n_types)
 
 
 def build_rows(adjacency: sp.csr_array, directed: bool) -> Rows:

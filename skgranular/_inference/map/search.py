@@ -13,12 +13,12 @@ from skgranular._inference.labels import members_by
 from skgranular._inference.map import em
 from skgranular._inference.map.profile_moves import ProfileSweeper
 from skgranular._inference.map.rows import Rows, build_rows
-from skgranular._inference.mdl.chain import Chain
-from skgranular._inference.mdl.description_length import Data, describe
-from skgranular._inference.mdl.objectives import OfBlocks
-from skgranular._inference.mdl.starts import grow
-from skgranular._inference.search import Settings, Solution, best_of
-from skgranular._inference.tables import cooling
+from skgranular._inference.mdl.cost.exact import Data, describe
+from skgranular._inference.mdl.search.objectives import OfBlocks
+from skgranular._inference.mdl.search.starts import grow
+from skgranular._inference.mdl.search.state import SearchState
+from skgranular._inference.noise import cooling
+from skgranular._inference.problem import Settings, Solution, best_of
 
 MOST_TRIALS = 120
 HOTTEST = 3.0
@@ -64,8 +64,8 @@ def _fit_once(
     rng = settings.rng(n_blocks, restart)
     nodes, groups, _ = graph
     links = _links_of(nodes)
-    n_units = len(nodes.degrees) if groups is None else int(groups.max()) + 1
-    charge = settings.granularity * em.penalty(n_blocks, len(nodes.degrees) / n_units)
+    n_supernodes = len(nodes.degrees) if groups is None else int(groups.max()) + 1
+    charge = settings.granularity * em.penalty(n_blocks, len(nodes.degrees) / n_supernodes)
 
     def fit_from(labels: np.ndarray) -> Solution:
         representatives = None
@@ -84,10 +84,10 @@ def _fit_once(
         cost = charge - em.log_likelihood(links, labels if groups is None else labels[groups])
         return Solution(labels, cost, {n_blocks: cost}, False, fit.n_iter, fit.converged)
 
-    labels = _start(graph, n_units, settings, n_blocks, rng, monitor)
-    if n_blocks in (1, n_units):
+    labels = _start(graph, n_supernodes, settings, n_blocks, rng, monitor)
+    if n_blocks in (1, n_supernodes):
         return fit_from(labels)
-    n_trials = min(MOST_TRIALS, 3 * 10**6 // (graph.work * n_blocks), 4 * n_units)
+    n_trials = min(MOST_TRIALS, 3 * 10**6 // (graph.work * n_blocks), 4 * n_supernodes)
     if groups is None:
         return fit_from(_improve_start(nodes, labels, n_trials, rng, monitor))
     best = fit_from(labels)
@@ -97,10 +97,10 @@ def _fit_once(
 
 
 def _links_of(nodes: Rows) -> em.Links:
-    n, n_sides = nodes.degrees.shape
+    n, n_types = nodes.degrees.shape
     parts = (np.ones(len(nodes.indices)), nodes.indices.view(np.int32), nodes.indptr)
-    rows = sp.csr_array(parts, shape=(n * n_sides, n))
-    return em.Links(rows, None) if n_sides == 1 else em.Links(rows[::2], rows[1::2])
+    rows = sp.csr_array(parts, shape=(n * n_types, n))
+    return em.Links(rows, None) if n_types == 1 else em.Links(rows[::2], rows[1::2])
 
 
 def _draw_representatives(groups: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -110,18 +110,20 @@ def _draw_representatives(groups: np.ndarray, rng: np.random.Generator) -> np.nd
 
 def _start(
     graph: _Graph,
-    n_units: int,
+    n_supernodes: int,
     settings: Settings,
     n_blocks: int,
     rng: np.random.Generator,
     monitor: Monitor,
 ) -> np.ndarray:
     """Return K non-empty blocks: at random, or by spectral cuts under the plain block model."""
-    if settings.init == "random" or n_blocks in (1, n_units):
-        return (rng.permutation(n_units) % n_blocks).astype(np.uint32)
+    if settings.init == "random" or n_blocks in (1, n_supernodes):
+        return (rng.permutation(n_supernodes) % n_blocks).astype(np.uint32)
     fixed = dataclasses.replace(settings, min_blocks=n_blocks, max_blocks=n_blocks, tol=1e-3)
-    chain = Chain(OfBlocks(graph.data, graph.groups, False, 1.0), fixed, rng, monitor.without_bar())
-    return chain.shrink(grow(chain, chain.coarsest)).labels
+    state = SearchState(
+        OfBlocks(graph.data, graph.groups, False, 1.0), fixed, rng, monitor.without_bar()
+    )
+    return state.merge(grow(state, state.coarsest)).labels
 
 
 def _improve_start(
@@ -144,10 +146,10 @@ def _improve_start(
 
 
 def _perturb(labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Merge one block into another, and found it again on one unit or on half of some block."""
+    """Merge one block into another, and found it again on one member or on half of a block."""
     freed, host = rng.permutation(labels.max() + 1)[:2]
     trial = np.where(labels == freed, host, labels).astype(labels.dtype)
     seed = rng.choice(np.flatnonzero(np.bincount(trial)[trial] > 1))
-    mates = rng.permutation(np.flatnonzero(trial == trial[seed]))
-    trial[mates[: 1 if rng.random() < 0.5 else len(mates) // 2]] = freed
+    fellows = rng.permutation(np.flatnonzero(trial == trial[seed]))
+    trial[fellows[: 1 if rng.random() < 0.5 else len(fellows) // 2]] = freed
     return trial

@@ -1,1 +1,1 @@
-"""The default criterion: the shortest description, and the search for it."""
+"""The default criterion: `search/` proposes `moves/`, and keeps the partition of least `cost/`."""

@@ -1,8 +1,8 @@
-"""The graph as the kernels read it, and its contraction into groups of nodes.
+"""The graph as the kernels read it.
 
-The unit of evidence is the pair. A linked pair is one link of one kind, mutual or one-way, and has
-an end at each node. An end lies on a *side* of its node, and the other end on that side's *mate*:
-mutual with mutual, and out with in. The two modes of a two-mode graph have different sides.
+The unit of evidence is the pair. A linked pair is one link, mutual or one-way, with a half-edge at
+each node. A half-edge has an *edge type*, and the link's other half has the *reverse type*: mutual
+with mutual, and out with in. The two modes of a two-mode graph have different edge types.
 """
 
 from typing import NamedTuple
@@ -12,53 +12,55 @@ import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._base.prefetch import prefetch
-from skgranular._inference.labels import members_by
 
 MUTUAL, OUT, IN = range(3)
-# The last axis of `Network.ends`: all of a side's ends, and those of links inside the unit. Then
-# two sums over the members, for the chances of a self-link and of a repeat: the pairs of a member's
-# ends on the side and on its mate, and those on the side alone.
-ALL, INNER, SELF, TWICE = range(4)
+# The last axis of `Network.half_edges`: all those of a type, and those of links inside a supernode.
+# Then two sums over its members, for the chances of a self-link and of a repeat: the pairs of a
+# member's half-edges of the type and of its reverse, and the pairs of the type alone.
+TOTAL, INNER, SELF_PAIRS, REPEAT_PAIRS = range(4)
 # The last axis of scores, if the links have weights. CONTRAST is for mutual links only.
 PRECISION, LEVEL, CONTRAST = range(3)
+# A pair's variance may pass one of these by this much, as sampling error, and still take it.
+_VARIANCE_SLACK = 0.1
 PAIR_VARIANCES = np.array([2.0, 3.0, 4.0])  # of the sum of a mutual pair's two scores
+_NODES_IN_CACHE = 2**16  # With no more, what is held for each node stays in the cache.
 
 
 class Network(NamedTuple):
-    """Adjacency lists of units, each a node or a group of nodes that move together.
+    """Adjacency lists. A node may be a supernode, whose members move together, or a whole block.
 
-    The neighbours of `unit` on `side` are in row ``unit * n_sides + side``.
+    The neighbours of `node` by `edge_type` are in row ``node * n_types + edge_type``.
     """
 
-    indptr: np.ndarray  # int64 (n_units * n_sides + 1,)
+    indptr: np.ndarray  # int64 (n_nodes * n_types + 1,)
     indices: np.ndarray  # uint32
     counts: np.ndarray  # uint32, links per entry; empty when every entry is one link
     scores: np.ndarray  # float64 (n_entries, n_scores), what the entry's weights say
-    sizes: np.ndarray  # int64 (n_units,), members of the unit
-    ends: np.ndarray  # int64 (n_units, n_sides, 4)
-    classes: np.ndarray  # uint32 (n_units, n_classes), members by class of degree
-    inner_scores: np.ndarray  # float64 (n_units, n_scores)
-    modes: np.ndarray  # uint8 (n_units,)
-    mates: np.ndarray  # int64 (n_sides,)
+    sizes: np.ndarray  # int64 (n_nodes,), members of the node
+    half_edges: np.ndarray  # int64 (n_nodes, n_types, 4)
+    classes: np.ndarray  # uint32 (n_nodes, n_classes), members by class of degree
+    inner_scores: np.ndarray  # float64 (n_nodes, n_scores)
+    modes: np.ndarray  # uint8 (n_nodes,)
+    reverse_types: np.ndarray  # int64 (n_types,)
     complete: bool  # whether every link that could be there is, so that links say nothing
 
     @property
-    def n_units(self) -> int:
+    def n_nodes(self) -> int:
         return len(self.sizes)
 
     @property
-    def n_sides(self) -> int:
-        return len(self.mates)
+    def n_types(self) -> int:
+        return len(self.reverse_types)
 
     @property
-    def outer_ends(self) -> np.ndarray:
-        """The (n_units, n_sides) ends of links to other units."""
-        return self.ends[:, :, ALL] - self.ends[:, :, INNER]
+    def outer_half_edges(self) -> np.ndarray:
+        """The (n_nodes, n_types) half-edges of links to other nodes."""
+        return self.half_edges[:, :, TOTAL] - self.half_edges[:, :, INNER]
 
     @property
     def work(self) -> int:
         """The size of one pass over the network, by which the search measures its effort."""
-        return len(self.indices) + 4 * self.n_units
+        return len(self.indices) + 4 * self.n_nodes
 
 
 def build_network(
@@ -67,51 +69,55 @@ def build_network(
     modes: np.ndarray | None = None,
     scores: np.ndarray | None = None,
 ) -> tuple[Network, np.ndarray]:
-    """Return the network of a matrix's nodes, and the kind of each side. `scores` is by entry."""
+    """Return a matrix as a network, and each edge type's kind. `scores` is by entry."""
     n = adjacency.shape[0]
     modes = np.zeros(n, dtype=np.uint8) if modes is None else modes.astype(np.uint8)
     indptr, indices = adjacency.indptr, adjacency.indices
-    sides = np.zeros(1, dtype=np.int64)
+    edge_types = np.zeros(1, dtype=np.int64)
     columns = [] if scores is None else [np.ones(len(scores)), scores]
     if len(indices) and (directed or modes.any()):
-        rows, indices, kinds, columns = _ends_of_pairs(adjacency, scores)
+        rows, indices, kinds, columns = _split_pairs(adjacency, scores)
         codes = 2 * kinds + modes[rows]
-        sides = np.flatnonzero(np.bincount(codes)).astype(np.int64)
-        rows = rows * len(sides) + np.searchsorted(sides, codes)
+        edge_types = np.flatnonzero(np.bincount(codes)).astype(np.int64)
+        rows = rows * len(edge_types) + np.searchsorted(edge_types, codes)
         order = np.argsort(rows, kind="stable")
-        indptr = np.append(0, np.cumsum(np.bincount(rows, minlength=n * len(sides))))
+        indptr = np.append(0, np.cumsum(np.bincount(rows, minlength=n * len(edge_types))))
         indices, columns = indices[order], [column[order] for column in columns]
-    other_modes = (sides % 2) ^ (sides % 2).max()
-    mates = np.searchsorted(sides, 2 * np.array([MUTUAL, IN, OUT])[sides // 2] + other_modes)
-    ends = _ends_of_members(np.diff(indptr).reshape(n, -1), mates)
-    ends[:, :, TWICE] -= ends[:, :, ALL]
-    ends[:, :, SELF] -= ends[:, :, ALL] * (mates == np.arange(len(mates)))
+    other_modes = (edge_types % 2) ^ (edge_types % 2).max()
+    reverse_types = np.searchsorted(
+        edge_types, 2 * np.array([MUTUAL, IN, OUT])[edge_types // 2] + other_modes
+    )
+    half_edges = _half_edges_of(np.diff(indptr).reshape(n, -1), reverse_types)
+    half_edges[:, :, REPEAT_PAIRS] -= half_edges[:, :, TOTAL]
+    half_edges[:, :, SELF_PAIRS] -= half_edges[:, :, TOTAL] * (
+        reverse_types == np.arange(len(reverse_types))
+    )
     network = Network(
         indptr.astype(np.int64),
         indices.astype(np.uint32),
         np.empty(0, dtype=np.uint32),
         np.column_stack(columns) if columns else np.empty((len(indices), 0)),
         np.ones(n, dtype=np.int64),
-        ends,
+        half_edges,
         np.empty((n, 0), dtype=np.uint32),
         np.zeros((n, len(columns))),
         modes,
-        mates,
-        adjacency.nnz == possible_ends(modes),
+        reverse_types,
+        adjacency.nnz == possible_entries(modes),
     )
-    return network, sides // 2
+    return network, edge_types // 2
 
 
-def possible_ends(modes: np.ndarray) -> int:
+def possible_entries(modes: np.ndarray) -> int:
     """Return twice the pairs that could link."""
     n, n_second = len(modes), int(modes.sum())
     return 2 * n_second * (n - n_second) or n * (n - 1)
 
 
-def _ends_of_pairs(
+def _split_pairs(
     adjacency: sp.csr_array, scores: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[np.ndarray]]:
-    """Return the node, the neighbour, the kind and the scores of each end."""
+    """Return the node, the neighbour, the kind and the scores of each half-edge."""
     numbers = np.arange(1, adjacency.nnz + 1, dtype=np.int64)
     numbered = sp.csr_array((numbers, adjacency.indices, adjacency.indptr), adjacency.shape)
     both = (numbered + numbered.T * 2**32).tocoo()
@@ -125,139 +131,98 @@ def _ends_of_pairs(
         # Two weights of a pair that agree are less evidence than two independent ones.
         variance = (sums[mutual] ** 2).sum() / max(mutual.sum(), 1)
         sums[mutual] /= np.sqrt(
-            PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - 0.1)]
+            PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - _VARIANCE_SLACK)]
         )
         columns = [np.ones(len(sums)), sums, *([contrasts] if contrasts.any() else [])]
     return both.row.astype(np.int64), both.col, kinds, columns
 
 
-def _ends_of_members(degrees: np.ndarray, mates: np.ndarray) -> np.ndarray:
-    ends = np.zeros((*degrees.shape, 4), dtype=np.int64)
-    _fill_ends(degrees.astype(np.int64, order="C"), mates, ends)
-    return ends
+def _half_edges_of(degrees: np.ndarray, reverse_types: np.ndarray) -> np.ndarray:
+    half_edges = np.zeros((*degrees.shape, 4), dtype=np.int64)
+    _fill_half_edges(degrees.astype(np.int64, order="C"), reverse_types, half_edges)
+    return half_edges
 
 
 @kernel
-def _fill_ends(degrees: np.ndarray, mates: np.ndarray, ends: np.ndarray) -> None:
-    for unit in range(len(ends)):
-        for side in range(len(mates)):
-            ends[unit, side, ALL] = degree = degrees[unit, side]
-            ends[unit, side, SELF] = degree * degrees[unit, mates[side]]
-            ends[unit, side, TWICE] = degree * degree
+def _fill_half_edges(
+    degrees: np.ndarray, reverse_types: np.ndarray, half_edges: np.ndarray
+) -> None:
+    for node in range(len(half_edges)):
+        for edge_type in range(len(reverse_types)):
+            half_edges[node, edge_type, TOTAL] = degree = degrees[node, edge_type]
+            half_edges[node, edge_type, SELF_PAIRS] = (
+                degree * degrees[node, reverse_types[edge_type]]
+            )
+            half_edges[node, edge_type, REPEAT_PAIRS] = degree * degree
 
 
 def as_members(blocks: Network) -> Network:
     """Return the network that the layer above groups: each block a member, without inner links."""
-    n_blocks = blocks.n_units
-    return Network(
-        *blocks[:4],
-        np.ones(n_blocks, dtype=np.int64),
-        _ends_of_members(blocks.outer_ends, blocks.mates),
-        np.empty((n_blocks, 0), dtype=np.uint32),
-        np.zeros(blocks.inner_scores.shape),
-        *blocks[8:],
+    return blocks._replace(
+        sizes=np.ones(blocks.n_nodes, dtype=np.int64),
+        half_edges=_half_edges_of(blocks.outer_half_edges, blocks.reverse_types),
+        classes=np.empty((blocks.n_nodes, 0), dtype=np.uint32),
+        inner_scores=np.zeros(blocks.inner_scores.shape),
     )
 
 
 @inlined
 def count_at(counts: np.ndarray, entry: int) -> int:
-    return int64(counts[np.uint64(entry)]) if len(counts) else 1
+    """The links that an entry stands for."""
+    if len(counts):
+        return int64(counts[np.uint64(entry)])
+    return 1
+
+
+@inlined
+def scores_at(scores: np.ndarray, entry: int) -> tuple[float, float, float]:
+    """An entry's precision, level and contrast; all 0 for the entry -1."""
+    if entry < 0:
+        return 0.0, 0.0, 0.0
+    contrast = scores[entry, CONTRAST] if scores.shape[1] > CONTRAST else 0.0
+    return scores[entry, PRECISION], scores[entry, LEVEL], contrast
+
+
+@inlined
+def reverse_type_at(network: Network, node: int, entry: int) -> int:
+    """The type of the far half of one of a node's entries."""
+    first_row, edge_type = node * len(network.reverse_types), 0
+    while network.indptr[first_row + edge_type + 1] <= entry:
+        edge_type += 1
+    return network.reverse_types[edge_type]
+
+
+@inlined
+def outer_at(network: Network, node: int, edge_type: int) -> int:
+    """A node's half-edges of links to other nodes."""
+    at = np.uint64(node), np.uint64(edge_type)
+    return network.half_edges[at[0], at[1], TOTAL] - network.half_edges[at[0], at[1], INNER]
 
 
 @inlined
 def prefetch_members(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    n_sides: int,
-    members: np.ndarray,
-    place: int,
-    labels: np.ndarray,
-    by_side: np.ndarray,
+    network: Network, members: np.ndarray, place: int, labels: np.ndarray, by_type: np.ndarray
 ) -> None:
-    """In a large graph, fetch the coming members' rows, and what their neighbours hold."""
-    if len(members) > 2**16 and place + 12 < len(members):
-        prefetch(indptr, members[place + 12] * n_sides)
-        start = indptr[members[place + 6] * n_sides]
+    """In a large graph, fetch the coming members' rows, and what their neighbours hold.
+
+    Each step needs the one before it, so they run 12, 6 and 2 members ahead.
+    """
+    indptr, indices, n_types = network.indptr, network.indices, len(network.reverse_types)
+    if len(members) > _NODES_IN_CACHE and place + 12 < len(members):
+        prefetch(indptr, members[place + 12] * n_types)
+        start = indptr[members[place + 6] * n_types]
         prefetch(indices, start)
         prefetch(indices, start + 16)
-        row = members[place + 2] * n_sides
-        for entry in range(indptr[row], min(indptr[row + n_sides], indptr[row] + 32)):
+        row = members[place + 2] * n_types
+        for entry in range(indptr[row], min(indptr[row + n_types], indptr[row] + 32)):
             prefetch(labels, indices[np.uint64(entry)])
-            if len(by_side):
-                prefetch(by_side, indices[np.uint64(entry)] * n_sides)
+            if len(by_type):
+                prefetch(by_type, indices[np.uint64(entry)] * n_types)
 
 
-def contract(network: Network, groups: np.ndarray) -> Network:
-    """Return the network whose units are the groups, which are numbered without gaps."""
-    members, bounds = members_by(groups)
-    n_groups, n_sides, n_scores = len(bounds) - 1, network.n_sides, network.scores.shape[1]
-    room = min(len(network.indices), n_sides * n_groups**2) + 1
-    coarse = Network(
-        np.zeros(n_groups * n_sides + 1, dtype=np.int64),
-        np.empty(room, dtype=np.uint32),
-        np.empty(room, dtype=np.uint32),
-        np.empty((room, n_scores)),
-        np.zeros(n_groups, dtype=np.int64),
-        np.zeros((n_groups, n_sides, 4), dtype=np.int64),
-        np.zeros((n_groups, network.classes.shape[1]), dtype=np.uint32),
-        np.zeros((n_groups, n_scores)),
-        np.empty(n_groups, dtype=np.uint8),
-        network.mates,
-        network.complete,
-    )
-    tally, sums = np.zeros(n_groups, dtype=np.int64), np.zeros((n_groups, n_scores))
-    groups = groups.astype(np.uint32, copy=False)
-    used = _fill_contracted(network, groups, members, bounds, tally, sums, coarse)
-    indices, counts, scores = coarse.indices[:used], coarse.counts[:used], coarse.scores[:used]
-    return Network(coarse.indptr, indices, counts, scores, *coarse[4:])
-
-
-@kernel
-def _fill_contracted(
-    network: Network,
-    groups: np.ndarray,
-    members: np.ndarray,
-    bounds: np.ndarray,
-    tally: np.ndarray,
-    sums: np.ndarray,
-    coarse: Network,
-) -> int:
-    indptr, indices, counts, scores, sizes, ends, classes, inner_scores, modes, mates, _ = network
-    n_sides, n_scores = len(mates), scores.shape[1]
-    for unit in range(len(groups)):
-        group = int64(groups[unit])
-        coarse.sizes[group] += sizes[unit]
-        coarse.modes[group] = modes[unit]
-        for side in range(n_sides):
-            for column in range(4):
-                coarse.ends[group, side, column] += ends[unit, side, column]
-        for column in range(classes.shape[1]):
-            coarse.classes[group, column] += classes[unit, column]
-        for column in range(n_scores):
-            coarse.inner_scores[group, column] += inner_scores[unit, column]
-    new_indices, end = coarse.indices, 0
-    for new_row in range(len(coarse.indptr) - 1):
-        group, side, start = new_row // n_sides, new_row % n_sides, end
-        tally[group] = 1  # so that the group is never listed as its own neighbour
-        for position in range(bounds[group], bounds[group + 1]):
-            prefetch_members(indptr, indices, n_sides, members, position, groups, groups[:0])
-            row = members[position] * n_sides + side
-            for entry in range(indptr[row], indptr[row + 1]):
-                other = groups[indices[np.uint64(entry)]]
-                new_indices[np.uint64(end)] = other
-                end += tally[other] == 0
-                tally[other] += count_at(counts, entry)
-                for column in range(n_scores):
-                    sums[other, column] += scores[entry, column]
-        coarse.ends[group, side, INNER] += tally[group] - 1
-        tally[group] = 0
-        for column in range(n_scores):
-            coarse.inner_scores[group, column] += sums[group, column] / 2
-            sums[group, column] = 0
-        for entry in range(start, end):
-            other = new_indices[entry]
-            coarse.counts[entry], tally[other] = tally[other], 0
-            for column in range(n_scores):
-                coarse.scores[entry, column], sums[other, column] = sums[other, column], 0
-        coarse.indptr[new_row + 1] = end
-    return end
+@inlined
+def wake_neighbours(network: Network, node: int, awake: np.ndarray) -> None:
+    """Mark the nodes that a move of this one may have unsettled."""
+    n_types = len(network.reverse_types)
+    for entry in range(network.indptr[node * n_types], network.indptr[(node + 1) * n_types]):
+        awake[network.indices[np.uint64(entry)]] = True

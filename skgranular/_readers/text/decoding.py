@@ -9,7 +9,7 @@ import zlib
 from skgranular._readers.limits import check_unpacked
 from skgranular._readers.listing import Request
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -93,7 +93,7 @@ def _only_crlf(data: bytes) -> bool:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero bytes that pad its ASCII on one side.

@@ -34,7 +34,7 @@ MEASURES = _words(
     "stops stop hops transfers changes layovers delay distance dist length km miles cost price "
     "fare toll age lag depth rank level"
 )
-FLAGS = _words(
+INDICATORS = _words(
     "label y class is has link linked edge tie connected exists present presence observed "
     "interacts interact interaction match"
 )

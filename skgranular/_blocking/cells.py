@@ -1,0 +1,95 @@
+"""Sparse (K, K) tables, as there may be tens of thousands of blocks."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from skgranular._blocking.counts import entries_at, possible_at
+
+
+class Cells(sp.coo_array):
+    """A COO array in row order, with what it takes to treat its entries as a list.
+
+    Several tables may then have the same cells, zeros included, and be masked together.
+    """
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Cells":
+        """Return the cells of a dense or sparse square matrix that are not zero."""
+        if isinstance(matrix, Cells):
+            return matrix
+        table = sp.csr_array(matrix, copy=True)
+        table.sum_duplicates()
+        table.eliminate_zeros()
+        return cls(table)
+
+    @classmethod
+    def from_fields(cls, n_blocks: int, row: Any, col: Any, data: np.ndarray) -> "Cells":
+        return cls((data, (row, col)), shape=(n_blocks, n_blocks))
+
+    def to_fields(self) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+        """Return the table as it is stored."""
+        return self.n_blocks, self.row, self.col, self.data
+
+    @property
+    def n_blocks(self) -> int:
+        return int(self.shape[0])
+
+    @property
+    def inside(self) -> np.ndarray:
+        """Whether each cell is on the diagonal."""
+        return self.row == self.col
+
+    def holding(self, data: np.ndarray) -> "Cells":
+        """Return the same cells with other values."""
+        return Cells.from_fields(self.n_blocks, self.row, self.col, data)
+
+    def where(self, kept: np.ndarray) -> "Cells":
+        return Cells.from_fields(self.n_blocks, self.row[kept], self.col[kept], self.data[kept])
+
+    def transposed(self) -> "Cells":
+        """Return the transpose, in row order."""
+        return Cells.of(self.tocsr().T)
+
+    def flat_positions(self) -> np.ndarray:
+        return self.row.astype(np.int64) * self.n_blocks + self.col
+
+    def at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return the values at the given places, which need not be among the cells."""
+        rows, columns = np.broadcast_arrays(rows, columns)
+        return entries_at(self.tocsr(), rows.flatten(), columns.flatten()).reshape(rows.shape)
+
+    def largest_in_rows(self) -> np.ndarray:
+        """Return the column of each row's largest cell, or -1. `argmax` would count the gaps."""
+        order, largest = np.lexsort((-self.data, self.row)), np.full(self.n_blocks, -1)
+        rows, firsts = np.unique(self.row[order], return_index=True)
+        largest[rows] = self.col[order[firsts]]
+        return largest
+
+    def possible(self, sizes: np.ndarray) -> np.ndarray:
+        """Return each cell's ordered pairs of distinct nodes."""
+        return possible_at(sizes, self.row, self.col)
+
+    def per_pair(self, sizes: np.ndarray) -> "Cells":
+        """Return each value over its cell's pairs, which turns links into couplings."""
+        return self.holding(self.data / np.maximum(self.possible(sizes), 1))
+
+    def as_dict(self) -> dict[tuple[int, int], Any]:
+        places = zip(self.row.tolist(), self.col.tolist(), strict=True)
+        return dict(zip(places, self.data.tolist(), strict=True))
+
+
+class CellFinder:
+    """Finds a few cells at a time, where a dict of millions would take gigabytes."""
+
+    def __init__(self, cells: Cells) -> None:
+        self._n_blocks = cells.n_blocks
+        self._keys = np.append(cells.flat_positions(), cells.n_blocks**2)
+
+    def places(self, pairs: Iterable[tuple[int, int]]) -> np.ndarray:
+        """Return the positions among the cells of those pairs of blocks that have one."""
+        wanted = np.array([int(r) * self._n_blocks + int(s) for r, s in pairs], dtype=np.int64)
+        places = self._keys.searchsorted(wanted)
+        return places[self._keys[places] == wanted]

@@ -1,0 +1,1 @@
+"""Memberships and profiles, as columns for a learner."""

@@ -1,0 +1,132 @@
+"""The pipeline as a transformer: its nodes as rows of features."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from skgranular._base.seeds import make_rng
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, model_of
+from skgranular._features.profiles import Profiler, fit_profiler
+from skgranular._graph.ranks import tempered
+from skgranular._hierarchy.layer import Layer, parents_of
+from skgranular._patterns.pattern import Pattern, has_roles, roles_by_block
+
+
+class NodeFeatures(TransformerMixin):
+    """`MultiplexPipeline`'s `transform`."""
+
+    features: str
+    blocking_: GranularBlocking
+    hierarchy_: list[Layer]
+    patterns_: list[Pattern]
+    n_features_in_: int
+    _profiler: dict[str, Any] | None = None  # None for memberships, which format 1 always has
+
+    def _fit_features(self) -> None:
+        """Prepare `transform`, once the layers and patterns are stored."""
+        self._profiler = None
+        if self.features == "profile":
+            layers, rng = (
+                [layer.labels for layer in self.hierarchy_],
+                make_rng(self.blocking_.random_state),
+            )
+            self._profiler = fit_profiler(model_of(self.blocking_), layers, rng)._asdict()
+
+    def transform(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+        """Return the features of each node.
+
+        With ``features="membership"`` they are its block on every layer and its roles in
+        patterns, as 0 or 1. With "profile" they describe its row of links: their shares to each
+        block, their leading components, and their number.
+
+        Parameters
+        ----------
+        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+            The training graph, or new nodes' links as for `GranularBlocking.predict`. A directed
+            graph's profile describes `X` alone, as that is all that a learner was trained on.
+
+        Returns
+        -------
+        ndarray of shape (m, n_features_out)
+            `get_feature_names_out` names the columns.
+        """
+        check_is_fitted(self)
+        if self._profiler is None:
+            return self._memberships(X, incoming)
+        profiler, model = Profiler(**self._profiler), model_of(self.blocking_)
+        rows = tempered(
+            fitted_blocks(self.blocking_).read_rows(X, incoming).outgoing, profiler.unit
+        )
+        columns = profiler.describe(rows, profiler.either(model))
+        if model.weights is not None:  # Blocks may then differ in nothing that a share shows.
+            _, examples = np.unique(model.labels, return_index=True)
+            blocks = self.blocking_.predict(X, incoming=incoming)
+            columns.append(profiler.members()[examples[blocks]].toarray())
+        return np.hstack(columns, dtype=np.float64)
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        """Return the names of `transform`'s columns, such as "layer0_block2" and "layer0_hub".
+
+        Parameters
+        ----------
+        input_features : array-like of shape (n,), default=None
+            Only its length is checked.
+
+        Returns
+        -------
+        ndarray of str of shape (n_features_out,)
+        """
+        names = self._names()
+        if input_features is not None and len(input_features) != self.n_features_in_:
+            raise ValueError(
+                f"input_features should have length equal to the {self.n_features_in_} fitted "
+                f"nodes, got {len(input_features)}."
+            )
+        return np.array(names, dtype=object)
+
+    def _names(self) -> list[str]:
+        check_is_fitted(self)
+        if self._profiler is not None:
+            profiler, is_weighted = (
+                Profiler(**self._profiler),
+                model_of(self.blocking_).weights is not None,
+            )
+            return profiler.names() + (profiler.block_names() if is_weighted else [])
+        blocks = [
+            f"layer{position}_block{block}"
+            for position, layer in enumerate(self.hierarchy_)
+            for block in range(layer.n_blocks)
+        ]
+        return blocks + list(self._roles())
+
+    def _roles(self) -> dict[str, np.ndarray]:
+        """Return, for each role on each layer, which blocks of layer 0 are under it."""
+        roles = {}
+        for position, layer in enumerate(self.hierarchy_):
+            ancestors = parents_of(self.hierarchy_[0], layer)
+            for role, blocks in roles_by_block(self.patterns_, position).items():
+                roles[f"layer{position}_{role}"] = np.isin(ancestors, blocks)
+        return roles
+
+    def _memberships(self, X: Any, incoming: Any) -> np.ndarray:
+        blocks = self.blocking_.predict(X, incoming=incoming)
+        columns = [
+            parents_of(self.hierarchy_[0], layer)[blocks, None] == np.arange(layer.n_blocks)
+            for layer in self.hierarchy_
+        ]
+        plays = self._can_play_roles(X, incoming)
+        columns += [under[blocks] & plays for under in self._roles().values()]
+        return np.column_stack(columns).astype(np.float64)
+
+    def _can_play_roles(self, X: Any, incoming: Any) -> np.ndarray | bool:
+        """Return which rows have roles: those with a link, unless the patterns hold every node."""
+        plays = has_roles(self.patterns_, self.n_features_in_)
+        if plays.all():
+            return True
+        rows = fitted_blocks(self.blocking_).read_rows(X, incoming)
+        links = rows.outgoing if rows.incoming is None else abs(rows.outgoing) + abs(rows.incoming)
+        return np.where(rows.nodes >= 0, plays[rows.nodes], np.diff(links.indptr) > 0)

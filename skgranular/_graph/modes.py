@@ -1,0 +1,55 @@
+"""The two modes of a graph: as its nodes declare them, or as its links suggest."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from skgranular._graph.matrix import row_of_entries
+from skgranular._graph.names import is_missing, number_names
+
+# Ours, networkx's and igraph's. Files that those libraries wrote have their names too.
+MODE_KEYS = ("mode", "bipartite", "type")
+
+# Each independent cycle is even with a chance of about one half, and a tree has none.
+_CYCLES_BEYOND_CHANCE = 10
+
+
+def modes_in(node_data: Mapping[str, np.ndarray], links: sp.csr_array) -> np.ndarray | None:
+    """Return 0 or 1 for each node, if an attribute declares two modes and no link is inside one."""
+    for key in MODE_KEYS:
+        modes = _two_values(node_data[key], any_two=key != "type") if key in node_data else None
+        if modes is not None:
+            rows = row_of_entries(links)
+            if not ((modes[rows] == modes[links.indices]) & (rows != links.indices)).any():
+                return modes
+    return None
+
+
+def _two_values(column: np.ndarray, any_two: bool) -> np.ndarray | None:
+    if column.ndim != 1:
+        return None
+    try:
+        values, codes = number_names(column)
+    except TypeError:  # Lists and the like declare nothing.
+        return None
+    if len(values) != 2 or any(map(is_missing, values)):
+        return None
+    if set(values.tolist()) == {0, 1}:
+        return (column == 1).astype(np.intp)
+    return codes.astype(np.intp) if any_two else None
+
+
+def apparent_modes(adjacency: sp.csr_array) -> np.ndarray | None:
+    """Return 0 or 1 for each node if no cycle is odd, among too many for that to be chance.
+
+    The first node of each connected piece is in mode 0.
+    """
+    either, n = adjacency.maximum(adjacency.T), adjacency.shape[0]
+    # A piece stays two pieces in the double cover unless an odd cycle joins its copies.
+    n_covers, covers = connected_components(sp.block_array([[None, either], [either, None]]))
+    n_cycles = either.nnz // 2 - n + n_covers // 2
+    if (covers[:n] == covers[n:]).any() or n_cycles < _CYCLES_BEYOND_CHANCE:
+        return None
+    return (covers[:n] > covers[n:]).astype(np.intp)

@@ -1,0 +1,1 @@
+"""Layers of ever coarser blocks. `nesting.py` finds them, and `Layer` holds one."""

@@ -1,0 +1,196 @@
+"""One layer of blocks, as users get it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from skgranular._base.public import public
+from skgranular._blocking.cells import Cells
+from skgranular._inference.labels import parents_in
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class _Table:
+    """A (K, K) field of `Layer`, which keeps its cells and is made dense when first read."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __set__(self, layer: Layer, table: Any) -> None:
+        vars(layer)[f"_{self.name}"] = Cells.of(table).to_fields()
+
+    def __get__(self, layer: Layer | None, owner: type) -> Any:
+        if layer is None:
+            return self
+        if self.name not in vars(layer):
+            vars(layer)[self.name] = cells_of(layer, self.name).toarray()
+        return vars(layer)[self.name]
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False)
+class Layer:
+    """One partition of the nodes, with the couplings between its K blocks.
+
+    The attributes of shape (K, K) are built when they are asked for. With many thousands of
+    blocks, use `to_networkx`, which stays sparse.
+
+    Attributes
+    ----------
+    labels : ndarray of shape (n,)
+        Each node's block, largest block first.
+    links : ndarray of shape (K, K)
+        Entries of the adjacency matrix by block; an undirected link is two entries.
+    threshold : float
+        Every coupling in `reduced` is above it.
+    reduced : ndarray of bool of shape (K, K)
+        The couplings that count.
+    directed : bool
+    n_blocks : int
+    sizes : ndarray of shape (K,)
+    granularity : float
+        The paper's g: nodes per block.
+    coupling : ndarray of shape (K, K)
+        Links over possible links.
+    mean_weight : ndarray of shape (K, K) or None
+        The mean weight of the links from one block to another, if weights were used, and 0
+        where there is no link.
+    support : float or None
+        From 0 to 1, how firmly the blocks came back, if `n_resamples` was above 0: the mean,
+        over the nodes, of the Jaccard index of their block and its best match.
+
+    Examples
+    --------
+    >>> from skgranular import MultiplexPipeline
+    >>> from skgranular.datasets import make_blocks
+    >>> adjacency, _ = make_blocks([8, 6], [[1, 0], [0, 1]])
+    >>> layer = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_[0]
+    >>> layer, layer.members(1).tolist()
+    (Layer(2 blocks), [8, 9, 10, 11, 12, 13])
+    """
+
+    labels: np.ndarray
+    links: np.ndarray
+    threshold: float
+    reduced: np.ndarray
+    directed: bool
+    support: float | None = None
+    _block_support: np.ndarray | None = None
+    _weight: np.ndarray | None = None  # the sum of the weights in each cell of the links
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("links", "reduced")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 stored the tables dense, under the fields' own names.
+        for key, value in state.items():
+            object.__setattr__(self, key, value)
+
+    @property
+    def n_blocks(self) -> int:
+        """Number of blocks."""
+        return cells_of(self, "links").n_blocks
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """Nodes in each block."""
+        return np.bincount(self.labels)
+
+    @property
+    def granularity(self) -> float:
+        """Nodes per block."""
+        return len(self.labels) / self.n_blocks
+
+    @property
+    def coupling(self) -> np.ndarray:
+        """Links over possible links."""
+        return cells_of(self, "links").per_pair(self.sizes).toarray()
+
+    @property
+    def mean_weight(self) -> np.ndarray | None:
+        """Mean weight of the links between blocks."""
+        means = mean_weights(self)
+        return None if means is None else means.toarray()
+
+    def __repr__(self) -> str:
+        return f"Layer({self.n_blocks} block{'s' * (self.n_blocks != 1)})"
+
+    def members(self, block: int) -> np.ndarray:
+        """Return the row numbers of a block's nodes.
+
+        Parameters
+        ----------
+        block : int
+
+        Returns
+        -------
+        ndarray of shape (sizes[block],)
+        """
+        if block not in range(self.n_blocks):
+            raise ValueError(f"block must be from 0 to {self.n_blocks - 1}, got {block!r}.")
+        return np.flatnonzero(self.labels == block)
+
+    def to_networkx(self) -> nx.Graph:
+        """Return the reduced graph.
+
+        Returns
+        -------
+        networkx.DiGraph, or networkx.Graph if the network is undirected
+            A node per block, with its `size`, and an edge or self-loop per kept coupling, whose
+            value is both `coupling` and `weight`. If weights were used, it has `mean_weight` too.
+        """
+        import networkx as nx
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from((b, {"size": size}) for b, size in enumerate(self.sizes.tolist()))
+        kept = kept_links(self).per_pair(self.sizes).as_dict()
+        graph.add_edges_from((r, s, {"coupling": c, "weight": c}) for (r, s), c in kept.items())
+        if (means := mean_weights(self)) is not None:
+            nx.set_edge_attributes(graph, means.as_dict(), "mean_weight")
+        return graph
+
+
+# In the body of the class, `dataclass` would take these for defaults.
+for _name in ("links", "reduced"):
+    setattr(Layer, _name, _Table(_name))
+
+
+def cells_of(layer: Layer, table: str) -> Cells:
+    """Return a layer's "links" or "reduced", without making it dense."""
+    return Cells.from_fields(*vars(layer)[f"_{table}"])
+
+
+def mean_weights(layer: Layer) -> Cells | None:
+    """Return the mean weight in each cell of the links, if weights were used."""
+    if layer._weight is None:
+        return None
+    links = cells_of(layer, "links")
+    return links.holding(layer._weight / links.data)
+
+
+def block_support(layer: Layer) -> np.ndarray | None:
+    """Return the mean Jaccard index of each block and its best match in the repeats."""
+    return layer._block_support
+
+
+def with_support(layer: Layer, by_block: np.ndarray) -> Layer:
+    """Return the layer with the support of its blocks."""
+    support = float(np.average(by_block, weights=layer.sizes))
+    tables: dict[str, Any] = {name: cells_of(layer, name) for name in ("links", "reduced")}
+    return replace(layer, **tables, support=support, _block_support=by_block)
+
+
+def parents_of(layer: Layer, above: Layer) -> np.ndarray:
+    """Return the block of `above` that holds each block of `layer`."""
+    return parents_in(layer.labels, above.labels)
+
+
+def kept_links(layer: Layer) -> Cells:
+    """Return the links in each coupling that counts."""
+    reduced = cells_of(layer, "reduced")
+    return reduced.holding(cells_of(layer, "links").at(reduced.row, reduced.col))

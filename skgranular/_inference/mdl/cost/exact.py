@@ -1,0 +1,114 @@
+"""The description length of a graph, its blocks and their layers. The manual has the formula."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import gammaln
+
+from skgranular._inference.mdl.contraction import contract
+from skgranular._inference.mdl.cost import (
+    between_blocks,
+    classes,
+    inside_blocks,
+    partition,
+    placement,
+    weights,
+)
+from skgranular._inference.mdl.cost.degrees import describe_degrees
+from skgranular._inference.mdl.cost.prior import Hyperparameters
+from skgranular._inference.mdl.cost.strengths import score_weights
+from skgranular._inference.mdl.network import (
+    PAIR_VARIANCES,
+    TOTAL,
+    Network,
+    as_members,
+    build_network,
+)
+
+
+class Data(NamedTuple):
+    """A graph, and the parts of its cost that no partition changes."""
+
+    nodes: Network
+    ranking: np.ndarray  # the nodes by falling degree
+    degrees_cost: float  # of the corrected model only
+    preamble: float  # which model, how many mutual pairs, and the weights without blocks
+
+
+def describe(
+    adjacency: sp.csr_array, directed: bool, modes: np.ndarray | None = None, weighted: bool = False
+) -> Data:
+    """Return what the cost of any partition of a graph is computed from."""
+    scores, preamble = None, math.log(2) + math.log(adjacency.nnz // 2 + 1) * directed
+    if weighted:
+        scores, levels_cost = score_weights(adjacency, directed)
+        preamble += levels_cost + directed * math.log(len(PAIR_VARIANCES))
+    nodes, kinds = build_network(adjacency, directed, modes, scores)
+    of_nodes, cost = describe_degrees(nodes, kinds)
+    degrees = nodes.half_edges[:, :, TOTAL]
+    ranking = np.argsort(-degrees.sum(axis=1), kind="stable")
+    cost -= gammaln(degrees + 1.0).sum()
+    return Data(nodes._replace(classes=of_nodes), ranking, float(cost), preamble)
+
+
+def links_cost(
+    data: Data, corrected: bool, labels: np.ndarray, blocks: Network
+) -> tuple[float, np.ndarray]:
+    """Return the cost of all that only layer 0 has, and a block's prior counts of the classes."""
+    if blocks.complete:
+        return 0.0, np.empty(0)
+    if not corrected:
+        return placement.exact_plain(blocks), np.empty(0)
+    cost = data.degrees_cost + placement.exact_corrected(data.nodes, data.ranking, labels, blocks)
+    of_classes, class_prior = classes.exact(blocks)
+    return cost + of_classes, class_prior
+
+
+class Layers(NamedTuple):
+    """The cost of some blocks' partition and counts, through every layer above them."""
+
+    cost: float
+    hyperparameters: list[Hyperparameters]  # for each layer
+    above: Network  # the blocks' parents
+
+
+def layers_cost(
+    blocks: Network,
+    hierarchy: Sequence[np.ndarray],
+    granularity: float,
+    guesses: Sequence[Hyperparameters] = (),
+) -> Layers:
+    """Return the cost of blocks whose parents, and their parents in turn, are in `hierarchy`."""
+    cost, hyperparameters, aboves = 0.0, [], []
+    for layer, parents in enumerate([*hierarchy, None]):
+        if parents is None:
+            parents = np.zeros(blocks.n_nodes, dtype=np.uint32)
+            # The last partition has one group in each mode, and so ends the hierarchy.
+            cost += granularity * math.log(2) * np.count_nonzero(np.bincount(blocks.modes) > 1)
+        members = as_members(blocks)
+        if blocks.scores.shape[1]:
+            saved, scores, _ = weights.exact(blocks, parents)
+            cost, members = cost + saved, members._replace(scores=scores)
+        above = contract(members, parents)
+        guess = guesses[layer] if layer < len(guesses) else Hyperparameters()
+        counts, learned = counts_cost(blocks, parents, above, guess)
+        cost += granularity * partition.exact(blocks) + counts
+        hyperparameters.append(learned)
+        aboves.append(blocks := above)
+    if blocks.scores.shape[1]:
+        cost += weights.exact(blocks, np.zeros(1, dtype=np.uint32))[0]
+    return Layers(cost, hyperparameters, aboves[0])
+
+
+def counts_cost(
+    blocks: Network, parents: np.ndarray, above: Network, guess: Hyperparameters
+) -> tuple[float, Hyperparameters]:
+    """Return the cost of one layer's counts given the layer above, and what its code learned."""
+    if blocks.n_nodes == 1 or blocks.complete:
+        return 0.0, guess
+    inner, inside, outside = inside_blocks.exact(blocks, guess)
+    between, concentration = between_blocks.exact(blocks, parents, above, guess.concentration)
+    return inner + between, Hyperparameters(inside, outside, concentration)

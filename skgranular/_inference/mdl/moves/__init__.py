@@ -1,0 +1,1 @@
+"""Ways to change a partition: sweeps, merges, splits and tight groups. They only propose."""

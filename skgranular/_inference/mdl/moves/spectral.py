@@ -1,0 +1,196 @@
+"""The direction in which each block's members differ most, found for all blocks in one go.
+
+It is the leading singular vector of the block's own rows, scaled by regularised degrees, less
+what the degrees explain. Rows are alike when they share neighbours, so this serves assortative
+and disassortative structure alike. The work does not grow with the number of blocks, and no
+threaded BLAS call can make the result depend on the machine's load.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._inference.labels import members_by
+from skgranular._inference.mdl.network import TOTAL, Network, count_at
+
+
+class _BlockRows(NamedTuple):
+    """One block's rows, scaled, without the columns that only one member uses."""
+
+    indptr: np.ndarray  # uint64
+    columns: np.ndarray  # uint32, numbered within the block
+    values: np.ndarray  # float32
+    scales: np.ndarray  # float64, each row's factor
+    trivial: np.ndarray  # float64, the unit vector that only reflects degrees
+    self_overlap: np.ndarray  # float64, the diagonal of rows @ rows.T, which is noise
+    renumbered: np.ndarray  # uint32, the network's number for each column
+
+
+def spectral_scores(
+    network: Network, labels: np.ndarray, n_steps: int, by_type: bool, rng: np.random.Generator
+) -> np.ndarray:
+    """Return each node's coordinate after `n_steps` Lanczos steps on its block.
+
+    Unless `by_type`, a neighbour is the same whichever way the link runs.
+    """
+    members, bounds = members_by(labels)
+    sizes = np.diff(bounds)
+    # A neighbour is a column for the link, and one more for each sum of scores.
+    width = max(network.scores.shape[1], 1)
+    room = width * int(np.bincount(labels, np.diff(network.indptr[:: network.n_types])).max()) + 1
+    degrees = network.half_edges[:, network.reverse_types, TOTAL]
+    degrees = degrees if by_type else degrees.sum(axis=1, keepdims=True)
+    usual, degrees = degrees.sum() / len(degrees), np.repeat(degrees, width)
+    rows = _BlockRows(
+        np.zeros(sizes.max() + 1, dtype=np.uint64),
+        np.empty(room, dtype=np.uint32),
+        np.empty(room, dtype=np.float32),
+        np.empty(sizes.max()),
+        np.empty(sizes.max()),
+        np.empty(sizes.max()),
+        np.empty(len(degrees), dtype=np.uint32),
+    )
+    column_scales = ((degrees + usual + 1e-9) ** -0.5).astype(np.float32)
+    slots = np.zeros(len(degrees), dtype=np.int32)
+    sums = np.empty(len(degrees), dtype=np.float32)
+    basis = np.zeros((n_steps, network.n_nodes), dtype=np.float32)
+    tridiagonal = np.zeros((len(sizes), n_steps, n_steps))
+    start = rng.standard_normal(network.n_nodes)
+    _all_blocks(
+        network, members, bounds, column_scales, slots, rows, sums, start, basis, tridiagonal
+    )
+    leading = np.linalg.eigh(tridiagonal)[1][:, :, -1].astype(np.float32)
+    scores = np.empty(network.n_nodes)
+    scores[members] = (np.repeat(leading.T, sizes, axis=1) * basis).sum(axis=0)
+    return scores
+
+
+@kernel
+def _all_blocks(
+    network: Network,
+    members: np.ndarray,
+    bounds: np.ndarray,
+    column_scales: np.ndarray,
+    slots: np.ndarray,
+    rows: _BlockRows,
+    sums: np.ndarray,
+    start: np.ndarray,
+    basis: np.ndarray,
+    tridiagonal: np.ndarray,
+) -> None:
+    for block in range(len(bounds) - 1):
+        first, last = bounds[block], bounds[block + 1]
+        n_columns = _gather_rows(network, members[first:last], column_scales, slots, rows)
+        if n_columns:
+            _lanczos(rows, sums[:n_columns], start[first:last], basis, first, tridiagonal[block])
+
+
+@inlined
+def _gather_rows(
+    network: Network,
+    members: np.ndarray,
+    column_scales: np.ndarray,
+    slots: np.ndarray,
+    rows: _BlockRows,
+) -> int:
+    """Fill `rows` and return its number of columns. `slots` is all zeros before and after."""
+    indptr, indices, counts, scores = (
+        network.indptr,
+        network.indices,
+        network.counts,
+        network.scores,
+    )
+    starts, columns, values, scales, trivial, self_overlap, renumbered = rows
+    n_types, n_members, width = len(network.reverse_types), len(members), max(scores.shape[1], 1)
+    n_kinds, end, total = len(slots) // (width * len(network.sizes)), 0, 0.0
+    for i in range(n_members):
+        degree = 0.0
+        for edge_type in range(n_types):
+            row = members[i] * n_types + edge_type
+            for entry in range(indptr[row], indptr[row + 1]):
+                degree += count_at(counts, entry)
+                for k in range(width):
+                    column = np.uint64(
+                        (indices[np.uint64(entry)] * n_kinds + min(edge_type, n_kinds - 1)) * width
+                        + k
+                    )
+                    value = scores[entry, k] if k else count_at(counts, entry)
+                    columns[end], values[end] = column, value * column_scales[column]
+                    slots[column] += 1
+                    end += 1
+        starts[i + 1], trivial[i] = end, degree
+        total += degree
+
+    n_columns, kept, begin, length = 0, 0, 0, 0.0
+    for i in range(n_members):
+        stop, square = int64(starts[i + 1]), 0.0
+        for entry in range(begin, stop):
+            column = columns[entry]
+            if slots[column] == 1:
+                slots[column] = 0
+                continue
+            if slots[column] > 0:  # From here on the slot holds the column's new number, inverted.
+                slots[column], renumbered[n_columns] = ~n_columns, column
+                n_columns += 1
+            columns[kept], values[kept] = ~slots[column], values[entry]
+            square += values[entry] ** 2
+            kept += 1
+        begin, starts[i + 1], self_overlap[i] = stop, kept, square
+        scales[i] = 1 / math.sqrt(trivial[i] + total / n_members)
+        trivial[i] *= scales[i]
+        length += trivial[i] ** 2
+    for i in range(n_members):
+        trivial[i] /= math.sqrt(length)
+    for k in range(n_columns):
+        slots[renumbered[k]] = 0
+    return n_columns
+
+
+@inlined
+def _lanczos(
+    rows: _BlockRows,
+    sums: np.ndarray,
+    residual: np.ndarray,
+    basis: np.ndarray,
+    first: int,
+    tridiagonal: np.ndarray,
+) -> None:
+    """Write the block's Lanczos vectors into `basis` from column `first`, and their matrix."""
+    starts, columns, values, scales, trivial, self_overlap, _ = rows
+    n_members = len(residual)
+    for step in range(len(basis)):
+        overlap = length = 0.0
+        for i in range(n_members):
+            overlap += residual[i] * trivial[i]
+        for i in range(n_members):
+            residual[i] -= overlap * trivial[i]
+            length += residual[i] ** 2
+        length = math.sqrt(length)
+        if length < 1e-5:
+            return
+        if step:
+            tridiagonal[step, step - 1] = length
+
+        for column in range(len(sums)):
+            sums[column] = 0
+        for i in range(n_members):
+            basis[step, first + i] = residual[i] / length
+            scaled = np.float32(basis[step, first + i] * scales[i])
+            for entry in range(starts[i], starts[i + 1]):
+                sums[columns[entry]] += scaled * values[entry]
+        diagonal = 0.0
+        for i in range(n_members):
+            product = np.float32(0)
+            for entry in range(starts[i], starts[i + 1]):
+                product += sums[columns[entry]] * values[entry]
+            coordinate = basis[step, first + i]
+            residual[i] = (product - self_overlap[i] * coordinate * scales[i]) * scales[i]
+            diagonal += residual[i] * coordinate
+        # The shift keeps every eigenvalue above the zeros of steps that are never taken.
+        tridiagonal[step, step] = diagonal + 2
+        for i in range(n_members):
+            residual[i] -= diagonal * basis[step, first + i]
+            if step:
+                residual[i] -= length * basis[step - 1, first + i]

@@ -1,0 +1,58 @@
+"""Remove the blocks that sweeps have made out of noise, which no single merge would.
+
+Pieces of one group prop each other up, so that the first merge loses and the next gain more. And a
+block of strays from many groups pays to merge only once a sweep has sent them home.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from skgranular._inference.mdl.moves.pairing import pair_off
+from skgranular._inference.mdl.search.objectives import Partition
+from skgranular._inference.mdl.search.state import SearchState
+from skgranular._inference.noise import cooling
+
+MOST_LOSSES = 4  # in a row, on a path of merges that may yet pay
+
+
+def prune(state: SearchState) -> None:
+    """Merge at a loss and sweep, for as long as that clearly improves the best partition."""
+    if state.small:  # Each of its rounds has done as much.
+        return
+    while (before := state.best).n_blocks > state.fewest:
+        partners, costs = state.best_merges(before)
+        trial = _merge_ahead(state, before, partners, costs)
+        if trial is before:
+            trial = before.merged(pair_off(partners, costs, before.blocks.sizes, 1, 1))
+        state.record(state.sweep(trial, cooling(0, 0, 3)))
+        if before.cost - state.best_cost <= state.negligible / 2:
+            return
+
+
+def _merge_ahead(
+    state: SearchState, partition: Partition, partners: np.ndarray, costs: np.ndarray
+) -> Partition:
+    """Return the best partition on a path of merges, a few of which may lose."""
+    best, change, n_losses = partition, 0.0, 0
+    while True:
+        sizes, spare = partition.blocks.sizes, partition.n_blocks - state.fewest
+        # A cut along noise is worth little beside the cost of naming who is on which side.
+        others = sizes[partners]
+        relative = costs / (gammaln(sizes + others + 1) - gammaln(sizes + 1) - gammaln(others + 1))
+        if relative.min() > 1:
+            return best
+        hosts = pair_off(partners, relative, sizes, 1, min(len(sizes) // 3 + 1, spare))
+        change += _cost_of_merges(partners, costs, hosts)
+        partition, n_losses = partition.merged(hosts), n_losses + 1
+        if change < 0:
+            best, change, n_losses = partition, 0.0, 0
+        if n_losses == MOST_LOSSES or partition.n_blocks == state.fewest:
+            return best
+        partners, costs = state.best_merges(partition)
+
+
+def _cost_of_merges(partners: np.ndarray, costs: np.ndarray, hosts: np.ndarray) -> float:
+    """Add up the costs of the merges that were chosen, a mutual choice once."""
+    blocks = np.arange(len(partners))
+    twice = (partners[partners] == blocks) & (partners <= blocks)
+    return float(costs[(hosts == hosts[partners]) & ~twice].sum())

@@ -1,1 +1,0 @@
-"""`MultiplexPipeline`: layers, reduction, patterns, summary and tables."""

@@ -1,1 +1,0 @@
-"""Nest blocks into coarser and coarser layers."""

@@ -1,0 +1,129 @@
+"""The network as the rules for patterns see it, and its sums by block."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from skgranular._blocking.cells import Cells
+from skgranular._blocking.counts import count_links
+from skgranular._blocking.estimator import GranularBlocking, model_of
+from skgranular._graph.ranks import exponential_scores
+
+MOSTLY = 2 / 3  # From this share on, a coupling's links are "mostly" negative.
+
+
+class BlockSums(NamedTuple):
+    """One layer's sums. `links`, `mass`, `negative` and `weight` have the same cells."""
+
+    links: Cells
+    mass: Cells  # the links, each counted by its score
+    negative: np.ndarray
+    weight: np.ndarray | None
+    sizes: np.ndarray  # (K,), the members that count
+    modes: np.ndarray | None  # (K,), if the graph is two-mode and no block is in both
+    directed: bool
+    score_variance: float
+
+    @property
+    def repeats(self) -> np.ndarray:
+        """How often each cell holds one link: an undirected one inside a block stands twice."""
+        return 1 + self.links.inside * (not self.directed)
+
+    @property
+    def is_hostile(self) -> np.ndarray:
+        """Whether each cell's links are mostly negative."""
+        return self.negative >= MOSTLY * self.links.data
+
+    def typical(self, totals: np.ndarray) -> np.ndarray:
+        """Return for each block the mean of `totals` over the nodes of its mode, or over all."""
+        modes = np.zeros_like(self.sizes) if self.modes is None else self.modes
+        return (np.bincount(modes, totals) / np.maximum(np.bincount(modes, self.sizes), 1))[modes]
+
+    def densities(self) -> np.ndarray:
+        """Return for each cell the density of the graph, over the pairs that could be linked."""
+        links, n = self.links, int(self.sizes.sum())
+        if self.modes is None:
+            return np.full(len(links.data), links.data.sum() / max(n * (n - 1), 1))
+        sides = self.modes[links.row]
+        n_pairs = np.bincount(self.modes, self.sizes, 2).prod()
+        return np.bincount(sides, links.data, 2)[sides] / max(n_pairs, 1)
+
+
+class ScoredGraph(NamedTuple):
+    """A fitted graph, with a score for each link that says how much it counts."""
+
+    adjacency: sp.csr_array
+    directed: bool
+    weights: np.ndarray | None  # one for each entry of `adjacency`, as are the scores
+    scores: np.ndarray | None
+    counts: np.ndarray  # (n,), whether the node can be in a pattern
+    modes: np.ndarray | None
+
+    @classmethod
+    def of(cls, blocking: GranularBlocking, literal: bool) -> "ScoredGraph":
+        """Return a fit's graph. The paper's `literal` view knows no isolated nodes or modes."""
+        model = model_of(blocking)
+        return cls(
+            model.adjacency(),
+            blocking.directed_,
+            model.weights,
+            None if model.weights is None else exponential_scores(model.weights),
+            has_links(blocking) | literal,
+            None if literal else model.modes,
+        )
+
+    def crossing(self, labels: np.ndarray) -> np.ndarray:
+        """Return whether each entry of `adjacency` joins nodes with different labels."""
+        return np.repeat(labels, np.diff(self.adjacency.indptr)) != labels[self.adjacency.indices]
+
+    def by_block(self, labels: np.ndarray, values: np.ndarray | None = None) -> Cells:
+        """Count the links by pair of blocks, or add up a value of each."""
+        return Cells.of(count_links(self.adjacency.indptr, self.adjacency.indices, labels, values))
+
+    def sums_by_block(self, labels: np.ndarray) -> BlockSums:
+        """Return all that the rules ask of a layer."""
+        links = self.by_block(labels)
+
+        def total(values: np.ndarray) -> Cells:
+            added = self.by_block(labels, values)
+            return links.holding(added.at(links.row, links.col))
+
+        sizes = np.bincount(labels[self.counts], minlength=links.n_blocks)
+        modes = self._block_modes(labels, sizes)
+        plain = BlockSums(
+            links, links, np.zeros(len(links.data)), None, sizes, modes, self.directed, 0
+        )
+        if self.weights is None or self.scores is None or not len(self.weights):
+            return plain
+        return plain._replace(
+            mass=total(self.scores),
+            negative=total(1.0 * (self.weights < 0)).data,
+            weight=total(self.weights).data,
+            score_variance=float(self.scores.var()),
+        )
+
+    def _block_modes(self, labels: np.ndarray, sizes: np.ndarray) -> np.ndarray | None:
+        if self.modes is None:
+            return None
+        second = np.bincount(labels, self.counts & (self.modes == 1))
+        return (second > 0).astype(np.intp) if ((second == 0) | (second == sizes)).all() else None
+
+    def largest_pieces(self, labels: np.ndarray) -> np.ndarray:
+        """Return the most members of each block that its own positive links connect."""
+        inner = ~self.crossing(labels)
+        if self.weights is not None:
+            inner &= self.weights > 0
+        starts = np.append(0, np.cumsum(inner, dtype=np.int64))[self.adjacency.indptr]
+        starts, ends = starts.astype(self.adjacency.indptr.dtype), self.adjacency.indices[inner]
+        links = sp.csr_array((np.ones(len(ends)), ends, starts), shape=self.adjacency.shape)
+        _, pieces = connected_components(links, directed=False)
+        largest = np.zeros(labels.max() + 1, dtype=np.int64)
+        np.maximum.at(largest, labels, np.bincount(pieces)[pieces])
+        return largest
+
+
+def has_links(blocking: GranularBlocking) -> np.ndarray:
+    """Return whether each fitted node is not isolated."""
+    return model_of(blocking).degrees().sum(axis=0) > 0

@@ -1,0 +1,1 @@
+"""`MultiplexPipeline`, which only calls the folders below it."""

@@ -1,0 +1,1 @@
+"""What formats and tables both decide: the weight, the relation, and a matrix's axes."""

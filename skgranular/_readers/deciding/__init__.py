@@ -1,1 +1,0 @@
-"""What a delimited file holds. All guessing about its rows and columns starts at `choice.py`."""

@@ -1,0 +1,1 @@
+"""A reader for each format that says what it holds, such as GraphML and Pajek."""

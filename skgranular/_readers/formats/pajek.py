@@ -1,0 +1,209 @@
+"""Read Pajek networks (.net) and projects (.paj)."""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from skgranular._readers.limits import check_declared_nodes
+from skgranular._readers.listing import Entry, Listing, Request, distinct_names, list_entries
+from skgranular._readers.text.numbers import require_number
+
+_VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?=\s|$)|(\S*))')
+_DRAWING_OPTION = re.compile(r"[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]|[\[%].*", re.IGNORECASE)
+_RELATION = re.compile(r':\s*([0-9]{1,9})\s*"?([^"]*)')
+_NUMERIC_ENTITY = re.compile(r"&#\w{1,8};")
+_NODE_VALUES = ("partition", "vector", "permutation")
+_SKIPPED = ("cluster", "hierarchy", "description")
+
+
+class _Section(NamedTuple):
+    keyword: str
+    title: str
+    line: int
+    rows: list[tuple[int, str]]
+
+
+def read_pajek(data: bytes, request: Request) -> Listing:
+    """Return a file's first network, with the partitions and vectors that fit it."""
+    network: _Network | None = None
+    columns: list[tuple[_Section, _Section]] = []
+    previous, skipping = None, False
+    for section in _sections(data.decode()):
+        keyword = section.keyword
+        if keyword == "vertices" and previous and previous.keyword in _NODE_VALUES:
+            columns.append((previous, section))
+        elif keyword == "vertices" and network is None:
+            network = _Network(section, len(data))
+        elif keyword == "vertices":
+            skipping = True
+            request.doubt_another_graph(section.line)
+        elif keyword in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
+            if network is None:
+                raise ValueError(f"line {section.line} lists links before any *Vertices.")
+            if not skipping:
+                network.add_links(section)
+        elif keyword in _SKIPPED:
+            request.notes.append(f"Its *{keyword} on line {section.line} was not used.")
+        elif keyword not in ("network", *_NODE_VALUES):
+            raise ValueError(f"line {section.line} begins the unknown section *{keyword}.")
+        elif section.rows:
+            raise ValueError(f"line {section.rows[0][0]} stands before its section's *Vertices.")
+        previous = section
+    if network is None:
+        raise ValueError("it has no *Vertices line, so it is not a Pajek network.")
+    listing = network.listing()
+    for owner, section in columns:
+        _add_column(listing, owner, section, request)
+    return listing
+
+
+def _sections(text: str) -> Iterator[_Section]:
+    section = None
+    for line, row in enumerate(map(str.strip, text.split("\n")), start=1):
+        if row.startswith("*"):
+            if section:
+                yield section
+            keyword, title = re.findall(r"\*\s*([A-Za-z]*)\s*(.*)", row)[0]
+            section = _Section(keyword.lower(), title, line, [])
+        elif row and not row.startswith(("%", "#")):
+            if section is None:
+                raise ValueError(f"line {line} stands before any section, such as *Vertices.")
+            section.rows.append((line, row))
+    if section:
+        yield section
+
+
+def _unescaped(label: str) -> str:
+    return _NUMERIC_ENTITY.sub(lambda entity: html.unescape(entity[0]), label)
+
+
+def _integer(token: str, line: int) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,30}", token):
+        raise ValueError(f"line {line} has {token[:40]!r} where a whole number is expected.")
+    return int(token)
+
+
+def _numbers(section: _Section) -> Iterator[tuple[int, float]]:
+    return ((line, require_number(x, line)) for line, row in section.rows for x in row.split())
+
+
+class _Network:
+    """Collects one network's vertices and links."""
+
+    def __init__(self, section: _Section, file_size: int) -> None:
+        sizes = [
+            _integer(token, section.line)
+            for token in section.title.split("%")[0].split()[:2] or [""]
+        ]
+        check_declared_nodes(sizes[0], file_size, f"line {section.line}")
+        self.n, self.first_mode = sizes[0], sum(sizes[1:])
+        if not 0 <= self.first_mode < self.n:
+            raise ValueError(
+                f"line {section.line} puts {self.first_mode} of {self.n} vertices in one mode."
+            )
+        self.labels: dict[int, str] = {}
+        for line, row in section.rows:
+            number, quoted, bare = _VERTEX.findall(row)[0]
+            if bare.startswith('"'):
+                raise ValueError(f"line {line} opens a quote that is never closed.")
+            if (vertex := self._vertex(number, line)) in self.labels:
+                raise ValueError(f"line {line} describes vertex {vertex + 1} a second time.")
+            self.labels[vertex] = _unescaped(quoted or bare)
+        self.links: list[Entry] = []
+        self.one_way: list[bool] = []
+        self.relations: dict[int, str] = {}
+        self.keywords: set[str] = set()
+
+    def _vertex(self, token: str, line: int) -> int:
+        number = _integer(token, line)
+        if not 1 <= number <= self.n:
+            raise ValueError(f"line {line} names vertex {number}, but they run from 1 to {self.n}.")
+        return number - 1
+
+    def add_links(self, section: _Section) -> None:
+        if section.rows:
+            self.keywords.add(section.keyword)
+        relation = self._relation(section.title)
+        is_matrix = section.keyword == "matrix"
+        links = list((self._matrix if is_matrix else self._list)(section, relation))
+        one_way = not self.first_mode if is_matrix else section.keyword.startswith("arcs")
+        self.links += links
+        self.one_way += [one_way] * len(links)
+
+    def _relation(self, title: str) -> int:
+        """Return a section's relation: 0 if it states none, and the next number for a bare name."""
+        if stated := _RELATION.match(title):
+            number, name = int(stated[1]), _unescaped(stated[2].strip())
+        elif title.startswith('"'):
+            name, numbers = (
+                _unescaped(title.split('"')[1]),
+                {v: k for k, v in self.relations.items()},
+            )
+            number = numbers.get(name, max(self.relations, default=0) + 1)
+        else:
+            return 0
+        if name:
+            self.relations[number] = name
+        return number
+
+    def _list(self, section: _Section, relation: int) -> Iterator[Entry]:
+        for line, row in section.rows:
+            tokens, own = row.split(), relation
+            if tokens[0].endswith(":"):
+                tokens, own = tokens[1:] or [""], _integer(tokens[0][:-1], line) % 10**9
+            source, targets, weight = self._vertex(tokens[0], line), tokens[1:], 1.0
+            if not section.keyword.endswith("list"):
+                if not targets:
+                    raise ValueError(f"line {line} does not have both ends of a link.")
+                if tokens[2:] and not _DRAWING_OPTION.fullmatch(tokens[2]):
+                    weight = require_number(tokens[2], line)
+                targets = targets[:1]
+            for target in targets:
+                yield source, self._vertex(target, line), weight, line, own
+
+    def _matrix(self, section: _Section, relation: int) -> Iterator[Entry]:
+        n_rows, n_columns = self.first_mode or self.n, self.n - self.first_mode
+        widths = [len(row.split()) for _, row in section.rows]
+        # Long rows may be wrapped, so only the total must be right.
+        if sum(widths) != n_rows * n_columns or (len(widths) == n_rows and len(set(widths)) > 1):
+            odd = (
+                line for (line, _), w in zip(section.rows, widths, strict=True) if w != n_columns
+            )
+            raise ValueError(
+                f"line {next(odd, section.line)} does not fit a matrix of {n_rows} rows of "
+                f"{n_columns} values; the section has {sum(widths)} values in {len(widths)} lines."
+            )
+        for count, (line, value) in enumerate(_numbers(section)):
+            if value:
+                source, column = divmod(count, n_columns)
+                yield source, self.first_mode + column, value, line, relation
+
+    def listing(self) -> Listing:
+        ids, listing = range(1, self.n + 1), list_entries(self.links)
+        listing.names = distinct_names([self.labels.get(i - 1) or str(i) for i in ids], ids)
+        listing.one_way = np.array(self.one_way, dtype=bool)
+        listing.relations = {link[4]: self.relations.get(link[4], "") for link in self.links}
+        if self.first_mode:
+            listing.node_data["mode"] = (np.arange(self.n) >= self.first_mode).astype(np.int64)
+        elif self.keywords == {"matrix"}:
+            listing.one_way, listing.is_matrix = None, True
+        return listing
+
+
+def _add_column(listing: Listing, owner: _Section, section: _Section, request: Request) -> None:
+    values = np.array([value for _, value in _numbers(section)])
+    declared = _integer((section.title.split() or [""])[0], section.line)
+    if len(values) != declared:
+        raise ValueError(
+            f"line {section.line} declares {declared} values, but {len(values)} follow."
+        )
+    if declared != len(listing.names):
+        request.doubts.append(f"The {owner.keyword} on line {owner.line} is of another network.")
+        return
+    name = owner.title.strip('"') or owner.keyword
+    name += f" (line {owner.line})" * (name in listing.node_data)
+    whole = owner.keyword != "vector" and (abs(values) < 2**53).all() and not (values % 1).any()
+    listing.node_data[name] = values.astype(np.int64) if whole else values

@@ -1,0 +1,1 @@
+"""The summary, tables, JSON and page, all told from one `Report`."""

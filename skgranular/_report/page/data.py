@@ -1,0 +1,128 @@
+"""What the page is told of a result. Its nodes are numbered from the best-connected."""
+
+from typing import Any
+
+import numpy as np
+
+from skgranular._blocking.cells import Cells
+from skgranular._graph.matrix import with_data
+from skgranular._graph.names import is_missing
+from skgranular._hierarchy.layer import block_support, cells_of, mean_weights
+from skgranular._patterns.block_sums import ScoredGraph
+from skgranular._patterns.pattern import has_roles
+from skgranular._report.facts import LayerFacts, block_roles
+from skgranular._report.report import Report
+from skgranular._report.text.overview import headline, overview
+from skgranular._report.text.sentences import SentenceWriter
+from skgranular._support.repeats import FIRM
+
+MOST_DRAWN_LINKS = (
+    600_000  # Past this, the page has the links between blocks but not between nodes.
+)
+MOST_ATTRIBUTES = 12
+MAIN_PARTNERS = 12  # Each block's couplings that the page has, beside those that count.
+
+
+def page_data(report: Report) -> dict[str, Any]:
+    """Return the data, ready for JSON."""
+    blocking, facts = report.blocking, report.facts
+    network, writers = report.network, list(map(SentenceWriter, facts))
+    order = report.best_connected
+    degrees = network.adjacency.sum(axis=1) + network.adjacency.sum(axis=0) * network.directed
+    attributes = [item for item in report.node_data.items() if item[1].ndim == 1]
+    support, numbers = report.node_support, np.argsort(order)
+    return {
+        "headline": headline(report),
+        "overview": overview(report, writers),
+        "directed": network.directed,
+        "firm": FIRM,
+        "names": list(map(str, blocking.node_names_[order].tolist())),
+        "labels": blocking.labels_[order].tolist(),
+        "degrees": degrees[order].astype(np.int64).tolist(),
+        "support": None if support is None else support[order].round(2).tolist(),
+        "isolatedHaveRoles": bool(has_roles(report.patterns, len(order)).all()),
+        "attributes": [
+            _attribute(key, values[order]) for key, values in attributes[:MOST_ATTRIBUTES]
+        ],
+        "links": _node_links(network, order),
+        "layers": [_layer(own, numbers) | {"colors": report.colors(own.position)} for own in facts],
+        "patterns": [
+            {
+                "kind": pattern.kind,
+                "layer": pattern.layer,
+                "blocks": pattern.blocks,
+                "roles": list(pattern.roles.items()),
+                "strength": round(pattern.strength, 5),
+                "support": pattern.support,
+                "text": writers[pattern.layer].sentence(pattern),
+            }
+            for pattern in report.patterns
+        ],
+    }
+
+
+def _attribute(key: str, values: np.ndarray) -> dict[str, Any]:
+    numbers: dict[str, int] = {}
+    texts = ("" if is_missing(value) else str(value) for value in values.tolist())
+    codes = [numbers.setdefault(text, len(numbers)) for text in texts]
+    return {"name": str(key), "values": list(numbers), "codes": codes}
+
+
+def _node_links(network: ScoredGraph, order: np.ndarray) -> dict[str, Any] | None:
+    if network.adjacency.nnz > MOST_DRAWN_LINKS * (1 if network.directed else 2):
+        return None
+    places = with_data(network.adjacency, np.arange(1.0, network.adjacency.nnz + 1))
+    links = Cells.of(places[order][:, order])
+    links = links if network.directed else links.where(links.row < links.col)
+    stored = {
+        "counts": np.bincount(links.row, minlength=len(order)).tolist(),
+        "targets": links.col.tolist(),
+    }
+    if network.weights is not None and network.scores is not None:
+        entries = links.data.astype(np.int64) - 1
+        stored |= {
+            "weights": _rounded(network.weights[entries]),
+            "mass": _rounded(network.scores[entries]),
+        }
+    return stored
+
+
+def _layer(facts: LayerFacts, numbers: np.ndarray) -> dict[str, Any]:
+    layer, sums, links = facts.layer, facts.sums, facts.sums.links
+    kept = cells_of(layer, "reduced").at(links.row, links.col)
+    # A hostile coupling has no mass, and is drawn by its links.
+    mass: Any = np.where(sums.is_hostile, links.data, sums.mass.data)
+    main = np.minimum(_ranks(links.row, mass), _ranks(links.col, mass)) < MAIN_PARTNERS
+    shown = (kept | main | links.inside) & (layer.directed | (links.row <= links.col))
+    means, support = mean_weights(layer), block_support(layer)
+    return {
+        "parents": None if facts.parents is None else facts.parents.tolist(),
+        "ranking": facts.ranking.tolist(),
+        "degrees": facts.degrees.tolist(),
+        "inside": facts.share_inside.round(3).tolist(),
+        "support": None if support is None else support.round(2).tolist(),
+        "roles": block_roles(facts),
+        "parts": [
+            [kind, block, numbers[part.nodes].tolist()]
+            for (kind, block), part in facts.parts.items()
+        ],
+        "couplings": {
+            "sources": links.row[shown].tolist(),
+            "targets": links.col[shown].tolist(),
+            "links": (links.data // sums.repeats)[shown].tolist(),
+            "kinds": (kept + 2 * sums.is_hostile)[shown].tolist(),
+            "mass": None if means is None else _rounded(mass[shown]),
+            "weights": None if means is None else _rounded(means.data[shown]),
+        },
+    }
+
+
+def _ranks(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return each value's place in its group, from 0 for the largest."""
+    order, ranks = np.lexsort((-values, groups)), np.empty(len(groups), dtype=np.int64)
+    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return ranks
+
+
+def _rounded(values: np.ndarray) -> list[float]:
+    return [float(f"{value:.3g}") for value in values.tolist()]

@@ -1,0 +1,117 @@
+"""What a reader should know of a network beside its patterns, in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from skgranular._graph.modes import apparent_modes
+from skgranular._patterns.block_sums import MOSTLY, ScoredGraph
+from skgranular._patterns.hubs import TOWERING
+from skgranular._patterns.pattern import member_labels
+from skgranular._report.report import Report
+from skgranular._report.text.sentences import named_nodes
+from skgranular._report.text.words import counted, percent, short_name
+from skgranular._support.repeats import is_shaky
+
+CLOSE = 1.0  # nats, within which the links do not decide between one block and two
+ONE_PIECE = 0.9  # With less in the largest piece, which side is which would be arbitrary.
+NEARLY_WHOLE = 0.95  # If one piece has this share of the linked nodes, the others are no news.
+
+
+def on_modes(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator[str]:
+    """Yield that the network is two-mode, or looks it."""
+    modes = network.modes if network.modes is not None else _two_sides(network)
+    if modes is None or not np.isin([0, 1], modes).all():
+        return
+    one, other = (
+        f"{counted(len(rows), 'node')} such as {short_name(report.blocking.node_names_[rows[0]])}"
+        for rows in (order[modes[order] == mode] for mode in (0, 1))
+    )
+    if network.modes is not None:
+        yield f"It is a two-mode network: every link joins one of {one} to one of {other}."
+        if report.blocking.n_blocks_ == 2:
+            yield "Its blocks are just those modes."
+    else:
+        yield (
+            f"It looks two-mode, though it is not declared so: every link joins one of {one} to "
+            f"one of {other}. With two_mode=True or --two-mode, the modes are kept apart."
+        )
+
+
+def _two_sides(network: ScoredGraph) -> np.ndarray | None:
+    """Return each linked node's apparent mode, if one piece holds nearly all of them."""
+    modes = apparent_modes(network.adjacency)
+    if modes is None or _piece_sizes(network).max() < ONE_PIECE * network.counts.sum():
+        return None
+    return np.where(network.counts, modes, -1)
+
+
+def _piece_sizes(network: ScoredGraph) -> np.ndarray:
+    return np.bincount(connected_components(network.adjacency, directed=False)[1])
+
+
+def caveats(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator[str]:
+    """Yield what was not found and why, and how to read what was."""
+    blocking = report.blocking
+    if report.is_noise:
+        yield (
+            "The links may be random: the blocks that were asked for describe them no better than "
+            "none, so no pattern is named."
+        )
+    elif not report.patterns:
+        yield "No pattern stands out."
+    if blocking.n_blocks_ == 1 and 0 < blocking.cost_path_.get(2, np.inf) - blocking.cost_ < CLOSE:
+        yield "Two blocks describe it nearly as well as one; n_blocks=2 or --blocks 2 shows them."
+    yield from _on_local_centres(report, network, order[:3])
+    yield from _on_pieces(network)
+    if network.weights is not None:
+        negative = int(np.count_nonzero(network.weights < 0)) / max(len(network.weights), 1)
+        signs = f"; {percent(negative)} of the links are negative" if negative else ""
+        yield f"Couplings are strong or weak by weight{signs}."
+    if report.node_support is not None and (n := len(report.patterns)):
+        n_firm = sum(not is_shaky(pattern.support) for pattern in report.patterns)
+        rest = "; the rest are shaky" * (0 < n_firm < n)
+        yield f"{n_firm:,} of {counted(n, 'pattern')} held firm when the fit was repeated{rest}."
+
+
+def _on_local_centres(report: Report, network: ScoredGraph, best: np.ndarray) -> Iterator[str]:
+    """Yield why the `best`-connected nodes are no hubs, if a reader would take them for some."""
+    links, labels = network.adjacency, report.blocking.labels_
+    if not links.nnz:
+        return
+    if network.directed:
+        links = links + links.T
+    times = links[best].sum(axis=1) / (links.sum() / network.counts.sum())
+    is_hub = np.zeros(len(best), dtype=bool)
+    for pattern in report.patterns:
+        if pattern.kind in ("hub", "authority"):
+            is_hub |= np.isin(member_labels(pattern)[best], pattern.blocks)
+    if not (chosen := (times >= TOWERING) & ~is_hub).any():
+        return
+    nodes, own = best[chosen], links[best[chosen]].tocoo()
+    inside = np.average(labels[nodes[own.row]] == labels[own.col], weights=own.data)
+    names, least = named_nodes(report, nodes), f"{int(times[chosen].min())} times the mean degree"
+    if inside < MOSTLY:
+        return
+    if len(nodes) == 1:
+        yield (
+            f"Node {names} has {least}, but is no hub: {percent(inside)} of its links stay in its "
+            "own block."
+        )
+    else:
+        yield (
+            f"Nodes {names} have at least {least}, but are no hubs: {percent(inside)} of their "
+            "links stay in their own blocks."
+        )
+
+
+def _on_pieces(network: ScoredGraph) -> Iterator[str]:
+    sizes = _piece_sizes(network)
+    if sizes.max() < NEARLY_WHOLE * network.counts.sum():
+        yield (
+            f"Its links form {np.count_nonzero(sizes > 1):,} separate pieces; the largest has "
+            f"{percent(sizes.max() / sizes.sum())} of the nodes."
+        )
+    if n_isolated := int(np.count_nonzero(~network.counts)):
+        yield f"{counted(n_isolated, 'node')} {'is' if n_isolated == 1 else 'are'} isolated."

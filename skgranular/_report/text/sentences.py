@@ -1,0 +1,168 @@
+"""Put one pattern into words."""
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from skgranular._blocking.cells import CellFinder
+from skgranular._patterns.definitions import is_opposition
+from skgranular._patterns.pattern import Pattern, has_roles, member_labels
+from skgranular._report.facts import LayerFacts, Part
+from skgranular._report.report import Report
+from skgranular._report.text.words import counted, joined, number, percent, short_name
+
+
+class SentenceWriter:
+    """Tells of the blocks and patterns of one layer."""
+
+    def __init__(self, facts: LayerFacts) -> None:
+        links, labels = facts.sums.links, facts.layer.labels
+        self.facts, self.directed = facts, facts.layer.directed
+        self.sizes = np.bincount(labels, has_roles(facts.patterns, len(labels))).astype(np.int64)
+        self.inside = links.per_pair(self.sizes).diagonal()
+        self.outward = (links.sum(axis=1) - links.diagonal()) / np.maximum(self.sizes, 1)
+        self.inward = (links.sum(axis=0) - links.diagonal()) / np.maximum(self.sizes, 1)
+        self._places = CellFinder(links).places
+
+    def _total(self, values: np.ndarray, cells: Iterable[tuple[int, int]]) -> float:
+        return float(values[self._places(cells)].sum())
+
+    def leader(self, block: int) -> str:
+        """Return the name of a block's best-connected member."""
+        return short_name(self.facts.leaders[block][0])
+
+    def named(self, block: int) -> str:
+        """Return, for example, "6 (Valjean, ...)"."""
+        return f"{block} ({self.leader(block)}{', ...' * int(self.facts.sizes[block] > 1)})"
+
+    def blocks(self, blocks: Sequence[int], most: int = 2) -> str:
+        """Return, for example, "blocks 0 (Ann), 2 (Bo) and 3 more"."""
+        listed = [f"{b} ({self.leader(b)})" for b in blocks[: most + (len(blocks) == most + 1)]]
+        rest = [f"{len(blocks) - len(listed):,} more"] * (len(blocks) > len(listed))
+        return f"block{'s' * (len(blocks) > 1)} {joined(listed + rest)}"
+
+    def n_nodes(self, pattern: Pattern) -> int:
+        part = self.part(pattern)
+        return int(self.sizes[list(pattern.blocks)].sum()) if part is None else len(part.nodes)
+
+    def members(self, kind: str) -> np.ndarray:
+        """Return whether each node is in a pattern of a kind."""
+        own = [pattern for pattern in self.facts.patterns if pattern.kind == kind]
+        return np.isin(
+            member_labels(own[0]), [block for pattern in own for block in pattern.blocks]
+        )
+
+    def part(self, pattern: Pattern) -> Part | None:
+        """Return a pattern's members if they are only some of its block's."""
+        return self.facts.parts.get((pattern.kind, pattern.blocks[0]))
+
+    def _partners(self, block: int, others: Iterable[int]) -> str:
+        """Return the blocks in words, from the one that has the most to do with `block`."""
+        mass = self.facts.sums.mass.data
+        ranked = sorted(others, key=lambda b: -self._total(mass, [(block, b), (b, block)]))
+        return self.blocks(ranked)
+
+    def _weight(self, cells: list[tuple[int, int]]) -> str:
+        """Return the typical weight of some couplings as a clause, if it is not the usual one."""
+        if self.facts.weights is None:
+            return ""
+        weights = self.facts.weights
+        own, usual = number(weights.typical(self._places(cells))), number(weights.median)
+        return f", at a typical weight of {own} (all links: {usual})" * (own != usual)
+
+    def sentence(self, pattern: Pattern, twin: Pattern | None = None) -> str:
+        """Return a pattern in words. `twin` is the authority that a hub also is."""
+        first = pattern.roles["core"][0] if pattern.kind == "bow_tie" else pattern.blocks[0]
+        subject, roles = f"Block {self.named(first)}", pattern.roles
+        if part := self.part(pattern):
+            others = f" and {len(part.nodes) - 1:,} more" * (len(part.nodes) > 1)
+            share = "Most" if 2 * len(part.nodes) > self.facts.sizes[first] else "Part"
+            subject = f"{share} of block {first} ({short_name(part.leader)}{others})"
+        match pattern.kind:
+            case "community":
+                # In a large, sparse block the share of pairs is tiny, and says little.
+                if self.inside[first] >= 0.1:
+                    how = f"{percent(self.inside[first])} of its pairs are linked"
+                else:
+                    how = f"{percent(self.facts.share_inside[first])} of its links stay inside"
+                return f"{subject} is a community: {how}{self._weight([(first, first)])}."
+            case "hub" | "authority":
+                return f"{subject} is {self._centre(pattern, twin)}."
+            case "outlier":
+                centres = {*roles.get("hubs", ()), *roles.get("authorities", ())}
+                each = number(
+                    part.degree if part else self.facts.degrees[first] / self.sizes[first]
+                )
+                return (
+                    f"{subject} is an outlier: it hangs on {self._partners(first, centres)}, "
+                    f"with {each} link{'s' * (each != '1')} a node."
+                )
+            case "bow_tie":
+                one, other = (self._partners(first, roles[r]) for r in roles if r != "core")
+                joins = " from" if self.directed else ": it joins"
+                return f"{subject} is the core of a bow tie{joins} {one} to {other}."
+            case "bipartite" | "multipartite":
+                return self._partite(pattern)
+        if is_opposition(pattern):
+            (r, s), sums = pattern.blocks, self.facts.sums
+            cells = [(r, s), (s, r)] if self.directed else [(r, s)]
+            negative, links = (int(self._total(v, cells)) for v in (sums.negative, sums.links.data))
+            return (
+                f"Blocks {self.named(r)} and {self.named(s)} are in opposition: {negative:,} of "
+                f"the {counted(links, 'link')} between them are negative{self._weight(cells)}."
+            )
+        parts = joined([f"{self.blocks(blocks)} as {role}" for role, blocks in roles.items()])
+        return f"The pattern {pattern.kind!r} has {parts}."
+
+    def _centre(self, pattern: Pattern, twin: Pattern | None) -> str:
+        (block,) = pattern.blocks
+        others = {
+            other
+            for roles in (pattern.roles, twin.roles if twin else {})
+            for other in (*roles.get("targets", ()), *roles.get("sources", ()))
+        }
+        own, twins = self.part(pattern), self.part(twin or pattern)
+        out = number(own.outward if own else self.outward[block])
+        into = number(twins.outward if twins else self.inward[block])
+        if twin:
+            what, each = "a hub and authority: it links with", f"{out} links to and {into} from"
+        elif pattern.kind == "authority":
+            what, each = "an authority: it is linked to by", f"{into} links from"
+        else:
+            what, each = f"a hub: it links {'to' if self.directed else 'with'}", f"{out} links"
+        cells = [cell for other in others for cell in ((block, other), (other, block))]
+        partners = self._partners(block, others) + self._weight(cells)
+        has = "its members average" if self.n_nodes(pattern) > 1 else "it has"
+        return f"{what} {partners}; {has} {each} outside"
+
+    def _partite(self, pattern: Pattern) -> str:
+        blocks, sums = pattern.blocks, self.facts.sums
+        one_way = "source" in pattern.roles
+        if pattern.kind == "bipartite":
+            blocks = tuple(block for (block,) in pattern.roles.values())
+        cells = list(permutations(blocks, 2))[: 1 if one_way else None]
+        pairs = sum(self.sizes[r] * self.sizes[s] for r, s in cells)
+        links = self._total(sums.links.data, cells)
+        linked = f"{percent(links / pairs)} of the pairs across are linked{self._weight(cells)}"
+        if sums.modes is not None and len(blocks) == 2:
+            first, other = sorted(blocks, key=lambda block: self.facts.degrees[block])
+            share = links / self.facts.degrees[first] / (1 if self.directed else 2)
+            return (
+                f"Block {self.named(first)} goes with {self.blocks([other])}: it has "
+                f"{percent(share)} of its links there{self._weight(cells)}."
+            )
+        if one_way:
+            start = f"A one-way bipartite runs from {self.blocks(blocks[:1])}"
+            start += f" to {self.blocks(blocks[1:])}"
+        else:
+            start = f"B{self.blocks(blocks)[1:]} form a {pattern.kind}"
+        within = self.inside[list(blocks)].max()
+        return (
+            f"{start}: {linked}, and {f'at most {percent(within)}' if within else 'none'} within."
+        )
+
+
+def named_nodes(report: Report, nodes: np.ndarray) -> str:
+    """Return, for example, "Ann, Bo and Cy"."""
+    return joined(list(map(short_name, report.blocking.node_names_[nodes].tolist())))

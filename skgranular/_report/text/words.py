@@ -1,0 +1,42 @@
+"""Numbers, names and lists, as the text gives them."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+_PLURALS = {
+    "community": "communities",
+    "authority": "authorities",
+    "hub and authority": "hubs and authorities",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    """Return, for example, "1 node" or "1,200 nodes"."""
+    return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
+
+
+def short_name(name: Hashable, most: int = 28) -> str:
+    """Return a name as one line of printable text."""
+    text = "".join(c if c.isprintable() else " " for c in str(name))
+    return text if len(text) <= most else text[: most - 3].rstrip() + "..."
+
+
+def percent(share: float) -> str:
+    """Return a share with two digits, and as 100% only if it is."""
+    if 0.995 <= share < 1:
+        return "99%"
+    return (
+        f"{share:.0%}"
+        if share >= 0.095
+        else f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
+    )
+
+
+def number(value: float) -> str:
+    """Return a number with two or more digits."""
+    return f"{value:,.0f}" if 10 <= abs(value) < 1e9 else f"{value:.2g}"
+
+
+def joined(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,1 @@
+"""Repeated fits, and how far they agree. Start at `repeats.py`."""

@@ -1,0 +1,149 @@
+"""Layers that were planted come back, and no others."""
+
+import itertools
+
+import numpy as np
+import pytest
+from planting import same_partition, tree_coupling, two_level
+from sklearn.datasets import load_digits
+from sklearn.metrics import adjusted_rand_score
+from sklearn.neighbors import kneighbors_graph
+
+from skgranular import GranularBlocking, MultiplexPipeline
+from skgranular._blocking.counts import possible_links
+from skgranular._hierarchy.clean_grouping import _third_party_terms
+from skgranular._hierarchy.rates import Counts, fitted
+from skgranular._hierarchy.trade_off import descend
+from skgranular._inference.labels import compact
+from skgranular.datasets import make_blocks
+
+STEEP = np.array([0.6, 0.2, 0.06, 0.01])
+DIRECTED = pytest.mark.parametrize("directed", [False, True])
+
+
+def hierarchies(sizes, coupling, directed):
+    for seed in range(10):
+        adjacency, planted = make_blocks(sizes, coupling, directed=directed, random_state=seed)
+        yield MultiplexPipeline(random_state=seed).fit(adjacency).hierarchy_, planted
+
+
+@pytest.mark.parametrize(
+    ("branching", "size", "probabilities", "directed"),
+    [
+        ([3, 2, 2], 30, STEEP, False),
+        ([3, 2, 2], 20, STEEP, False),
+        ([3, 2, 2], 20, STEEP, True),
+        ([2, 2, 2, 2], 20, [0.7, 0.3, 0.1, 0.03, 0.005], False),
+        ([2, 3, 3], 30, STEEP, True),
+        ([4, 4], 20, STEEP[[0, 1, 3]], False),
+        ([2, 2], 40, STEEP[[0, 1, 3]], True),
+    ],
+)
+def test_a_planted_tree_comes_back_exactly(branching, size, probabilities, directed):
+    spans, coupling = np.cumprod([1, *branching[:-1]]), tree_coupling(branching, probabilities)
+    exact = 0
+    for layers, planted in hierarchies([size] * len(coupling), coupling, directed):
+        for finer, coarser in itertools.pairwise(layers):
+            assert len(set(zip(finer.labels, coarser.labels, strict=True))) == finer.n_blocks
+            assert (np.diff(coarser.sizes) <= 0).all()
+        counts = [layer.n_blocks for layer in layers]
+        exact += counts == list(len(coupling) // spans) and same_partition(
+            layers[-1].labels, planted // spans[-1]
+        )
+    assert exact >= 9
+
+
+@DIRECTED
+@pytest.mark.parametrize(
+    ("sizes", "inside", "across"),
+    [
+        ([50] * 3, 0.4, 0.02),
+        ([40] * 8, 0.5, 0.02),
+        ([30] * 6, 0.5, 0),
+        ([150] * 8, 0.1, 0.004),
+        ([15] * 60, 0.6, 0.003),
+        ([30, 60, 100, 200], 0.3, 0.01),
+    ],
+)
+def test_unrelated_communities_get_no_layer(sizes, inside, across, directed):
+    found = hierarchies(sizes, two_level(len(sizes), inside, across), directed)
+    assert sum([layer.n_blocks for layer in layers] == [len(sizes)] for layers, _ in found) >= 9
+
+
+def test_communities_left_over_are_not_grouped():
+    coupling = two_level(6, 0.6, 0.01)
+    coupling[:3, :3] = two_level(3, 0.6, 0.15)
+    adjacency, planted = make_blocks([50] * 6, coupling, random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert same_partition(layers[1].labels, np.maximum(planted, 2))
+
+
+def test_a_large_sparse_tree():
+    adjacency, _ = make_blocks([300] * 12, tree_coupling([3, 2, 2], STEEP / 10), random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [12, 4, 2]
+
+
+def test_hundreds_of_blocks_are_nested_by_the_cost():
+    coupling = tree_coupling([10, 25], [0.9, 0.03, 0.0003])
+    adjacency, planted = make_blocks([10] * 250, coupling, random_state=0)
+    layers = MultiplexPipeline(random_state=0).fit(adjacency).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [250, 25]
+    assert same_partition(layers[1].labels, planted // 10)
+
+
+def test_weights_alone_nest_blocks():
+    planted = np.arange(240) // 20
+    shifts = np.triu(tree_coupling([3, 4], [2, 1, 0])[planted][:, planted], 1)
+    weights = np.triu(np.random.default_rng(0).lognormal(shifts), 1)
+    model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0)
+    layers = model.fit(weights + weights.T).hierarchy_
+    assert [layer.n_blocks for layer in layers] == [12, 4]
+    assert same_partition(layers[1].labels, planted // 3)
+
+
+def test_some_layer_of_the_digits_neighbours_is_the_digits():
+    images, digits = load_digits(return_X_y=True)
+    layers = MultiplexPipeline(random_state=0).fit(kneighbors_graph(images, 15)).hierarchy_
+    assert max(adjusted_rand_score(digits, layer.labels) for layer in layers) >= 0.8
+
+
+@pytest.mark.parametrize("criterion", ["mdl", "map"])
+def test_max_layers_cuts_the_hierarchy_short(criterion):
+    adjacency, _ = make_blocks([30] * 12, tree_coupling([3, 2, 2], STEEP), random_state=0)
+    blocking = GranularBlocking(12, criterion=criterion, n_init=1, random_state=0)
+    whole, short = (
+        MultiplexPipeline(blocking, max_layers=most).fit(adjacency) for most in (None, 2)
+    )
+    assert len(whole.hierarchy_) > len(short.hierarchy_) == 2
+    np.testing.assert_array_equal(short.hierarchy_[1].labels, whole.hierarchy_[1].labels)
+    assert [layer.granularity for layer in short.hierarchy_] == [30, 90]
+
+
+def random_counts(seed, directed):
+    rng = np.random.default_rng(seed)
+    links, sizes = rng.poisson(rng.exponential(3, (7, 7))), rng.integers(5, 20, 7)
+    return Counts(
+        1.0 * (links if directed else links + links.T), 1.0 * possible_links(sizes), directed
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_loss_from_pooling_two_rows_is_what_recomputing_gives(seed):
+    links, exposure, _ = random_counts(seed, True).between()
+    loss, n_rates, _ = _third_party_terms(links, exposure)
+    for r, s in itertools.combinations(range(7), 2):
+        cells = np.ix_([r, s], [t for t in range(7) if t not in (r, s)])
+        pooled = fitted(links[cells].sum(axis=0), exposure[cells].sum(axis=0)).sum()
+        assert loss[r, s] == pytest.approx(fitted(links[cells], exposure[cells]).sum() - pooled)
+        assert n_rates[r, s] == np.count_nonzero(links[cells].sum(axis=0))
+
+
+@DIRECTED
+@pytest.mark.parametrize("seed", range(4))
+def test_descent_ends_where_no_single_move_gains(seed, directed):
+    counts, groups = random_counts(seed, directed), np.arange(7) % 3
+    reached = descend(counts, groups)
+    for block, group in itertools.product(range(7), range(3)):
+        moved = compact(np.where(np.arange(7) == block, group, groups)).astype(int)
+        assert counts.grouped(moved).log_likelihood() <= reached + 1e-5

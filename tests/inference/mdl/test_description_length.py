@@ -1,0 +1,105 @@
+"""The cost is the manual's formula, and that is a true code."""
+
+import itertools
+from collections import Counter
+from math import exp
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+import transcription
+from planting import random_labels, small_random
+
+from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.mdl.cost.exact import describe
+from skgranular._inference.mdl.search.objectives import OfBlocks, Partition
+
+CORRECTED = pytest.mark.parametrize("corrected", [False, True])
+DIRECTED = pytest.mark.parametrize("directed", [False, True])
+
+
+def cost_of(data, hierarchy, corrected, granularity=1.0):
+    labels, *parents = (labels.astype(np.uint32) for labels in hierarchy)
+    objective = OfBlocks(data, None, corrected, granularity)
+    return Partition(objective, labels, parents).cost + data.preamble
+
+
+@CORRECTED
+@DIRECTED
+@pytest.mark.parametrize("two_mode", [False, True])
+def test_the_cost_is_the_formula(two_mode, directed, corrected):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        dense, _ = small_random(rng, directed, 14)
+        dense = 1 - np.eye(14) if seed == 7 else dense
+        modes = random_labels(rng, 14, 2) * two_mode
+        dense *= (modes[:, None] != modes) | (not two_mode)
+        hierarchy, kinds, granularity = [], modes, (1.0, 1.5)[seed % 2]
+        for n_blocks in [[1], [2], [5], [6, 2], [8, 4, 2], [14]][seed // 2]:
+            hierarchy.append(
+                compact(2 * random_labels(rng, len(kinds), n_blocks) + kinds).astype(int)
+            )
+            kinds = parents_in(hierarchy[-1], kinds)
+        data = describe(sp.csr_array(dense), directed, modes)
+        naive = transcription.description_length(
+            dense, directed, hierarchy, corrected, modes, granularity
+        )
+        assert cost_of(data, hierarchy, corrected, granularity) == pytest.approx(naive, abs=1e-6)
+
+
+def all_graphs(n, directed, modes):
+    pairs = (itertools.permutations if directed else itertools.combinations)(range(n), 2)
+    pairs = [(i, j) for i, j in pairs if not modes.any() or modes[i] != modes[j]]
+    for links in itertools.product([0.0, 1.0], repeat=len(pairs)):
+        dense = np.zeros((n, n))
+        dense[tuple(zip(*pairs, strict=True))] = links
+        yield int(sum(links)), dense if directed else dense + dense.T
+
+
+def all_hierarchies(modes):
+    """Every partition, under every run of coarser ones that stops short of a group per mode."""
+    for labels in transcription.set_partitions(len(modes)):
+        above = parents_in(labels, modes)
+        if (above[labels] == modes).all():
+            yield [labels]
+            for rest in all_hierarchies(above) if len(above) < len(modes) else []:
+                if len(set(modes)) < rest[-1].max() + 1 and rest[0].max() < labels.max():
+                    yield [labels, *rest]
+
+
+@pytest.mark.parametrize(
+    ("modes", "directed"),
+    [([0] * 4, False), ([0] * 3, True), ([0, 0, 1, 1], False), ([0, 0, 1], True)],
+)
+def test_the_probabilities_of_all_graphs_partitions_and_choices_add_up_to_at_most_one(
+    modes, directed
+):
+    modes, sums = np.array(modes), Counter()
+    hierarchies = list(all_hierarchies(modes))
+    for n_links, dense in all_graphs(len(modes), directed, modes):
+        for hierarchy, corrected in itertools.product(hierarchies, [False, True]):
+            sums[n_links] += exp(
+                -transcription.description_length(
+                    dense, directed, hierarchy, corrected, modes, combine=transcription.total
+                )
+            )
+    assert 0.1 < max(sums.values()) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("labels", "directed"),
+    [([0] * 5, False), ([0, 1, 0, 1, 0], False), ([0, 0, 1], True), ([0] * 3, True)],
+)
+def test_the_links_given_degrees_and_counts_reach_one_and_never_exceed_it(labels, directed):
+    """The whole code has slack enough to hide a fault in this, its most intricate part."""
+    labels, sums = np.array(labels), Counter()
+    for _, dense in all_graphs(len(labels), directed, 0 * labels):
+        by_type = transcription.half_edges_of(dense, 0 * labels)
+        given = [
+            (m.sum(axis=1).tolist(), transcription.pooled(m, labels).tolist())
+            for m in by_type.values()
+        ]
+        sums[str([list(by_type), given])] += exp(
+            -transcription.corrected_cost(by_type, labels, False)
+        )
+    assert max(sums.values()) == pytest.approx(1)
