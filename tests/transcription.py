@@ -6,13 +6,14 @@ is `min` for the cost itself, and `total` to add up the probabilities of all the
 
 import itertools
 from collections import Counter
-from math import comb, exp, factorial, lgamma, log
+from math import comb, lgamma, log
 
 import numpy as np
+from scipy.special import xlogy
 
 
 def total(costs):
-    return -log(sum(exp(-cost) for cost in costs))
+    return -np.logaddexp.reduce([-cost for cost in costs])
 
 
 def choose(combine, costs):
@@ -32,8 +33,12 @@ def ln_factorial(count):
     return lgamma(count + 1)
 
 
+def ln_comb(n, k):
+    return ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
+
+
 def beta_binomial(x, trials, a, b):
-    return rising(a + b, trials) - rising(a, x) - rising(b, trials - x) - log(comb(trials, x))
+    return rising(a + b, trials) - rising(a, x) - rising(b, trials - x) - ln_comb(trials, x)
 
 
 def set_partitions(n):
@@ -71,7 +76,7 @@ def partition_cost(labels, modes):
         sizes = list(Counter(labels[modes == mode]).values())
         n, k = sum(sizes), len(sizes)
         if n > 1:
-            cost += log(k * (k + 1) * comb(n - 1, k - 1) * factorial(n) / factorial(k))
+            cost += log(k * (k + 1)) + ln_comb(n - 1, k - 1) + ln_factorial(n) - ln_factorial(k)
             cost -= sum(map(ln_factorial, sizes))
     return cost
 
@@ -130,13 +135,14 @@ def layers_cost(by_type, modes, hierarchy, complete, granularity, combine):
 
 def plain_cost(by_type, labels, modes):
     sizes, cost = np.bincount(labels), 0.0
+    tables = {edge_type: pooled(matrix, labels) for edge_type, matrix in by_type.items()}
     for (_, mode), matrix in by_type.items():
         k = len(set(labels[modes == mode]))
-        cost += log(comb(matrix.sum() + k - 1, k - 1))
+        cost += ln_comb(matrix.sum() + k - 1, k - 1)
     for r, s in itertools.combinations_with_replacement(range(len(sizes)), 2):
         counts = dict.fromkeys(("mutual", "out", "in"), 0)
-        for (kind, _), matrix in by_type.items():
-            counts[kind] += pooled(matrix, labels)[r, s]
+        for (kind, _), table in tables.items():
+            counts[kind] += table[r, s]
         pairs, links = sizes[r] * sizes[s], list(counts.values())
         if r == s:
             pairs, links = comb(sizes[r], 2), [counts["mutual"] // 2, counts["out"]]
@@ -179,10 +185,9 @@ def degrees_cost(by_type, labels, modes, combine):
         grid = 2 ** (np.arange(-16, 16) / 4)
         shares = shape(grid) / shape(grid).sum()
         rates = grid / (shares @ grid) * np.mean([degrees[i] for i in nodes])
-        chances = [
-            shares @ (rates ** degrees[i] * np.exp(-rates)) / factorial(degrees[i]) for i in nodes
-        ]
-        return -sum(map(log, chances)) - log(np.mean([1 / chance for chance in chances]))
+        logs = [xlogy(degrees[i], rates) - rates - ln_factorial(degrees[i]) for i in nodes]
+        costs = -np.logaddexp.reduce(logs + np.log(shares), axis=1)
+        return costs.sum() - (np.logaddexp.reduce(costs) - log(len(costs)))
 
     shapes = [lambda x, tail=tail: x**-tail for tail in (1.5, 2, 3, 4)]
     shapes += [
@@ -192,7 +197,7 @@ def degrees_cost(by_type, labels, modes, combine):
     for mode in set(modes):
         nodes = np.flatnonzero(modes == mode)
         n_classes = (max(classes[i][1] for i in nodes) + 1) * (1 + ("out" in kinds))
-        first = log((n.bit_length() + 1) * comb(len(nodes) + n_classes - 1, len(nodes)))
+        first = log(n.bit_length() + 1) + ln_comb(len(nodes) + n_classes - 1, len(nodes))
         if max(degrees[i] for i in nodes) > 1:
             first += choose(combine, (bits(nodes, strength) for strength in powers(-4, 3)))
         second = choose(combine, (drawn(nodes, shape) for shape in shapes)) - ln_factorial(

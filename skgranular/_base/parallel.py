@@ -5,7 +5,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice, takewhile
 from typing import Any, TypeVar
 
@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 # Below this much work in a pass, kernels return so soon that threads only queue for the GIL.
 WORK_FOR_THREADS = 5_000
+_FILTERS = threading.Lock()  # Two threads in `catch_warnings` would restore each other's filters.
 
 
 class Stopped(Exception):
@@ -112,9 +113,8 @@ def run_tasks(
             pass
     finally:
         monitor.stop.set()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="joblib")
-            results.close()
+        with suppress(Stopped):  # joblib would warn of being closed, but not of an error.
+            results.throw(Stopped())
 
 
 def thread_count(n_jobs: int | None) -> int:
@@ -144,7 +144,7 @@ def _hand_to_scheduler(client: Any, graph: Any) -> Any:
 
     joblib would scatter it, but scattered data dies with its worker and takes the fit along.
     """
-    with warnings.catch_warnings():
+    with _FILTERS, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         return client.submit(_Parcel(graph), pure=False)
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._blocking.counts import entries_at, possible_at
+from skgranular._blocking.counts import possible_at
+from skgranular._graph.matrix import entries_at
 
 
 class Cells(sp.coo_array):

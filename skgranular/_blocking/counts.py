@@ -21,17 +21,6 @@ def count_links(
     return (_membership(labels).T.tocsr() @ by_column).sorted_indices()
 
 
-def entries_at(matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Return ``matrix[rows, columns]`` as a flat array, also when there are none."""
-    return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.empty(0, matrix.dtype)
-
-
-def dense_row(matrix: sp.csr_array, row: int) -> np.ndarray:
-    """Return one row as a flat array."""
-    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1]) * 1.0
-
-
 def possible_at(sizes: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return the ordered pairs of distinct nodes in the given pairs of blocks."""
     return sizes[rows].astype(np.int64) * (sizes[columns] - (rows == columns))

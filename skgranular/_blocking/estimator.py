@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import calling_modules, warn
 from skgranular._blocking import fitting
 from skgranular._blocking.counts import block_coupling, count_links, links_by_block
 from skgranular._blocking.fitted import FittedBlocks
@@ -195,7 +195,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self
         """
         if params.get("binarize", self.binarize) is not self.binarize:
-            self._binarize_was_varied = True  # This is how a search tries its candidates.
+            # A search hands over its candidates as anyone would, so only the caller tells.
+            self._binarize_was_varied = any(
+                module.startswith("sklearn.model_selection") for module in calling_modules()
+            )
         return super().set_params(**params)
 
     def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> GranularBlocking:
@@ -215,7 +218,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         """
         parameters = self.get_params()
         fitting.check_parameters(parameters)
-        entries = graph_entries(X)
+        entries = graph_entries(X, self.weighted)
         direction = fitting.unless_auto(self.directed, bool)
         adjacency, directed = as_adjacency(entries, self.binarize, direction, self.weighted)
         n = adjacency.shape[0]
@@ -230,7 +233,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             fitting.warn_if_noise(adjacency, directed, solution.labels)
         if not solution.converged:
             message = f"The search was still gaining after max_iter={self.max_iter}; raise it."
-            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+            warn(message, ConvergenceWarning)
 
         smoothing = fitting.unless_auto(self.smoothing, float)
         model = build_model(adjacency, solution.labels, solution.degree_corrected, smoothing)
@@ -345,11 +348,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         score = float(self.score_samples(X).mean())
         emptied = self.binarize is not None and not len(model_of(self).indices)
         if emptied or getattr(self, "_binarize_was_varied", False):
-            warnings.warn(
+            warn(
                 "score compares fits of the same links only, so it cannot choose binarize: the "
                 "emptiest graph always wins. Fix binarize, set weighted=True, or judge it by a "
-                "learner's score in a pipeline.",
-                stacklevel=2,
+                "learner's score in a pipeline."
             )
         return score
 
@@ -372,9 +374,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         Returns
         -------
         ndarray of shape (n_pairs,)
-            Over all pairs these add up to about the number of links. A self-pair gets 0.
+            Over all pairs these add up to about the number of links. A self-pair gets 0, and so
+            does a pair inside one of two modes.
         """
-        model = model_of(self)
+        model = model_of(self).by_mode(self.degree_corrected_)
         rows = require_rows(self.node_names_, as_pairs(pairs))
         sources, targets = (rows if self.directed_ else np.sort(rows, axis=1)).T
         return -np.expm1(-link_rates(model, sources, targets))
@@ -435,7 +438,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         -------
         scipy.sparse.csr_array of shape (n, n)
         """
-        model, rng = model_of(self), make_rng(random_state)
+        model, rng = model_of(self).by_mode(self.degree_corrected_), make_rng(random_state)
         return draw_graph(model, self.directed_, self.degree_corrected_, rng)
 
 

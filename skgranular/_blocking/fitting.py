@@ -1,7 +1,6 @@
 """From `GranularBlocking`'s parameters and `blocks` to a search, and back to labels."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
@@ -12,9 +11,10 @@ import scipy.sparse as sp
 from skgranular._base.parallel import Monitor
 from skgranular._base.seeds import draw_seed
 from skgranular._base.validation import check_n_jobs, check_parameter
+from skgranular._base.warnings import warn
 from skgranular._blocking.counts import largest_first
-from skgranular._graph.matrix import is_unlabelled
-from skgranular._graph.names import as_names, find_rows, is_missing, number_names
+from skgranular._graph.names import as_names, is_missing, number_names
+from skgranular._graph.per_node import places_by_name, values_at
 from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
 from skgranular._inference.mdl.search.restarts import search_mdl, shortest_description
@@ -63,11 +63,11 @@ def unless_auto(value: Any, convert: type) -> Any:
 
 def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
     """Number the inseparable groups, given in the nodes' order or by their names."""
-    if isinstance(blocks, Mapping) or _is_indexed_by_node(blocks, names):
-        try:
-            blocks = list(map(dict(blocks.items()).__getitem__, names.tolist()))
-        except KeyError as error:
-            raise ValueError(f"blocks has no label for the node {error.args[0]!r}.") from None
+    if (places := places_by_name(blocks, names, "blocks")) is not None:
+        if (places < 0).any():
+            lacking = names[places < 0][:1].tolist()[0]
+            raise ValueError(f"blocks has no label for the node {lacking!r}.")
+        blocks = values_at(blocks, places)
     if isinstance(blocks, str) or not hasattr(blocks, "__len__") or getattr(blocks, "ndim", 1) != 1:
         raise ValueError(f"blocks must hold one label per node, in shape ({len(names)},).")
     labels = as_names(blocks)
@@ -76,22 +76,11 @@ def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
     if labels.dtype == object and any(map(is_missing, labels)):
         raise ValueError("blocks has a missing label; give a node that is free one of its own.")
     if (n_unlabelled := np.count_nonzero(labels == -1)) > max(1, min(9, len(labels) / 10)):
-        warnings.warn(
+        warn(
             f"blocks gives {n_unlabelled:,} nodes the label -1, so they are held together in one "
-            "block. If they are unlabelled, give each a label of its own.",
-            stacklevel=3,
+            "block. If they are unlabelled, give each a label of its own."
         )
     return number_names(labels)[1].astype(np.uint32)
-
-
-def _is_indexed_by_node(blocks: Any, names: np.ndarray) -> bool:
-    """Whether `blocks` is a Series whose index is the nodes, or names as theirs are."""
-    if not hasattr(blocks, "to_dict") or np.ndim(blocks) != 1:
-        return False
-    index = as_names(blocks.index)
-    if len(index) == len(names) and (find_rows(index, names) >= 0).all():
-        return True
-    return not is_unlabelled(names) and not is_unlabelled(index)
 
 
 def find_blocks(
@@ -147,10 +136,7 @@ def _usable_modes(
     if modes is None or settings.max_blocks == 1:
         return None
     if groups is not None and (parents_in(groups, modes)[groups] != modes).any():
-        warnings.warn(
-            "blocks holds nodes of both modes together, so the graph is fitted as one-mode.",
-            stacklevel=4,
-        )
+        warn("blocks holds nodes of both modes together, so the graph is fitted as one-mode.")
         return None
     return modes
 
@@ -159,9 +145,8 @@ def warn_if_noise(adjacency: sp.csr_array, directed: bool, labels: np.ndarray) -
     """Warn when one block describes the graph more briefly than the paper's partition."""
     found, single = shortest_description(adjacency, directed, [labels, np.zeros_like(labels)])
     if single < found:
-        warnings.warn(
+        warn(
             f"criterion='map' gave {labels.max() + 1} blocks, but one block describes this graph "
             f"better ({single:,.0f} against {found:,.0f} nats), so they may be noise. "
-            "Use criterion='mdl'.",
-            stacklevel=3,
+            "Use criterion='mdl'."
         )

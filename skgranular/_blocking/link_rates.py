@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, kernel
-from skgranular._blocking.counts import entries_at, possible_at
+from skgranular._blocking.counts import possible_at
 from skgranular._blocking.model import BlockModel
+from skgranular._graph.matrix import entries_at
 from skgranular._inference.labels import members_by
 
 # The share of links spread by degree alone, so that no pair is impossible or certain.
@@ -50,6 +51,8 @@ def link_rates(model: BlockModel, sources: np.ndarray, targets: np.ndarray) -> n
     rates = np.empty(len(keys))
     rates[order] = _solve(model, cells)[1]
     rates[sources == targets] = 0
+    if model.modes is not None:
+        rates[model.modes[sources] == model.modes[targets]] = 0
     return rates
 
 

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from skgranular._blocking.counts import count_links, neighbours
 from skgranular._graph.matrix import with_data
+from skgranular._inference.labels import cut_in_two
 
 # More smoothing than this is as good as ignoring a node's own counts.
 MOST_SMOOTHING = 1e6
@@ -72,6 +73,16 @@ class BlockModel(NamedTuple):
             propensities=self.propensities[::-1],
             spreads=self.spreads[::-1],
         )
+
+    def by_mode(self, degree_corrected: bool) -> "BlockModel":
+        """Return the model with any block that is in both modes cut in two."""
+        if self.modes is None:
+            return self
+        labels = cut_in_two(self.labels, self.modes).astype(np.intp)
+        if labels.max() + 1 == self.n_blocks:
+            return self
+        model = build_model(self.adjacency(), labels, degree_corrected, self.smoothing)
+        return model._replace(weights=self.weights, modes=self.modes)
 
     def links_from(self, nodes: np.ndarray) -> np.ndarray:
         """Return how many of `nodes` link to each of the n nodes."""

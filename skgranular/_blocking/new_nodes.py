@@ -4,10 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import logsumexp
 
-from skgranular._blocking.counts import dense_row
 from skgranular._blocking.model import BlockModel
 from skgranular._blocking.weights import weight_log_ratios
-from skgranular._graph.matrix import with_data
+from skgranular._graph.matrix import dense_row, with_data
 
 _LEAST_PROBABILITY = 1e-12
 _NORMAL_POINTS = np.linspace(-4, 4, 33)

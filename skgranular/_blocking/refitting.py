@@ -1,8 +1,5 @@
 """Fit a fitted graph again: under other parameters, or with some of its links hidden."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -28,11 +25,3 @@ def fit_again(
     graph = Graph(links, directed=directed, node_data=node_data, weighted=blocking.weighted)
     fresh = clone(blocking).set_params(directed=directed, binarize=None, verbose=0, **changes)
     return fresh.fit(graph, blocks=groups)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Keep further fits from repeating the warnings of the user's own."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        yield

@@ -3,12 +3,12 @@
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._blocking.counts import count_links, entries_at, possible_at
+from skgranular._blocking.counts import count_links, possible_at
 from skgranular._blocking.link_rates import cell_scales
 from skgranular._blocking.model import BlockModel, build_model
 from skgranular._blocking.sampling import draw_links
 from skgranular._blocking.weights import fit_weight_model
-from skgranular._graph.matrix import row_of_entries, with_data
+from skgranular._graph.matrix import entries_at, row_of_entries, with_data
 
 
 def draw_graph(

@@ -53,10 +53,10 @@ def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
 
 def read_new_rows(X: Any, incoming: Any, fitted: TrainingGraph) -> NewRows:
     """Check and read the arguments of a prediction."""
-    entries = _aligned_entries(X, fitted.names, "X")
+    entries = _aligned_entries(X, fitted, "X")
     twins = _twins(fitted.fingerprints, row_fingerprints(entries.matrix))
     nodes = _as_training_graph(entries, twins, fitted)
-    reverse = None if incoming is None else _incoming_entries(incoming, entries, fitted.names)
+    reverse = None if incoming is None else _incoming_entries(incoming, entries, fitted)
     if nodes is not None and reverse is not None:
         turned = reverse[np.argsort(nodes)].T.tocsr()
         nodes = nodes if _has_training_links(turned, fitted) else None
@@ -83,9 +83,9 @@ def _links_in(rows: sp.csr_array, fitted: TrainingGraph) -> sp.csr_array:
     return links if fitted.weighted else with_data(links)
 
 
-def _aligned_entries(X: Any, names: np.ndarray, argument: str) -> Entries:
-    """Return the entries of `X` with one column for each fitted node, in the order of `names`."""
-    entries = any_entries(X)
+def _aligned_entries(X: Any, fitted: TrainingGraph, argument: str) -> Entries:
+    """Return the entries of `X` with one column for each fitted node, in their order."""
+    entries, names = any_entries(X, fitted.weighted), fitted.names
     matrix, rows, columns = entries
     if matrix.shape[1] != len(names):
         raise ValueError(
@@ -102,8 +102,8 @@ def _aligned_entries(X: Any, names: np.ndarray, argument: str) -> Entries:
     raise ValueError(f"{argument} has no column for the fitted node {missing!r}.")
 
 
-def _incoming_entries(incoming: Any, outgoing: Entries, names: np.ndarray) -> sp.csr_array:
-    matrix, row_names, _ = _aligned_entries(incoming, names, "incoming")
+def _incoming_entries(incoming: Any, outgoing: Entries, fitted: TrainingGraph) -> sp.csr_array:
+    matrix, row_names, _ = _aligned_entries(incoming, fitted, "incoming")
     if matrix.shape != outgoing.matrix.shape:
         raise ValueError(f"incoming has shape {matrix.shape}, but X has {outgoing.matrix.shape}.")
     if row_names is None or outgoing.row_names is None:

@@ -1,11 +1,12 @@
 """Data frames of pandas, polars, Arrow and the like, as arrays and labels."""
 
 import sys
-import warnings
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
+
+from skgranular._base.warnings import warn
 
 
 def as_frame(X: Any) -> nw.DataFrame[Any] | None:
@@ -60,8 +61,7 @@ def warn_of_reversed_columns(pairs: Any) -> None:
     frame = pairs if has_index(pairs) else as_frame(pairs)
     names = [] if frame is None else [str(name) for name in frame.columns]
     if [name.lower() for name in names] in (["target", "source"], ["to", "from"], ["dst", "src"]):
-        warnings.warn(
+        warn(
             f"Links were read as running from the first column, {names[0]!r}, to the second, "
-            f"{names[1]!r}. If the names are right, pass the columns in the other order.",
-            stacklevel=3,
+            f"{names[1]!r}. If the names are right, pass the columns in the other order."
         )

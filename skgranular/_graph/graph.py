@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +11,7 @@ import scipy.sparse as sp
 
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import warn
 from skgranular._graph.foreign import foreign_entries, foreign_node_data, is_foreign_graph
 from skgranular._graph.frames import warn_of_reversed_columns
 from skgranular._graph.matrix import (
@@ -29,6 +29,7 @@ from skgranular._graph.matrix import (
 )
 from skgranular._graph.modes import MODE_KEYS, modes_in
 from skgranular._graph.names import as_names, as_pairs, find_rows, first_repeat, number_names
+from skgranular._graph.per_node import columns_by_node
 
 
 @public
@@ -45,8 +46,9 @@ class Graph:
     directed : bool, default=None
         By default, directed unless the matrix is symmetric. False symmetrises it, and a pair
         keeps the weight that is further from zero.
-    node_data : mapping of str to array-like of shape (n,), default=None
-        Values that describe the nodes. By default the input's own.
+    node_data : data frame, or mapping of str to array-like of shape (n,), default=None
+        Values that describe the nodes. By default the input's own. A frame, Series or mapping
+        that is indexed by node name is matched by name, and may leave nodes out.
     binarize : float, default=None
         Count only entries above this as links.
     weighted : bool, default=False
@@ -94,7 +96,7 @@ class Graph:
         if directed is not None and not isinstance(directed, bool | np.bool_):
             raise ValueError(f"directed must be True, False or None, got {directed!r}.")
         check_parameter("weighted", weighted, True, False)
-        entries = graph_entries(adjacency)
+        entries = graph_entries(adjacency, weighted)
         if isinstance(adjacency, Graph) and (entries.matrix.data < 0).any():
             weighted = True  # Its signs were accepted when it was made.
         combine = directed is not None and not directed
@@ -103,17 +105,16 @@ class Graph:
             links = symmetrize(links)  # Or an estimator would find a direction in the weights.
         names = entries.row_names if node_names is None else as_names(node_names)
         names = np.arange(links.shape[0]) if names is None else names
-        own = node_data_of(adjacency)
-        if node_data is not None:
-            own = {**{key: own[key] for key in MODE_KEYS if key in own}, **node_data}
-        data = {key: np.array(values) for key, values in own.items()}
-        for key, values in [("node_names", names), *data.items()]:
-            if values.shape[:1] != links.shape[:1]:
-                raise ValueError(
-                    f"{key} has shape {values.shape}, but the graph has {links.shape[0]} nodes."
-                )
+        if names.shape != links.shape[:1]:
+            raise ValueError(
+                f"node_names has shape {names.shape}, but the graph has {links.shape[0]} nodes."
+            )
         if repeat := first_repeat(names):
             raise ValueError(f"Node names must be distinct, but {repeat[0]!r} names two nodes.")
+        data = columns_by_node(node_data_of(adjacency), names, "node_data")
+        if node_data is not None:
+            data = {key: data[key] for key in MODE_KEYS if key in data}
+            data |= columns_by_node(node_data, names, "node_data")
         vars(self).update(vars(graph_of_links(links, names, directed, data)))
 
     @property
@@ -357,18 +358,18 @@ def declared_modes(X: Any) -> np.ndarray | None:
     return modes_in(node_data, any_entries(X).matrix)
 
 
-def any_entries(X: Any) -> Entries:
+def any_entries(X: Any, weighted: bool = False) -> Entries:
     """Return the entries of any kind of graph or matrix, square or not."""
     if isinstance(X, Graph):
         weights = vars(X)["_weights"]
         matrix = X.adjacency if weights is None else with_data(X.adjacency, weights)
         return Entries(matrix, X.node_names, X.node_names)
-    return foreign_entries(X) if is_foreign_graph(X) else matrix_entries(X)
+    return foreign_entries(X, weighted) if is_foreign_graph(X) else matrix_entries(X)
 
 
-def graph_entries(X: Any) -> Entries:
+def graph_entries(X: Any, weighted: bool = False) -> Entries:
     """Return the square, aligned entries of anything that counts as a graph."""
-    entries = any_entries(X)
+    entries = any_entries(X, weighted)
     return entries if is_graph_object(X) else square_entries(entries)
 
 
@@ -400,18 +401,16 @@ def as_adjacency(
     links, directed = read_links(entries, binarize, directed, weighted)
     if weighted:
         if binarize is None and is_weightless(entries.matrix.data).any():
-            warnings.warn(
+            warn(
                 "Some of the graph's links have the weight 0, and with weighted=True they are no "
-                "links. Read its file with weight= or weighted=True to say what its weights are.",
-                stacklevel=3,
+                "links. Read its file with weight= or weighted=True to say what its weights are."
             )
         return links, directed
     n = links.shape[0]
     if binarize is None and 2 * links.nnz > n * (n - 1) and np.ptp(links.data) > 0:
-        warnings.warn(
+        warn(
             "The matrix is weighted and more than half full, and every positive entry counts as "
             "a link. Set weighted=True to use the values, or binarize=t to keep only the entries "
-            "above t.",
-            stacklevel=3,
+            "above t."
         )
     return (links if (links.data == 1).all() else with_data(links)), directed

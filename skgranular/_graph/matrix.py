@@ -1,12 +1,12 @@
 """From matrices as users hold them to one sparse form, and from entries to links."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from sklearn.utils import check_array
 
+from skgranular._base.warnings import warn
 from skgranular._graph.frames import as_frame, has_index, split_matrix
 from skgranular._graph.names import as_names, find_rows, first_repeat
 
@@ -69,11 +69,10 @@ def _doubt_stored_zeros(X: Any) -> None:
     coo = X.tocoo()
     apart = coo.data[coo.row != coo.col]
     if 2 * (n_zeros := len(apart) - np.count_nonzero(apart)) > len(apart):
-        warnings.warn(
+        warn(
             f"{n_zeros:,} of the matrix's {len(apart):,} stored entries are zeros, which are not "
             "links. If they are distances between repeated points, as from KNeighborsTransformer, "
-            "use mode='connectivity'; otherwise call X.eliminate_zeros().",
-            stacklevel=6,
+            "use mode='connectivity'; otherwise call X.eliminate_zeros()."
         )
 
 
@@ -255,3 +254,14 @@ def fold_list(there: sp.csr_array, back: sp.csr_array) -> tuple[sp.csr_array, bo
 def symmetrize(links: sp.csr_array) -> sp.csr_array:
     """Give every link a reverse; a pair keeps the stronger of its weights."""
     return stronger(links, links.T.tocsr())
+
+
+def dense_row(matrix: sp.csr_array, row: int) -> np.ndarray:
+    """Return one row as a flat array."""
+    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1]) * 1.0
+
+
+def entries_at(matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return ``matrix[rows, columns]`` as a flat array, also when there are none."""
+    return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.empty(0, matrix.dtype)

@@ -1,5 +1,6 @@
 """Node names: any hashable labels, held in one-dimensional arrays."""
 
+import re
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -87,9 +88,38 @@ def find_rows(names: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     return np.fromiter(found, dtype=np.intp, count=wanted.size).reshape(wanted.shape)
 
 
-def require_rows(names: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Like `find_rows`, but an absent name is an error."""
+def match_rows(names: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Like `find_rows`, but 7 finds "7" among names that are all text, and "7" finds 7 likewise.
+
+    A file's ids are text, while a table beside it is mostly read with integers.
+    """
     rows = find_rows(names, wanted)
+    if not (absent := rows < 0).any():
+        return rows
+    if names.dtype.kind in "iu":
+        respelled = map(_as_integer, wanted[absent].tolist())
+    elif all(isinstance(name, str) for name in names.tolist()):
+        respelled = map(_as_text, wanted[absent].tolist())
+    else:
+        return rows
+    rows[absent] = find_rows(names, as_names(respelled))
+    return rows
+
+
+def _as_integer(name: Hashable) -> Hashable:
+    is_integer = isinstance(name, str) and re.fullmatch(r"0|-?[1-9][0-9]{0,18}", name)
+    return int(str(name)) if is_integer else name
+
+
+def _as_text(name: Hashable) -> Hashable:
+    if isinstance(name, float) and name.is_integer():  # as a column with a gap holds them
+        return str(int(name))
+    return str(name) if type(name) is int else name
+
+
+def require_rows(names: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Like `match_rows`, but an absent name is an error."""
+    rows = match_rows(names, wanted)
     if (rows < 0).any():
         unknown = wanted[rows < 0][:1].tolist()[0]
         raise ValueError(

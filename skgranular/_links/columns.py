@@ -1,12 +1,12 @@
 """Read the two columns of a predictor's pairs: their names, their nodes and their modes."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
+from skgranular._base.warnings import warn
 from skgranular._graph.frames import as_frame, has_index, without_saved_index
-from skgranular._graph.names import find_rows, first_repeat, number_names
+from skgranular._graph.names import first_repeat, match_rows, number_names
 
 
 def column_names(pairs: Any) -> np.ndarray | None:
@@ -26,10 +26,9 @@ def in_fitted_order(
     if names is None or fitted is None or names.tolist() == fitted.tolist():
         return ends
     swapped = names.tolist() == fitted.tolist()[::-1]
-    warnings.warn(
+    warn(
         f"The columns are {names.tolist()}, but the feature names in fit were {fitted.tolist()}. "
-        + ("They are swapped, and are matched by name." if swapped else "They are read in order."),
-        stacklevel=3,
+        + ("They are swapped, and are matched by name." if swapped else "They are read in order.")
     )
     return ends[:, ::-1] if swapped else ends
 
@@ -56,17 +55,19 @@ def number_nodes(
 def find_pairs(names: np.ndarray, modes: np.ndarray | None, ends: np.ndarray) -> np.ndarray:
     """Return the row of each end, or -1. If the modes share names, the column tells them apart."""
     if modes is None or not first_repeat(names):
-        return find_rows(names, ends)
+        return match_rows(names, ends)
     return np.column_stack([_find_among(names, modes == mode, ends[:, mode]) for mode in (0, 1)])
 
 
 def find_nodes(names: np.ndarray, modes: np.ndarray | None, wanted: np.ndarray) -> np.ndarray:
-    """Return the row of each node, or -1. A name that both modes have means the first mode's."""
-    if modes is None:
-        return find_rows(names, wanted)
-    first, second = (_find_among(names, modes == mode, wanted) for mode in (0, 1))
-    return np.where(first < 0, second, first)
+    """Return the row of each node, or -1.
+
+    If the modes share names, a name says nothing of its mode, and means one of the first.
+    """
+    if modes is None or not first_repeat(names):
+        return match_rows(names, wanted)
+    return _find_among(names, modes == 0, wanted)
 
 
 def _find_among(names: np.ndarray, chosen: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    return np.append(np.flatnonzero(chosen), -1)[find_rows(names[chosen], wanted)]
+    return np.append(np.flatnonzero(chosen), -1)[match_rows(names[chosen], wanted)]

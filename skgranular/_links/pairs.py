@@ -1,6 +1,5 @@
 """A graph as rows of node pairs, which scikit-learn's splitters can hold out."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import scipy.sparse as sp
 
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import warn
 from skgranular._graph.graph import Graph, declared_modes, is_graph_object
 from skgranular._graph.matrix import row_of_entries
 from skgranular._graph.modes import apparent_modes
@@ -59,21 +59,19 @@ def sample_pairs(
     if graph.directed:
         warn_if_mutual(graph.adjacency)
     if modes is None and apparent_modes(graph.adjacency) is not None:
-        warnings.warn(
+        warn(
             "The graph looks two-mode: its nodes fall into two sets with no link inside either. "
             "Non-links inside a set are easy to reject, and inflate every score. Declare the "
             "modes with read_graph(path, two_mode=True), Graph.from_biadjacency(matrix) or "
-            "Graph(adjacency, node_data={'mode': modes}).",
-            stacklevel=2,
+            "Graph(adjacency, node_data={'mode': modes})."
         )
     links = list_links(graph.adjacency, graph.directed, modes)
     wanted = round(negatives * len(links))
     others = draw_non_links(links, graph.n_nodes, graph.directed, wanted, rng, modes)
     if len(others) < wanted:
-        warnings.warn(
+        warn(
             f"negatives={negatives:g} asks for {wanted:,} non-links, but the graph is so dense "
-            f"that it has too few: all {len(others):,} non-links are returned.",
-            stacklevel=2,
+            f"that it has too few: all {len(others):,} non-links are returned."
         )
     order = rng.permutation(len(links) + len(others))
     return np.vstack([links, others])[order], (order < len(links)).astype(np.int64)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -15,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import warn
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._graph.graph import is_graph_object
@@ -136,6 +136,8 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
             raise ValueError("pairs holds no link between two nodes, so there is nothing to learn.")
         as_listed = adjacency_of(links, len(names), directed=True)
         (pitfalls.warn_if_mutual if directed else pitfalls.warn_of_both_orders)(as_listed)
+        if not directed:
+            pitfalls.warn_of_lost_direction(as_listed, rows[~is_link])
         if self.two_mode:
             _warn_of_mixed_modes(ends, is_link)
 
@@ -213,8 +215,8 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         Parameters
         ----------
         node : hashable
-            Of two modes, it gets nodes of the other. A name that both have, or that training
-            never saw, is taken to be of the first.
+            Of two modes, it gets nodes of the other. A name that training never saw is taken to
+            be of the first, and so is every name if the two modes have any in common.
         top : int or None, default=10
             Most nodes to return.
 
@@ -225,7 +227,19 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         scorer = self._scorer()
         check_parameter("top", top, None, integer_from=0)
         (row,) = columns.find_nodes(self.node_names_, scorer.space.modes, as_names([node]))
+        self._doubt_second_mode(np.array([row]))
         return self.node_names_[best_for_one(scorer, row, top)].tolist()
+
+    def _doubt_second_mode(self, rows: np.ndarray) -> None:
+        """Numbers in two declared modes may coincide, though none did in training."""
+        if self.two_mode is True and self.node_names_.dtype.kind in "iu":
+            second = rows[(rows >= 0) & (np.asarray(self._scorer().space.modes)[rows] == 1)]
+            if len(second):
+                warn(
+                    f"{self.node_names_[second[0]]} was taken for the node of that name in the "
+                    "second column. If it may be a new node of the first, give the two modes "
+                    "distinct names; if not, use two_mode='auto'."
+                )
 
     def recommend_all(
         self, nodes: Iterable[Hashable] | None = None, top: int | None = 10
@@ -262,9 +276,11 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         names = self.node_names_ if nodes is None else as_names(nodes)
         asked = columns.find_nodes(self.node_names_, scorer.space.modes, names)
         _warn_if_all_unknown(asked, names, self.node_names_)
-        if nodes is None:  # A name that both modes have is listed once, as the first mode's.
+        if nodes is None:  # If the modes share names, only the first is listed.
             asked = np.flatnonzero(asked == np.arange(len(asked)))
             names = names[asked]
+        else:
+            self._doubt_second_mode(asked)
         positions, targets, log_odds = best_for_all(scorer, asked, top)
         return {
             "source": names[positions],
@@ -289,10 +305,9 @@ def _read_classes(y: Any, n_pairs: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _warn_if_all_unknown(rows: np.ndarray, asked: np.ndarray, known: np.ndarray) -> None:
     if rows.size and (rows < 0).all():
-        warnings.warn(
+        warn(
             f"None of these nodes, such as {asked.ravel()[:1].tolist()[0]!r}, was seen in "
-            f"training, where they are named like {known[:3].tolist()}.",
-            stacklevel=3,
+            f"training, where they are named like {known[:3].tolist()}."
         )
 
 
@@ -302,9 +317,8 @@ def _warn_of_mixed_modes(ends: np.ndarray, is_link: np.ndarray) -> None:
     mixed = np.isin(rows[:, 0], rows[:, 1]).any()
     adjacency = adjacency_of(rows[is_link], len(names), directed=False)
     if mixed and apparent_modes(adjacency) is not None:
-        warnings.warn(
+        warn(
             "The links look two-mode, as no link falls inside either of two sets of nodes, but "
             "the two columns do not keep those sets apart. Put one set in each column, as "
-            "sample_pairs does for a declared graph, or set two_mode=False.",
-            stacklevel=3,
+            "sample_pairs does for a declared graph, or set two_mode=False."
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -15,13 +14,14 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import warn
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.profiles import Profiler, fit_profiler, relative_logs
 from skgranular._graph.frames import as_frame, cells_of, has_index
 from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
-from skgranular._graph.names import as_names, find_rows
+from skgranular._graph.names import as_names, match_rows
 from skgranular._graph.ranks import tempered
 from skgranular._hierarchy.nesting import layer_labels
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
@@ -120,7 +120,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         )
         blocking = self._new_blocking().fit(self.graph)
         model = model_of(blocking)
-        rng, rows = make_rng(blocking.random_state), find_rows(blocking.node_names_, nodes)
+        rng, rows = make_rng(blocking.random_state), match_rows(blocking.node_names_, nodes)
         if (rows < 0).all():
             _warn_of_strangers(nodes, blocking.node_names_)
         profiler = fit_profiler(model, list(layer_labels(blocking)), rng)
@@ -153,7 +153,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         check_is_fitted(self)
         nodes = _read_column(X)
         self._check_header(X, reset=False)
-        rows = find_rows(self.node_names_, nodes)
+        rows = match_rows(self.node_names_, nodes)
         # New nodes are to be expected here, but not numbers where the names are text.
         if (rows < 0).all() and _is_text(nodes) != _is_text(self.node_names_):
             _warn_of_strangers(nodes, self.node_names_)
@@ -261,8 +261,7 @@ def _is_text(names: np.ndarray) -> bool:
 
 def _warn_of_strangers(nodes: np.ndarray, known: np.ndarray) -> None:
     if len(nodes):
-        warnings.warn(
+        warn(
             f"None of these nodes, such as {nodes[:1].tolist()[0]!r}, is in the graph, whose "
-            f"nodes are named like {known[:3].tolist()}. All count as isolated.",
-            stacklevel=3,
+            f"nodes are named like {known[:3].tolist()}. All count as isolated."
         )

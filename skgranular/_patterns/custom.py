@@ -4,13 +4,13 @@ networkx's matchers cannot be bounded while they find nothing, and visit a symme
 once for each symmetry. This search holds sets of blocks as the bits of an integer.
 """
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skgranular._base.warnings import warn
 from skgranular._blocking.cells import Cells
 from skgranular._patterns.definitions import PAPER_KINDS, BlockGraph, Match, capped
 
@@ -69,7 +69,7 @@ def _matches(template: Template, reduced: BlockGraph) -> Iterator[Match]:
             yield Match(kind, tuple(sorted(blocks)), dict(zip(roles, zip(blocks), strict=True)))
     except _OutOfSteps:
         message = f"Matching of {kind!r} stopped at the cap of {MOST_STEPS:,} steps in a layer."
-        warnings.warn(message, stacklevel=2)
+        warn(message)
 
 
 def _symmetries(arcs: np.ndarray) -> set[tuple[int, int]]:

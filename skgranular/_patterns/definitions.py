@@ -1,12 +1,12 @@
 """Find the paper's seven patterns in a reduced graph of blocks."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skgranular._base.warnings import warn
 from skgranular._blocking.cells import Cells
 
 ONE_BLOCK_KINDS = ("community", "hub", "authority", "outlier")
@@ -65,7 +65,7 @@ def capped(matches: Iterable[Match], kind: str) -> list[Match]:
     found = list(islice(matches, MOST_MATCHES + 1))
     if len(found) > MOST_MATCHES:
         message = f"Matching of {kind!r} stopped at the cap of {MOST_MATCHES:,} matches in a layer."
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     return found[:MOST_MATCHES]
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import betaln, gammaln, xlogy
 
+from skgranular._base.warnings import quietly
 from skgranular._blocking.estimator import GranularBlocking, model_of
-from skgranular._blocking.refitting import fit_again, fitted_links, quietly
+from skgranular._blocking.refitting import fit_again, fitted_links
 from skgranular._patterns.block_sums import ScoredGraph, has_links
 from skgranular._patterns.reduction import FALSE_ALARM
 

@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.validation import check_parameter
+from skgranular._base.warnings import warn
 from skgranular._graph.graph import Graph
 from skgranular._graph.modes import MODE_KEYS, modes_in
 from skgranular._readers import recognition
@@ -159,7 +159,7 @@ def read_file(path: Source, request: Request) -> Reading:
     except ValueError as error:
         raise ValueError(f"Cannot read {name}: {error}") from None
     for doubt in request.doubts:
-        warnings.warn(f"{name}: {doubt}", stacklevel=3)
+        warn(f"{name}: {doubt}")
     return Reading(graph, format, set_aside)
 
 

@@ -1,10 +1,7 @@
 """How firmly blocks, patterns and nodes come back when the fit is repeated."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import replace
-from multiprocessing import parent_process
-from threading import current_thread, main_thread
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +9,9 @@ import scipy.sparse as sp
 
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._base.seeds import draw_seed
+from skgranular._base.warnings import quietly
 from skgranular._blocking.estimator import GranularBlocking, model_of
-from skgranular._blocking.refitting import fit_again, fitted_links, quietly
+from skgranular._blocking.refitting import fit_again, fitted_links
 from skgranular._hierarchy.layer import Layer, with_support
 from skgranular._patterns.block_sums import ScoredGraph, has_links
 from skgranular._patterns.pattern import Pattern
@@ -46,7 +44,6 @@ def measure_support(
     work, totals = len(model_of(blocking).indices), [np.zeros(1)] * len(Agreement._fields)
     with (
         Monitor() as monitor,
-        quietly(),
         run_tasks(_repeat, job, tasks, monitor, blocking.n_jobs, work) as results,
     ):
         for agreement in (
@@ -78,15 +75,10 @@ def _repeat(job: _Job, monitor: Monitor, seed: int, number: int) -> Agreement:
     monitor.check()
     rng = np.random.default_rng([seed, number])
     links = _hide_some(fitted_links(job.blocking), rng)
-    with quietly() if _is_own_process() else nullcontext():
+    with quietly():
         again = fit_again(job.blocking, links, job.groups, random_state=draw_seed(rng), n_jobs=1)
         repeated = job.analyse(again)
     return compare(job.found, repeated, has_links(again))
-
-
-def _is_own_process() -> bool:
-    """Whether this is a worker that the caller's filter of warnings does not reach."""
-    return parent_process() is not None and current_thread() is main_thread()
 
 
 def _hide_some(links: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:

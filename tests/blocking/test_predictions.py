@@ -10,6 +10,7 @@ from planting import communities, same_partition, small_random
 from sklearn.exceptions import NotFittedError
 
 from skgranular import GranularBlocking, Graph, LinkPredictor, datasets, sample_pairs
+from skgranular._graph.graph import declared_modes
 from skgranular.datasets import make_blocks
 
 pytestmark = pytest.mark.filterwarnings("ignore:criterion='map' gave")
@@ -148,3 +149,17 @@ def test_one_nodes_queries_take_memory_in_proportion_to_the_nodes():
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak < 40 * 8 * 10_000  # The links, or n x K numbers, would be more.
+
+
+@pytest.mark.parametrize("n_blocks", ["auto", 1])
+def test_no_link_is_predicted_or_drawn_inside_a_mode(n_blocks):
+    graph = datasets.load_southern_women()
+    model, modes = GranularBlocking(n_blocks, random_state=0).fit(graph), declared_modes(graph)
+    pairs = np.column_stack(np.triu_indices(32, 1))
+    chances, inside = (
+        model.link_proba(graph.node_names[pairs]),
+        modes[pairs[:, 0]] == modes[pairs[:, 1]],
+    )
+    assert not chances[inside].any()
+    assert chances.sum() == pytest.approx(graph.n_links, rel=0.05)
+    assert not model.sample(0).toarray()[modes == modes[:, None]].any()

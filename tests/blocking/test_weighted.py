@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import GridSearchCV, KFold
 from synthetic import WEIGHTED_KINDS, weighted_groups
 
-from skgranular import GranularBlocking, Graph, MultiplexPipeline
+from skgranular import GranularBlocking, Graph, MultiplexPipeline, datasets
 
 FORMS = pytest.mark.parametrize("form", ["undirected", "directed", "two-mode"])
 
@@ -128,3 +128,9 @@ def test_a_search_over_binarize_is_warned(nested):
     with pytest.warns(UserWarning, match="cannot choose binarize"):
         GridSearchCV(model, {name: [1, 2]}, cv=2).fit(weights)
     assert GranularBlocking(1, binarize=1).fit(weights).score(weights) < 0  # with no warning
+
+
+@pytest.mark.filterwarnings("error")
+def test_setting_binarize_by_hand_is_no_search():
+    graph = datasets.load_lesmis()
+    assert GranularBlocking(1).set_params(binarize=2).fit(graph).score(graph) < 0

@@ -1,5 +1,6 @@
 """igraph's graphs, and data frames other than pandas'."""
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,3 +84,26 @@ def test_columns_whose_names_contradict_their_order_are_warned_of():
         assert named_links(Graph.from_edges(links, directed=True)) == {("a", "b"), ("b", "c")}
     turned = Graph.from_edges(links[["Source", "Target"]], directed=True)
     assert named_links(turned) == {("b", "a"), ("c", "b")}
+
+
+@pytest.mark.parametrize("key", ["value", "count", "Weight"])
+@pytest.mark.parametrize("library", ["networkx", "igraph"])
+def test_weights_under_another_usual_name(key, library):
+    convert = pytest.importorskip("igraph").Graph.from_networkx if library == "igraph" else nx.Graph
+    graph = convert(nx.Graph([(0, 1, {key: 3, "year": 1999}), (1, 2, {key: -2}), (2, 3, {})]))
+    assert Graph(graph, weighted=True).weights.data.tolist() == [3, 3, -2, -2, 1, 1]
+    assert GranularBlocking(1, weighted=True).fit(graph).mean_weight_[0, 0] == pytest.approx(2 / 3)
+    assert Graph(graph).n_links == 3
+
+
+def test_weights_under_an_unusual_name_are_never_passed_over_in_silence():
+    with pytest.warns(UserWarning, match="taken from 'km'"):
+        assert Graph(nx.Graph([(0, 1, {"km": 3})]), weighted=True).weights.data.tolist() == [3, 3]
+    with pytest.warns(UserWarning, match="several edge attributes"):
+        assert Graph(nx.Graph([(0, 1, {"km": 3, "toll": 2})]), weighted=True).weights is None
+
+
+def test_a_weight_that_igraph_lacks_is_one():
+    igraph = pytest.importorskip("igraph")
+    graph = igraph.Graph([(0, 1), (1, 2)], edge_attrs={"weight": [2.0, np.nan]})
+    assert Graph(graph).weights.data.tolist() == [2, 2, 1, 1]

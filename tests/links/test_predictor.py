@@ -262,3 +262,20 @@ def test_bad_input_is_named(options, pairs, y, cause):
 def test_unfitted():
     with pytest.raises(NotFittedError):
         LinkPredictor().predict([(0, 1)])
+
+
+def test_a_new_user_whose_id_is_a_films_gets_films():
+    rng = np.random.default_rng(0)
+    views = np.column_stack([rng.integers(30, size=300), rng.integers(20, 60, size=300)])
+    predictor = LinkPredictor(two_mode=True, n_estimators=1, random_state=0).fit(views)
+    assert predictor.recommend(55) == predictor.recommend(999)
+    assert set(predictor.recommend(55, top=None)) == set(views[:, 1])
+    assert set(predictor.recommend_all()["source"]) == set(views[:, 0])
+    with pytest.warns(UserWarning, match="second column"):
+        predictor.fit(views + np.array([0, 100])).recommend(155)
+
+
+def test_the_pairs_of_a_directed_graph_get_a_warning_when_direction_is_ignored():
+    ranked = np.triu(np.random.default_rng(0).random((60, 60)) < 0.2, 1)
+    with pytest.warns(UserWarning, match="Set directed=True"):
+        LinkPredictor(n_estimators=1, local=False).fit(*sample_pairs(ranked, random_state=0))

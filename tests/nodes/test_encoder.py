@@ -181,3 +181,12 @@ def test_bad_input_is_named(X, y, target_type, cause):
 def test_unfitted():
     with pytest.raises(NotFittedError):
         NodeEncoder(nx.path_graph(3)).transform([0])
+
+
+def test_integer_ids_find_the_text_ids_of_a_file(read):
+    graph = read("".join(f"{a} {b}\n" for a, b in nx.karate_club_graph().edges))
+    ids, encoder = np.arange(34)[:, None], NodeEncoder(graph, random_state=0)
+    np.testing.assert_array_equal(
+        encoder.fit_transform(ids, ids[:, 0] % 2),
+        encoder.fit_transform(ids.astype(str), ids[:, 0] % 2),
+    )

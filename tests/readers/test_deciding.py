@@ -5,6 +5,7 @@ import re
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from planting import both_ways, named_links
 
@@ -355,3 +356,14 @@ def test_the_published_samples(data_dir):
         right = found is not None and found.items() <= sample.items() and not said
         words = sample.get("says", sample.get("or_says"))
         assert right or (words and all(word in said for word in words)), sample
+
+
+@pytest.mark.filterwarnings("ignore:.*kept as a node")
+@pytest.mark.parametrize("name", ["Total SA", "mean", "Total"])
+@pytest.mark.parametrize("n_links", [0, 3])
+def test_a_node_that_is_named_like_a_total_stays(read, name, n_links):
+    links = 1 * (np.random.default_rng(0).random((200, 200)) < 0.01)
+    links[70], links[:, 70] = 0, 0
+    links[70, 150 : 150 + n_links] = 1
+    names = [name if row == 70 else f"firm{row}" for row in range(200)]
+    assert read(pd.DataFrame(links, names, names).to_csv()).node_names.tolist() == names

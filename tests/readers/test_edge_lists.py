@@ -300,3 +300,17 @@ def test_pairs_are_sorted_however_many_bits_their_ends_take(n):
     found = pair_sort.pairs_to_matrix(pair_sort.sort_pairs(ends, n), directed=True).tocoo()
     links, counts = np.unique(ends, axis=1, return_counts=True)
     np.testing.assert_array_equal([found.row, found.col, found.data], [*links, counts])
+
+
+@pytest.mark.parametrize("shortcut", [False, True])
+@pytest.mark.parametrize("spelling", ["{!r}", "{:.17g}", "{:.18e}", "{:.22f}", "{:.3f}"])
+def test_floats_are_read_as_python_reads_them(read, monkeypatch, shortcut, spelling):
+    monkeypatch.setattr(plain_rows, "LEAST_BYTES", 0 if shortcut else 2**30)
+    rng = np.random.default_rng(0)
+    values = 1 + rng.lognormal(0, 3, 3_000)
+    if not shortcut and "f" not in spelling:
+        values *= 10.0 ** rng.integers(-280, 280, len(values))
+    texts = [spelling.format(value) for value in values.tolist()]
+    rows = "".join(f"{i},{i + 1},{text}\n" for i, text in enumerate(texts))
+    graph = read("source,target,weight\n" + rows, directed=True)
+    assert graph.weights.data.tolist() == list(map(float, texts))

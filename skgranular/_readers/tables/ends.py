@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from skgranular._graph.foreign import WEIGHT_NAMES
 from skgranular._readers.columns.column import Column, find_column
 from skgranular._readers.listing import Request
 from skgranular._readers.tables.sheet import Sheet
@@ -128,7 +129,7 @@ def _is_dated(column: Column) -> bool:
 def _first_two(sheet: Sheet) -> Ends:
     """Return the first two columns that are neither the rows' numbers nor the weight."""
     filled = [column for column in sheet.columns if column.cells]
-    usable = [c for c in filled if words.find_named([c.name], words.WEIGHTS) is None]
+    usable = [c for c in filled if words.find_named([c.name], WEIGHT_NAMES) is None]
     if sheet.header and usable and words.plain(usable[0].name) in words.ROW_NUMBERS:
         numbered = usable[0].is_distinct and sum(c.may_name_nodes for c in usable[1:]) > 1
         usable = usable[numbered or not usable[0].name :]

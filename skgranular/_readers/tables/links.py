@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from skgranular._graph.foreign import WEIGHT_NAMES
 from skgranular._readers.columns.column import Column
 from skgranular._readers.columns.relations import relation_column
 from skgranular._readers.columns.weights import (
@@ -24,7 +25,6 @@ from skgranular._readers.tables.ends import (
 from skgranular._readers.tables.sheet import Sheet, note_titles
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_number
-from skgranular._readers.text.words import WEIGHTS
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _SNAP = re.compile(r"[#%]\s*(?:an? )?(un)?directed\b(?!\s*[:=])", re.IGNORECASE)
@@ -108,7 +108,7 @@ def _weight(
             raise ValueError(f"{given.column} cannot be both an end of the links and their weight.")
         return given._replace(optional=bool(konect))
     if sheet.header and not konect:
-        return choose_weight([column for column in others if column.name], WEIGHTS, request)
+        return choose_weight([column for column in others if column.name], WEIGHT_NAMES, request)
     # Otherwise it is the column after the ends.
     after = [column for column in others if column.position > max(end.position for end in ends)]
     if request.weight is False or not after or not any(map(is_number, after[0].cells)):

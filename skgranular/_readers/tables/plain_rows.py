@@ -3,14 +3,18 @@
 It gives up at the first thing that it does not expect, and the full reader starts over.
 """
 
+import math
+
 import numpy as np
 
-from skgranular._base.compiled import kernel
+from skgranular._base.compiled import inlined, kernel
 from skgranular._readers.shortcuts.threads import side_by_side
 from skgranular._readers.tables.links import Links
 from skgranular._readers.text.cells import SPACES, start_of_line
+from skgranular._readers.text.decimals import FULL_MANTISSA, nearest_float
 
 LEAST_BYTES = 2**22  # Below this, compiling the shortcut would take longer than it saves.
+_NEWLINE, _ZERO, _POINT_SIGN = b"\n0."
 
 
 def read_plain_rows(
@@ -46,7 +50,9 @@ def _count_lines(text: np.ndarray) -> int:
     """Count the lines that are not empty."""
     count = 0
     for position in range(1, len(text)):
-        count += (text[np.uint64(position)] == 10) & (text[np.uint64(position - 1)] != 10)
+        count += (text[np.uint64(position)] == _NEWLINE) & (
+            text[np.uint64(position - 1)] != _NEWLINE
+        )
     return count
 
 
@@ -60,37 +66,52 @@ def _scan(
     weights: np.ndarray,
     row: int,
 ) -> bool:
+    """Read rows into `ends` and `weights` from `row` on; return whether all were plain.
+
+    `roles` is 0 and 1 for the ends' columns, and 2 for the weight's. Positions are unsigned, which
+    spares each look-up a test for a negative index.
+    """
     one, position = np.uint64(1), np.uint64(0)
     while position < len(text):
-        if text[position] == 10:
+        if text[position] == _NEWLINE:
             position += one
             continue
         for column in range(len(roles)):
             start, value, role = position, 0, roles[column]
-            while np.uint8(text[position] - 48) < 10:
-                value = 10 * value + (text[position] - 48)
+            while _is_digit(text[position]):
+                value = 10 * value + (text[position] - _ZERO)
                 position += one
-            scale = 1.0
-            if position == start:
+            if position == start or position - start > 18:
                 return False
             if 0 <= role < 2:
-                if position - start > 18 or (text[start] == 48 and position - start > 1):
+                if text[start] == _ZERO and position - start > 1:
                     return False
                 ends[role, row] = value
             else:
-                weight = float(value)
-                if position - start > 18:
-                    return False
-                if text[position] == 46:
+                power, is_cut = 0, False
+                if text[position] == _POINT_SIGN:
                     position += one
-                    while np.uint8(text[position] - 48) < 10 and scale < 1e22:
-                        weight, scale = 10 * weight + (text[position] - 48), 10 * scale
+                    while _is_digit(text[position]):
+                        if value < FULL_MANTISSA:
+                            value, power = 10 * value + (text[position] - _ZERO), power - 1
+                        else:
+                            is_cut = True
                         position += one
                 if role == 2:
-                    weights[row] = weight / scale
+                    weights[row] = nearest_float(value, power, is_cut)
+                    if math.isnan(weights[row]):
+                        return False
             byte = text[position]
-            if byte != 10 if column == len(roles) - 1 else byte != mark and byte != other_mark:
+            if column == len(roles) - 1:
+                if byte != _NEWLINE:
+                    return False
+            elif byte != mark and byte != other_mark:
                 return False
             position += one
         row += 1
     return True
+
+
+@inlined
+def _is_digit(byte: int) -> bool:
+    return bool(np.uint8(byte - _ZERO) < 10)

@@ -7,8 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from skgranular._base.compiled import kernel
+from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._readers.text.cells import Rows
+from skgranular._readers.text.decimals import FULL_MANTISSA, nearest_float
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>", "--", *".?-\u2013\u2014"}
@@ -16,6 +17,7 @@ _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3}([.,' \u00a0\u202f\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 # How a number uses its one mark. "1,234" and "1.234" could be either a decimal or a thousand.
 _POINT, _COMMA, _POINT_OR_GROUP, _COMMA_OR_GROUP = range(1, 5)
+_ZERO, _PLUS, _MINUS, _COMMA_SIGN, _POINT_SIGN, _SMALL_E, _LARGE_E = b"0+-,.eE"
 
 
 @lru_cache(maxsize=1024)  # A table's head spells the same few numbers many times.
@@ -96,34 +98,58 @@ def _parse(
 ) -> None:
     """Parse the plain forms, and leave NaN for the others."""
     for cell in range(len(starts)):
-        position, end = starts[cell], ends[cell]
-        sign = -1.0 if position < end and text[position] == 45 else 1.0
-        position += sign < 0
-        first, mark, digits, exponent = position, -1, 0.0, 0
-        while position < end:
-            byte = text[np.uint64(position)]
-            if 48 <= byte <= 57:
-                digits = 10 * digits + (byte - 48)
-            elif (byte == 44 or byte == 46) and mark < 0:
-                mark = position
-            else:
-                break
-            position += 1
-        decimals = position - mark - 1 if mark >= 0 else 0
-        valid = 0 < position - first - (mark >= 0) < 300
-        if position + 2 < end < position + 6 and text[position] | 32 == 101:
-            negative = text[position + 1] == 45
-            valid &= negative or text[position + 1] == 43
-            for place in range(position + 2, end):
-                valid &= 48 <= text[place] <= 57
-                exponent = 10 * exponent + (text[place] - 48)
-            exponent, position = -exponent if negative else exponent, end
-        power = exponent - decimals
-        if not valid or position < end or abs(power) > 300:
+        first, end = starts[cell], ends[cell]
+        is_negative = first < end and text[first] == _MINUS
+        if is_negative:
+            first += 1
+        mantissa, power, is_cut, mark, position = _read_digits(text, first, end)
+        n_digits = position - first if mark < 0 else position - first - 1
+        exponent, is_valid = _read_exponent(text, position, end)
+        if not n_digits or not is_valid:
             values[cell] = math.nan
             continue
-        scale = 10.0 ** abs(power)
-        values[cell] = sign * (digits / scale if power < 0 else digits * scale)
-        if mark >= 0:
-            may_group = decimals == 3 and mark + 4 == end and 0 < mark - first < 4
-            styles[cell] = 1 + (text[mark] == 44) + 2 * (may_group and text[first] != 48)
+        value = nearest_float(mantissa, power + exponent, is_cut)
+        values[cell] = -value if is_negative else value
+        if mark < 0:
+            continue
+        is_comma = text[mark] == _COMMA_SIGN
+        if position == end == mark + 4 and 0 < mark - first < 4 and text[first] != _ZERO:
+            styles[cell] = _COMMA_OR_GROUP if is_comma else _POINT_OR_GROUP
+        else:
+            styles[cell] = _COMMA if is_comma else _POINT
+
+
+@inlined
+def _read_digits(text: np.ndarray, position: int, end: int) -> tuple[int, int, bool, int, int]:
+    """Return the arguments of `nearest_float`, the place of any mark, and where the digits end."""
+    mantissa, power, is_cut, mark = 0, 0, False, -1
+    while position < end:
+        byte = int64(text[np.uint64(position)])
+        if _ZERO <= byte <= _ZERO + 9:
+            if mantissa < FULL_MANTISSA:
+                mantissa = 10 * mantissa + (byte - _ZERO)
+            else:
+                power, is_cut = power + 1, True
+            if mark >= 0:
+                power -= 1
+        elif byte in (_COMMA_SIGN, _POINT_SIGN) and mark < 0:
+            mark = position
+        else:
+            break
+        position += 1
+    return mantissa, power, is_cut, mark, position
+
+
+@inlined
+def _read_exponent(text: np.ndarray, position: int, end: int) -> tuple[int, bool]:
+    """Return the value of an ending such as "e-05", and whether there is that or nothing."""
+    if position == end:
+        return 0, True
+    if not (3 <= end - position <= 5 and int64(text[position]) in (_SMALL_E, _LARGE_E)):
+        return 0, False
+    exponent, sign = 0, int64(text[position + 1])
+    for place in range(position + 2, end):
+        if not _ZERO <= text[place] <= _ZERO + 9:
+            return 0, False
+        exponent = 10 * exponent + (int64(text[place]) - _ZERO)
+    return (-exponent if sign == _MINUS else exponent), sign in (_PLUS, _MINUS)

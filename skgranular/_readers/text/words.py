@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from unicodedata import normalize
 
+from skgranular._graph.foreign import WEIGHT_NAMES
+
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
@@ -22,9 +24,8 @@ _DOERS = _words("send sending caller ego subject winner home seller lender donor
 _DONE_TO = _words("receive receiving callee alter object loser away buyer borrower prey payee")
 _MARKS = {"1": "2", "a": "b", "x": "y", "i": "j", "u": "v"}
 
-WEIGHTS = _words("weight weights wt w value count strength frequency freq")
 # Amounts, of which 0 means that nothing passed between the ends.
-AMOUNTS = WEIGHTS + _words(
+AMOUNTS = WEIGHT_NAMES + _words(
     "score similarity correlation corr probability confidence amount volume flow flows total n "
     "num number counts calls messages emails visits trips interactions contacts passengers "
     "duration minutes seconds hours trade quantity"

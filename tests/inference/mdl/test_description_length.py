@@ -8,11 +8,14 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 import transcription
-from planting import random_labels, small_random
+from planting import communities, oriented, random_labels, small_random
 
+from skgranular import GranularBlocking, Graph, datasets
+from skgranular._blocking.estimator import fitted_blocks
 from skgranular._inference.labels import compact, parents_in
 from skgranular._inference.mdl.cost.exact import describe
 from skgranular._inference.mdl.search.objectives import OfBlocks, Partition
+from skgranular.datasets import make_blocks
 
 CORRECTED = pytest.mark.parametrize("corrected", [False, True])
 DIRECTED = pytest.mark.parametrize("directed", [False, True])
@@ -103,3 +106,28 @@ def test_the_links_given_degrees_and_counts_reach_one_and_never_exceed_it(labels
             -transcription.corrected_cost(by_type, labels, False)
         )
     assert max(sums.values()) == pytest.approx(1)
+
+
+def real_and_planted():
+    core = make_blocks(
+        [330, 60, 10], [[0.01, 0.05, 0.6], [0.05, 0.5, 0.9], [0.6, 0.9, 1]], random_state=0
+    )
+    yield datasets.load_lesmis()
+    yield datasets.load_southern_women()
+    yield Graph(core[0])
+    yield Graph(oriented(communities(8, 40, 0.3, 0.01)[0], 0.4, 0))
+
+
+@CORRECTED
+@pytest.mark.parametrize("graph", list(real_and_planted()), ids=str)
+def test_the_cost_of_a_fit_is_the_formula(graph, corrected):
+    model = GranularBlocking(degree_corrected=corrected, random_state=0).fit(graph)
+    fitted = fitted_blocks(model)
+    naive = transcription.description_length(
+        graph.adjacency.toarray(),
+        graph.directed,
+        [model.labels_, *fitted.parents],
+        corrected,
+        fitted.model.modes,
+    )
+    assert model.cost_ == pytest.approx(naive, abs=1e-5)
