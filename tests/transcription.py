@@ -152,6 +152,35 @@ def plain_cost(by_type, labels, modes):
     return cost
 
 
+def densities_cost(by_type, labels, modes):
+    sizes, cost, two_mode = np.bincount(labels), 0.0, bool(modes.any())
+    block_modes = [modes[labels == r][0] for r in range(len(sizes))]
+    for edge_type, matrix in by_type.items():
+        reverse, table = reverse_of(edge_type, two_mode), pooled(matrix, labels)
+        if edge_type > reverse:
+            continue
+        inside, between, orders = [], [], 1 + (edge_type == reverse)
+        for r, s in itertools.product(range(len(sizes)), repeat=2):
+            if (block_modes[r], block_modes[s]) != (edge_type[1], reverse[1]):
+                continue
+            if r == s and sizes[r] > 1:
+                inside.append((table[r, r] // orders, sizes[r] * (sizes[r] - 1) // orders))
+            elif r < s or (r > s and orders == 1):
+                between.append((table[r, s], sizes[r] * sizes[s]))
+        for cells in filter(None, (inside, between)):
+            density, means = (
+                np.mean([e / n for e, n in cells]),
+                1 / (1 + np.exp(np.arange(8, -4, -0.5))),
+            )
+            p = min(means, key=lambda mean: abs(mean - density))
+            options = (
+                sum(beta_binomial(e, n, s * p, s * (1 - p)) + ln_comb(n, e) for e, n in cells)
+                for s in powers(-4, 11)
+            )
+            cost += log(len(means)) + choose(min, options)
+    return cost
+
+
 def degrees_cost(by_type, labels, modes, combine):
     n, kinds = len(labels), {kind for kind, _ in by_type}
     mutual, out, into = (
@@ -257,18 +286,27 @@ def corrected_cost(by_type, labels, two_mode):
 
 
 def description_length(
-    dense, directed, hierarchy, corrected, modes=None, granularity=1, combine=min
+    dense, directed, hierarchy, corrected, modes=None, granularity=1, combine=min, least_nodes=128
 ):
     """`hierarchy` holds the nodes' blocks, then the blocks' parents, and so on."""
     labels = hierarchy[0]
     modes = np.zeros(len(dense), dtype=int) if modes is None else modes
     by_type = half_edges_of(dense, modes)
     cost = directed * log(dense.sum() // 2 + 1) + log(2)
-    complete = dense.sum() == (np.sum(modes != modes[:, None]) or dense.size - len(dense))
-    cost += layers_cost(by_type, modes, hierarchy, complete, granularity, combine)
+    possible = np.sum(modes != modes[:, None]) or dense.size - len(dense)
+    complete, two_mode = dense.sum() == possible, bool(modes.any())
+    counted = layers_cost(by_type, modes, hierarchy, complete, granularity, combine)
+    cost += counted
     if complete:
         return cost
     if not corrected:
-        return cost + plain_cost(by_type, labels, modes)
+        cost += two_mode * log(1 + (dense * (1 - dense.T)).sum())
+        first, n_blocks = plain_cost(by_type, labels, modes), labels.max() + 1
+        is_dense = sum(matrix.sum() for matrix in by_type.values()) >= 0.01 * possible
+        if len(dense) < least_nodes or not is_dense or not 1 < n_blocks <= 1024 // len(by_type):
+            return cost + first
+        counts = counted - layers_cost(by_type, modes, hierarchy, True, granularity, combine)
+        second = densities_cost(by_type, labels, modes) - counts
+        return cost + choose(combine, [first, second])
     cost += degrees_cost(by_type, labels, modes, combine)
     return cost + corrected_cost(by_type, labels, bool(modes.any()))

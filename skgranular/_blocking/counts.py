@@ -15,9 +15,13 @@ def count_links(
     indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray, values: np.ndarray | None = None
 ) -> sp.csr_array:
     """Return the (K, K) number of a CSR matrix's entries by block, or the sum of their `values`."""
-    n = len(labels)
+    n, n_blocks = len(labels), int(labels.max()) + 1
+    if values is None and n_blocks**2 <= min(len(indices), 2**31):  # A full table is quicker.
+        narrow = labels.astype(np.int32)
+        cells = np.repeat(narrow * n_blocks, np.diff(indptr)) + narrow[indices]
+        return sp.csr_array(np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, -1))
     values = np.ones(len(indices), dtype=np.int64) if values is None else values
-    by_column = sp.csr_array((values, labels[indices], indptr), shape=(n, int(labels.max()) + 1))
+    by_column = sp.csr_array((values, labels[indices], indptr), shape=(n, n_blocks))
     return (_membership(labels).T.tocsr() @ by_column).sorted_indices()
 
 

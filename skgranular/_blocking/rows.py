@@ -14,6 +14,7 @@ from skgranular._graph.matrix import (
     Entries,
     align_columns,
     is_unlabelled,
+    node_keys,
     row_of_entries,
     same_links,
     select_links,
@@ -44,11 +45,7 @@ class NewRows(NamedTuple):
 
 def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
     """Return a number for each row that is equal for equal rows. Fitted estimators store these."""
-    mixed = np.arange(1, matrix.shape[1] + 1, dtype=np.uint64)
-    for _ in range(3):
-        mixed *= np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    return matrix @ (1 + mixed / 2.0**64)
+    return matrix @ (1 + node_keys(matrix.shape[1]) / 2.0**64)
 
 
 def read_new_rows(X: Any, incoming: Any, fitted: TrainingGraph) -> NewRows:

@@ -212,11 +212,24 @@ def same_links(first: sp.csr_array, second: sp.csr_array) -> bool:
 
 
 def is_symmetric(matrix: sp.csr_array) -> bool:
-    """Whether every stored entry of a sorted square matrix has a reverse."""
-    in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
-    if not np.array_equal(in_degrees, np.diff(matrix.indptr)):
-        return False
-    return same_links(matrix, with_data(matrix, np.ones(matrix.nnz, dtype=bool)).T.tocsr())
+    """Whether every stored entry of a square matrix has a reverse.
+
+    It compares a 64-bit hash of each row with that of its column, as transposing takes longer.
+    """
+    pattern, keys = (
+        with_data(matrix, np.ones(matrix.nnz, dtype=np.uint64)),
+        node_keys(matrix.shape[0]),
+    )
+    return bool(np.array_equal(pattern @ keys, pattern.T @ keys))
+
+
+def node_keys(n: int) -> np.ndarray:
+    """Return well-mixed 64-bit numbers, the same every time. Stored fingerprints depend on them."""
+    mixed = np.arange(1, n + 1, dtype=np.uint64)
+    for _ in range(3):
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+    return mixed
 
 
 def has_equal_reverses(links: sp.csr_array) -> bool:

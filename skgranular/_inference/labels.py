@@ -7,7 +7,11 @@ from skgranular._base.compiled import inlined, kernel
 
 def compact(labels: np.ndarray) -> np.ndarray:
     """Renumber non-negative labels from 0 without gaps, keeping their order."""
-    return ((np.bincount(labels) > 0).cumsum(dtype=np.uint32) - np.uint32(1))[labels]
+    counts = np.bincount(labels)
+    numbers = np.empty(len(counts), dtype=np.uint32)
+    (used,) = counts.nonzero()
+    numbers[used] = np.arange(len(used))
+    return numbers[labels]
 
 
 def cut_in_two(labels: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -27,10 +27,15 @@ def log_rising(x: float, count: int) -> float:
         product *= x + step
     if count <= 10:
         return math.log(product)
-    low, high, rest = x + 10, x + count, count - 10
-    series = (1 / high - 1 / low) / 12 - (1 / high**3 - 1 / low**3) / 360
-    growth = (low - 0.5) * math.log1p(rest / low) + rest * (math.log(high) - 1)
-    return math.log(product) + growth + series
+    return math.log(product) + log_gamma_ratio(x + 10, count - 10)
+
+
+@inlined
+def log_gamma_ratio(x: float, count: int) -> float:
+    """`log_rising` for an x of 10 or more, by Stirling's series."""
+    high = x + count
+    series = (1 / high - 1 / x) / 12 - (1 / high**3 - 1 / x**3) / 360
+    return (x - 0.5) * math.log1p(count / x) + count * (math.log(high) - 1) + series
 
 
 @inlined
@@ -52,3 +57,16 @@ def log_binomial(n: int, k: int) -> float:
 def cheapest(costs: np.ndarray) -> float:
     """Return the least of the costs, with the choice among them paid for."""
     return float(costs.min()) + math.log(costs.size)
+
+
+def sum_log_factorials(counts: np.ndarray) -> float:
+    """Return the sum of ln(count!)."""
+    if counts.max(initial=0) < len(LOG_FACTORIALS):
+        return float(LOG_FACTORIALS[counts].sum())
+    return float(gammaln(counts + 1.0).sum())
+
+
+def sum_log_rising(bases: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Return for each base the sum of `log_rising` over the counts."""
+    distinct, repeats = np.unique(counts, return_counts=True)
+    return ((gammaln(bases[:, None] + distinct) - gammaln(bases[:, None])) * repeats).sum(axis=1)

@@ -1,5 +1,7 @@
 """Groups that are there come back, however many and small, and none that are not."""
 
+from collections import Counter
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -132,13 +134,24 @@ def test_a_two_mode_graph_gives_way_when_one_block_is_asked_for():
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-def test_a_large_graphs_rounds_give_one_answer_on_any_number_of_threads(monkeypatch):
-    for module in ("restarts", "stages"):
-        monkeypatch.setattr(f"skgranular._inference.mdl.search.{module}.LARGE_WORK", 0)
-    adjacency, _ = lfr_like(1_500, (10, 50), 0.7)
-    alone, together = (fit(adjacency, n_jobs=n_jobs) for n_jobs in (1, 2))
-    assert alone.n_iter_ > 2
-    assert (alone.labels_.tolist(), alone.cost_path_) == (
-        together.labels_.tolist(),
-        together.cost_path_,
-    )
+@pytest.mark.parametrize("directed", [False, True])
+def test_shared_passes_give_one_answer_on_any_number_of_threads(monkeypatch, directed):
+    for module in ("_base.threads", "_inference.mdl.moves.sweeps", "_inference.mdl.moves.groups"):
+        monkeypatch.setattr(f"skgranular.{module}.WORK_TO_SHARE", 200)
+    adjacency, planted = lfr_like(1_000, (10, 50), 0.5)
+    adjacency = oriented(adjacency, 0.5, 0) if directed else adjacency
+    alone, *together = (fit(adjacency, n_jobs=n_jobs) for n_jobs in (1, 2, 3))
+    assert adjusted_rand_score(planted, alone.labels_) > 0.95
+    for model in together:
+        assert (model.labels_.tolist(), model.cost_path_) == (
+            alone.labels_.tolist(),
+            alone.cost_path_,
+        )
+
+
+def test_les_miserables_gets_one_cost_on_any_seed_and_order():
+    adjacency, costs = datasets.load_lesmis().adjacency, Counter()
+    for seed in range(10):
+        order = np.random.default_rng(seed).permutation(77)
+        costs[round(fit(adjacency[order][:, order], seed).cost_, 6)] += 1
+    assert costs[min(costs)] >= 9

@@ -15,8 +15,8 @@ from skgranular._inference.map.profile_moves import ProfileSweeper
 from skgranular._inference.map.rows import Rows, build_rows
 from skgranular._inference.mdl.cost.exact import Data, describe
 from skgranular._inference.mdl.search.objectives import OfBlocks
-from skgranular._inference.mdl.search.starts import grow
 from skgranular._inference.mdl.search.state import SearchState
+from skgranular._inference.mdl.search.steps import ascend
 from skgranular._inference.noise import cooling
 from skgranular._inference.problem import Settings, Solution, best_of
 
@@ -123,7 +123,7 @@ def _start(
     state = SearchState(
         OfBlocks(graph.data, graph.groups, False, 1.0), fixed, rng, monitor.without_bar()
     )
-    return state.merge(grow(state, state.coarsest)).labels
+    return state.merge(ascend(state, state.coarsest)).labels
 
 
 def _improve_start(

@@ -41,6 +41,7 @@ class Network(NamedTuple):
     classes: np.ndarray  # uint32 (n_nodes, n_classes), members by class of degree
     inner_scores: np.ndarray  # float64 (n_nodes, n_scores)
     modes: np.ndarray  # uint8 (n_nodes,)
+    pinned: np.ndarray  # bool (n_nodes,); such a node never moves, nor shares a block with another
     reverse_types: np.ndarray  # int64 (n_types,)
     complete: bool  # whether every link that could be there is, so that links say nothing
 
@@ -102,6 +103,7 @@ def build_network(
         np.empty((n, 0), dtype=np.uint32),
         np.zeros((n, len(columns))),
         modes,
+        np.zeros(n, dtype=np.bool_),
         reverse_types,
         adjacency.nnz == possible_entries(modes),
     )
@@ -158,11 +160,19 @@ def _fill_half_edges(
 
 def as_members(blocks: Network) -> Network:
     """Return the network that the layer above groups: each block a member, without inner links."""
-    return blocks._replace(
-        sizes=np.ones(blocks.n_nodes, dtype=np.int64),
-        half_edges=_half_edges_of(blocks.outer_half_edges, blocks.reverse_types),
-        classes=np.empty((blocks.n_nodes, 0), dtype=np.uint32),
-        inner_scores=np.zeros(blocks.inner_scores.shape),
+    return Network(
+        blocks.indptr,
+        blocks.indices,
+        blocks.counts,
+        blocks.scores,
+        np.ones(blocks.n_nodes, dtype=np.int64),
+        _half_edges_of(blocks.outer_half_edges, blocks.reverse_types),
+        np.empty((blocks.n_nodes, 0), dtype=np.uint32),
+        np.zeros(blocks.inner_scores.shape),
+        blocks.modes,
+        np.zeros(blocks.n_nodes, dtype=np.bool_),
+        blocks.reverse_types,
+        blocks.complete,
     )
 
 
@@ -208,8 +218,11 @@ def prefetch_members(
     Each step needs the one before it, so they run 12, 6 and 2 members ahead.
     """
     indptr, indices, n_types = network.indptr, network.indices, len(network.reverse_types)
-    if len(members) > _NODES_IN_CACHE and place + 12 < len(members):
+    if len(labels) > _NODES_IN_CACHE and place + 12 < len(members):
         prefetch(indptr, members[place + 12] * n_types)
+        prefetch(network.half_edges, members[place + 6] * n_types * 4)
+        prefetch(network.classes, members[place + 6] * network.classes.shape[1])
+        prefetch(network.sizes, members[place + 6])
         start = indptr[members[place + 6] * n_types]
         prefetch(indices, start)
         prefetch(indices, start + 16)

@@ -14,7 +14,8 @@ from skgranular import GranularBlocking, Graph, datasets
 from skgranular._blocking.estimator import fitted_blocks
 from skgranular._inference.labels import compact, parents_in
 from skgranular._inference.mdl.cost.exact import describe
-from skgranular._inference.mdl.search.objectives import OfBlocks, Partition
+from skgranular._inference.mdl.search.objectives import OfBlocks
+from skgranular._inference.mdl.search.partition import Partition
 from skgranular.datasets import make_blocks
 
 CORRECTED = pytest.mark.parametrize("corrected", [False, True])
@@ -30,7 +31,9 @@ def cost_of(data, hierarchy, corrected, granularity=1.0):
 @CORRECTED
 @DIRECTED
 @pytest.mark.parametrize("two_mode", [False, True])
-def test_the_cost_is_the_formula(two_mode, directed, corrected):
+@pytest.mark.parametrize("least_nodes", [0, 128])
+def test_the_cost_is_the_formula(two_mode, directed, corrected, least_nodes, monkeypatch):
+    monkeypatch.setattr("skgranular._inference.mdl.cost.densities.LEAST_NODES", least_nodes)
     for seed in range(12):
         rng = np.random.default_rng(seed)
         dense, _ = small_random(rng, directed, 14)
@@ -45,7 +48,7 @@ def test_the_cost_is_the_formula(two_mode, directed, corrected):
             kinds = parents_in(hierarchy[-1], kinds)
         data = describe(sp.csr_array(dense), directed, modes)
         naive = transcription.description_length(
-            dense, directed, hierarchy, corrected, modes, granularity
+            dense, directed, hierarchy, corrected, modes, granularity, least_nodes=least_nodes
         )
         assert cost_of(data, hierarchy, corrected, granularity) == pytest.approx(naive, abs=1e-6)
 
@@ -83,7 +86,13 @@ def test_the_probabilities_of_all_graphs_partitions_and_choices_add_up_to_at_mos
         for hierarchy, corrected in itertools.product(hierarchies, [False, True]):
             sums[n_links] += exp(
                 -transcription.description_length(
-                    dense, directed, hierarchy, corrected, modes, combine=transcription.total
+                    dense,
+                    directed,
+                    hierarchy,
+                    corrected,
+                    modes,
+                    combine=transcription.total,
+                    least_nodes=0,
                 )
             )
     assert 0.1 < max(sums.values()) <= 1 + 1e-9
@@ -131,3 +140,25 @@ def test_the_cost_of_a_fit_is_the_formula(graph, corrected):
         fitted.model.modes,
     )
     assert model.cost_ == pytest.approx(naive, abs=1e-5)
+
+
+@pytest.mark.parametrize(("n_links", "n_mutual"), [(60, 0), (3_000, 0), (300, 40)])
+def test_directed_two_mode_graphs_pay_for_how_their_links_split(n_links, n_mutual):
+    """With a block for each mode, the plain model gives one cost to all the graphs of a split."""
+    n, n_pairs, n_one_way = 200, 100 * 100, n_links - 2 * n_mutual
+    modes, pairs = np.arange(n) // 100, np.random.default_rng(0).permutation(n_pairs)
+    ends = np.stack([pairs // 100, 100 + pairs % 100])[:, : n_mutual + n_one_way]
+    splits, costs = np.linspace(0, n_one_way, 21).astype(int), []
+    for n_forth in splits:
+        forth = ends[:, : n_mutual + n_forth]
+        back = np.hstack([ends[::-1, :n_mutual], ends[::-1, n_mutual + n_forth :]])
+        adjacency = sp.csr_array((np.ones(n_links), tuple(np.hstack([forth, back]))), (n, n))
+        n_graphs = transcription.ln_comb(n_pairs, n_mutual + n_one_way)
+        n_graphs += transcription.ln_comb(n_mutual + n_one_way, n_mutual)
+        n_graphs += transcription.ln_comb(n_one_way, n_forth)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("skgranular._inference.mdl.cost.densities.LEAST_NODES", 10**6)
+            costs.append(cost_of(describe(adjacency, True, modes), [modes], False) - n_graphs)
+    # Over every split, and every number of mutual pairs, each as likely as these.
+    total = np.exp(-np.array(costs)).mean() * (n_one_way + 1) * (n_links // 2 + 1)
+    assert total == pytest.approx(1 / 2 / 24 / 4)  # the other model, concentrations and layers

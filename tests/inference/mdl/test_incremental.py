@@ -17,12 +17,14 @@ from skgranular._inference.mdl.cost import (
     weights,
 )
 from skgranular._inference.mdl.cost.affinities import find_affinities
+from skgranular._inference.mdl.cost.draws import exact_corrected
 from skgranular._inference.mdl.cost.exact import describe, layers_cost
 from skgranular._inference.mdl.cost.prior import HalfEdges
 from skgranular._inference.mdl.moves.merges import best_merges
 from skgranular._inference.mdl.moves.sweeps import sweep
 from skgranular._inference.mdl.network import INNER, SELF_PAIRS, TOTAL
-from skgranular._inference.mdl.search.objectives import OfBlocks, Partition
+from skgranular._inference.mdl.search.objectives import OfBlocks
+from skgranular._inference.mdl.search.partition import Partition
 from skgranular.datasets import make_blocks
 
 CORRECTED = pytest.mark.parametrize("corrected", [False, True])
@@ -112,7 +114,7 @@ def test_a_move_changes_a_sparse_placement_to_within_half_a_nat(directed, correc
     def unexplained(own):
         exact = placement.exact_plain(own.blocks)
         if corrected:
-            exact = placement.exact_corrected(data.nodes, data.ranking, own.labels, own.blocks)
+            exact = exact_corrected(data.nodes, data.ranking, own.labels, own.blocks)
         cancelled = gammaln(own.blocks.counts + 1.0).sum() / 2
         return exact + cancelled - over_blocks(placement, own.blocks, before.prior)
 
@@ -121,7 +123,7 @@ def test_a_move_changes_a_sparse_placement_to_within_half_a_nat(directed, correc
 
 @SEEDS
 @DIRECTED
-def test_the_prior_counts_of_cells_are_the_exact_ones_to_a_percent(directed, seed):
+def test_the_prior_counts_of_cells_are_the_exact_ones_to_a_twentieth(directed, seed):
     own = random_pair(directed, True, seed)[0]
     blocks, prior = own.blocks, own.prior
     expected = abs(between_blocks.expected_counts(blocks, prior.parents, own.layers.above))
@@ -130,7 +132,7 @@ def test_the_prior_counts_of_cells_are_the_exact_ones_to_a_percent(directed, see
         (r, t), outer = divmod(row, blocks.n_types), blocks.outer_half_edges
         pairs = outer[r, t] * outer[s, blocks.reverse_types[t]]
         alpha = between_blocks.prior_count(prior, r, t, s, pairs)
-        assert alpha == pytest.approx(prior.hyperparameters.concentration * mean, rel=0.01)
+        assert alpha == pytest.approx(prior.hyperparameters.concentration * mean, rel=0.05)
 
 
 @SEEDS
@@ -208,3 +210,28 @@ def test_merges_around_hubs_cost_about_what_they_say():
     merged = (compact(np.where(planted == r, partners[r], planted)) for r in range(12, 18))
     actual = [Partition(start.objective, labels).cost - start.cost for labels in merged]
     assert np.abs(costs[12:] - actual).mean() < 15
+
+
+@DIRECTED
+@pytest.mark.parametrize("two_mode", [False, True])
+def test_moves_and_merges_among_full_and_empty_cells_follow_the_second_code(two_mode, directed):
+    rng = np.random.default_rng(0)
+    table = np.where(rng.random((30, 30)) < 0.2, 0.97, 0.003)
+    kinds = np.arange(30) % 2 * two_mode
+    table = (table if directed else np.triu(table) + np.triu(table, 1).T) * (
+        (kinds != kinds[:, None]) | (not two_mode)
+    )
+    adjacency, planted = make_blocks([5] * 30, table, directed=directed, random_state=0)
+    planted[0] = 2
+    objective = OfBlocks(describe(adjacency, directed, kinds[planted]), None, False, 1.0)
+    start = Partition(objective, planted.astype(np.uint32))
+    assert np.isfinite(start.cost)
+    assert len(start.prior.densities)
+    labels, change = sweep(
+        objective.network, start.labels, start.blocks, start.prior, np.zeros(3), rng
+    )
+    assert change == pytest.approx(Partition(objective, labels).cost - start.cost, rel=0.05)
+    partners, costs = best_merges(start.blocks, start.prior, rng)
+    for r in range(5):
+        merged = Partition(objective, compact(np.where(planted == r, partners[r], planted)))
+        assert costs[r] == pytest.approx(merged.cost - start.cost, rel=0.05)

@@ -15,7 +15,8 @@ from skgranular._inference.mdl.cost.weights import TILT_STRENGTHS
 from skgranular._inference.mdl.moves.merges import best_merges
 from skgranular._inference.mdl.moves.sweeps import sweep
 from skgranular._inference.mdl.network import build_network
-from skgranular._inference.mdl.search.objectives import OfBlocks, Partition
+from skgranular._inference.mdl.search.objectives import OfBlocks
+from skgranular._inference.mdl.search.partition import Partition
 
 
 def saving(adjacency, scores, labels):

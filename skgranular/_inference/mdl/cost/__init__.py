@@ -6,6 +6,7 @@
 | `inside_blocks`  | how many of a block's links stay inside it                  |
 | `between_blocks` | how the others are shared out among the pairs of blocks     |
 | `placement`      | which pairs of nodes have those links                       |
+| `densities`      | those three at once, as a second code for the plain model   |
 | `degrees`        | the degrees, in the corrected model, and `classes` of them  |
 | `weights`        | what the blocks say of the weights, beyond the `strengths`  |
 

@@ -25,6 +25,10 @@ class Affinities(NamedTuple):
     members: np.ndarray  # float32 (1 + n_classes, K), for any member, and more by its class
     fits: np.ndarray  # float32 (K,), the sum for the node in hand
 
+    def for_thread(self) -> "Affinities":
+        """Return the same tables, with `fits` of its own."""
+        return Affinities(self.links, self.scores, self.members, np.empty_like(self.fits))
+
 
 def find_affinities(blocks: Network, prior: Prior, work: int) -> Affinities:
     """Return the blocks' affinities, if they take less time than sweeps of so much `work`."""
@@ -77,9 +81,9 @@ def fit_links(affinities: Affinities, far: int, count: int, scores: np.ndarray, 
 
 
 @inlined
-def take_fittest(fits: np.ndarray, families: np.ndarray, own: int) -> int:
+def take_fittest(fits: np.ndarray, families: np.ndarray, own: int, least: float) -> int:
     """Return the fittest other block of the same family that is not yet taken, or else `own`."""
-    fittest, best, fits[own] = own, np.float32(-np.inf), -np.inf
+    fittest, best, fits[own] = own, np.float32(least), -np.inf
     for block in range(len(fits)):
         if fits[block] > best and families[block] == families[own]:
             fittest, best = block, fits[block]

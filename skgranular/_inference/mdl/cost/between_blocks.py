@@ -41,11 +41,14 @@ def exact(
     return _climb(blocks.counts, expected, above, guess, CONCENTRATIONS, LOG_FACTORIALS)
 
 
-def learn(above: Network, concentration: float) -> tuple[np.ndarray, np.ndarray]:
+def learn(
+    blocks: Network, parents: np.ndarray, concentration: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the prior's `parent_half_edges` and `rates`."""
-    half_edges = np.zeros((above.n_nodes, above.n_types, above.n_nodes), dtype=np.int64)
-    rates = np.empty(half_edges.shape)
-    _fill_rates(above, concentration, half_edges, rates)
+    n_parents = int(parents.max()) + 1
+    half_edges = np.zeros((n_parents, blocks.n_types, n_parents), dtype=np.int64)
+    rates, sums = np.empty(half_edges.shape), np.zeros((2, n_parents, blocks.n_types))
+    _fill_rates(blocks, parents, concentration, sums, half_edges, rates)
     return half_edges, rates
 
 
@@ -56,7 +59,6 @@ def prior_count(prior: Prior, r: int, edge_type: int, s: int, pairs: float) -> f
     return prior.rates[parents[0], np.uint64(edge_type), parents[1]] * pairs
 
 
-@inlined
 def of_outer_link(prior: Prior) -> float:
     """What one more link between blocks adds to the parents' part."""
     return math.log1p(prior.hyperparameters.concentration)
@@ -195,22 +197,34 @@ def _cost_at(
 
 @kernel
 def _fill_rates(
-    above: Network, concentration: float, half_edges: np.ndarray, rates: np.ndarray
+    blocks: Network,
+    parents: np.ndarray,
+    concentration: float,
+    sums: np.ndarray,
+    half_edges: np.ndarray,
+    rates: np.ndarray,
 ) -> None:
-    upper, n_parents, n_types = above.half_edges, len(rates), len(above.reverse_types)
-    for edge_type, reverse in enumerate(above.reverse_types):
-        total = 1
-        for parent in range(n_parents):
-            total += upper[parent, edge_type, TOTAL]
-        for parent in range(n_parents):
-            row = parent * n_types + edge_type
-            half_edges[parent, edge_type, parent] = upper[parent, edge_type, INNER]
-            for entry in range(above.indptr[row], above.indptr[row + 1]):
-                half_edges[parent, edge_type, above.indices[entry]] = above.counts[entry]
-            for other in range(n_parents):
-                pairs = upper[parent, edge_type, TOTAL] * upper[other, reverse, TOTAL]
+    """`sums` is zeros, for each parent's outer half-edges, and the pairs of those in one block."""
+    n_types, outer, in_one_block, total = len(blocks.reverse_types), sums[0], sums[1], 1
+    for row in range(len(blocks.indptr) - 1):
+        block, edge_type = row // n_types, row % n_types
+        parent, own = parents[block], outer_at(blocks, block, edge_type)
+        outer[parent, edge_type] += own
+        in_one_block[parent, edge_type] += own * outer_at(
+            blocks, block, blocks.reverse_types[edge_type]
+        )
+        total += own
+        if len(rates) == 1:
+            half_edges[0, edge_type, 0] += own
+            continue
+        for entry in range(blocks.indptr[row], blocks.indptr[row + 1]):
+            half_edges[parent, edge_type, parents[blocks.indices[entry]]] += blocks.counts[entry]
+    for parent in range(len(rates)):
+        for edge_type, reverse in enumerate(blocks.reverse_types):
+            for other in range(len(rates)):
+                pairs = outer[parent, edge_type] * outer[other, reverse]
                 if other == parent:
-                    pairs -= upper[parent, edge_type, SELF_PAIRS]
+                    pairs -= in_one_block[parent, edge_type]
                 links = half_edges[parent, edge_type, other] + _LINKS_IN_EMPTY
-                rate = links / (pairs + _LINKS_IN_EMPTY * total)
+                rate = links / (pairs + _LINKS_IN_EMPTY * total / n_types)
                 rates[parent, edge_type, other] = concentration * rate

@@ -71,6 +71,12 @@ def find_slot(cells: CellCounts, near: int, far: int) -> int:
 
 
 @inlined
+def count_in(cells: CellCounts, near: int, far: int) -> int:
+    """The links in a cell."""
+    return int64(cells.counts[np.uint64(find_slot(cells, near, far))])
+
+
+@inlined
 def has_room(cells: CellCounts, n_new: int) -> bool:
     """Whether so many new cells would leave a quarter of a hash table empty."""
     return not len(cells.keys) or 4 * (cells.n_taken[0] + n_new) <= 3 * len(cells.keys)

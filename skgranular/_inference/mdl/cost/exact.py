@@ -6,21 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import gammaln
 
+from skgranular._base.threads import Team
+from skgranular._inference.logarithms import LN2, sum_log_factorials
 from skgranular._inference.mdl.contraction import contract
 from skgranular._inference.mdl.cost import (
     between_blocks,
-    classes,
+    densities,
     inside_blocks,
     partition,
     placement,
     weights,
 )
 from skgranular._inference.mdl.cost.degrees import describe_degrees
+from skgranular._inference.mdl.cost.draws import exact_corrected
 from skgranular._inference.mdl.cost.prior import Hyperparameters
 from skgranular._inference.mdl.cost.strengths import score_weights
 from skgranular._inference.mdl.network import (
+    OUT,
     PAIR_VARIANCES,
     TOTAL,
     Network,
@@ -35,6 +38,7 @@ class Data(NamedTuple):
     nodes: Network
     ranking: np.ndarray  # the nodes by falling degree
     degrees_cost: float  # of the corrected model only
+    directions_cost: float  # of the plain model only: how many one-way links leave each mode
     preamble: float  # which model, how many mutual pairs, and the weights without blocks
 
 
@@ -50,29 +54,24 @@ def describe(
     of_nodes, cost = describe_degrees(nodes, kinds)
     degrees = nodes.half_edges[:, :, TOTAL]
     ranking = np.argsort(-degrees.sum(axis=1), kind="stable")
-    cost -= gammaln(degrees + 1.0).sum()
-    return Data(nodes._replace(classes=of_nodes), ranking, float(cost), preamble)
-
-
-def links_cost(
-    data: Data, corrected: bool, labels: np.ndarray, blocks: Network
-) -> tuple[float, np.ndarray]:
-    """Return the cost of all that only layer 0 has, and a block's prior counts of the classes."""
-    if blocks.complete:
-        return 0.0, np.empty(0)
-    if not corrected:
-        return placement.exact_plain(blocks), np.empty(0)
-    cost = data.degrees_cost + placement.exact_corrected(data.nodes, data.ranking, labels, blocks)
-    of_classes, class_prior = classes.exact(blocks)
-    return cost + of_classes, class_prior
+    cost -= sum_log_factorials(degrees)
+    n_one_way = int(degrees[:, kinds == OUT].sum()) if nodes.modes.any() else 0
+    return Data(
+        nodes._replace(classes=of_nodes), ranking, float(cost), math.log1p(n_one_way), preamble
+    )
 
 
 class Layers(NamedTuple):
-    """The cost of some blocks' partition and counts, through every layer above them."""
+    """The cost of some blocks, through every layer above them."""
 
-    cost: float
+    partitions: float  # and the weights, which any code for the links needs
+    counts: float
     hyperparameters: list[Hyperparameters]  # for each layer
     above: Network  # the blocks' parents
+
+    @property
+    def cost(self) -> float:
+        return self.partitions + self.counts
 
 
 def layers_cost(
@@ -82,12 +81,12 @@ def layers_cost(
     guesses: Sequence[Hyperparameters] = (),
 ) -> Layers:
     """Return the cost of blocks whose parents, and their parents in turn, are in `hierarchy`."""
-    cost, hyperparameters, aboves = 0.0, [], []
+    cost, of_counts, hyperparameters, aboves = 0.0, 0.0, [], []
     for layer, parents in enumerate([*hierarchy, None]):
         if parents is None:
             parents = np.zeros(blocks.n_nodes, dtype=np.uint32)
             # The last partition has one group in each mode, and so ends the hierarchy.
-            cost += granularity * math.log(2) * np.count_nonzero(np.bincount(blocks.modes) > 1)
+            cost += granularity * LN2 * np.count_nonzero(np.bincount(blocks.modes) > 1)
         members = as_members(blocks)
         if blocks.scores.shape[1]:
             saved, scores, _ = weights.exact(blocks, parents)
@@ -95,12 +94,30 @@ def layers_cost(
         above = contract(members, parents)
         guess = guesses[layer] if layer < len(guesses) else Hyperparameters()
         counts, learned = counts_cost(blocks, parents, above, guess)
-        cost += granularity * partition.exact(blocks) + counts
+        cost, of_counts = cost + granularity * partition.exact(blocks), of_counts + counts
         hyperparameters.append(learned)
         aboves.append(blocks := above)
     if blocks.scores.shape[1]:
         cost += weights.exact(blocks, np.zeros(1, dtype=np.uint32))[0]
-    return Layers(cost, hyperparameters, aboves[0])
+    return Layers(cost, of_counts, hyperparameters, aboves[0])
+
+
+def plain_cost(data: Data, blocks: Network, counts: float) -> tuple[float, np.ndarray | None]:
+    """Return the cost of the plain model's links, and the second code's betas if that is shorter.
+
+    The first code needs the cost of the `counts`.
+    """
+    cost, betas = counts + placement.exact_plain(blocks), None
+    if densities.is_offered(blocks):
+        second = densities.exact(blocks)
+        cost, betas = second if second[0] < cost else (cost, None)
+        cost += LN2
+    return data.directions_cost + cost, betas
+
+
+def corrected_cost(data: Data, labels: np.ndarray, blocks: Network, team: Team) -> float:
+    """Return the cost of the corrected model's links, short of the counts and the classes."""
+    return data.degrees_cost + exact_corrected(data.nodes, data.ranking, labels, blocks, team)
 
 
 def counts_cost(

@@ -4,14 +4,16 @@ A *union* is block r together with block s, or r alone where s is `ALONE`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._base.compiled import inlined, int64
+from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
     classes,
+    densities,
     inside_blocks,
     partition,
     placement,
@@ -33,24 +35,48 @@ from skgranular._inference.mdl.network import (
 ALONE = -1
 
 
+class MergingBlocks(NamedTuple):
+    """Blocks, with what every merge reads of them."""
+
+    blocks: Network
+    prior: Prior
+    outer: np.ndarray  # float64 (K * n_types,), the outer half-edges
+    crowding: np.ndarray  # float64 (K * n_types,), see `placement.crowding`
+    alone: np.ndarray  # float64 (K,), each block's own cost, or NaN until it is needed
+
+
+def prepare_merges(blocks: Network, prior: Prior) -> MergingBlocks:
+    """Return what `merge_cost` reads."""
+    outer, crowding = np.empty((2, blocks.n_nodes * blocks.n_types))
+    state = MergingBlocks(blocks, prior, outer, crowding, np.full(blocks.n_nodes, np.nan))
+    _fill_rows(state)
+    return state
+
+
+@kernel
+def _fill_rows(state: MergingBlocks) -> None:
+    n_types = len(state.blocks.reverse_types)
+    for row in range(len(state.outer)):
+        block, edge_type = row // n_types, row % n_types
+        state.outer[row] = outer_at(state.blocks, block, edge_type)
+        state.crowding[row] = _crowding(state.blocks, state.prior, block, ALONE, edge_type)
+
+
 @inlined
-def merge_cost(
-    blocks: Network, prior: Prior, r: int, s: int, alone: np.ndarray, entries: np.ndarray
-) -> float:
+def merge_cost(state: MergingBlocks, r: int, s: int, entries: np.ndarray) -> float:
     """The change from merging two siblings, short of `one_block_fewer`.
 
-    `alone` remembers each block's own cost, or is NaN. `entries` is K zeros, before and after.
+    `entries` is K zeros, before and after.
     """
-    cost = _shared_cells_cost(blocks, prior, r, s)
-    together = 0.0
+    cost, together = _shared_cells_cost(state.blocks, state.prior, r, s), 0.0
     # A loop, as three calls would be compiled three times.
     for first, second in ((r, ALONE), (s, ALONE), (r, s)):
-        if second != ALONE or math.isnan(alone[first]):
-            together = _own_cost(blocks, prior, first, second)
-            together += _cells_cost(blocks, prior, first, second, entries)
+        if second != ALONE or math.isnan(state.alone[first]):
+            together = _own_cost(state.blocks, state.prior, first, second)
+            together += _cells_cost(state, first, second, entries)
             if second == ALONE:
-                alone[first] = together
-    return cost + (together - alone[r] - alone[s])
+                state.alone[first] = together
+    return cost + (together - state.alone[r] - state.alone[s])
 
 
 def one_block_fewer(blocks: Network, prior: Prior) -> float:
@@ -72,7 +98,7 @@ def _sum(blocks: Network, r: int, s: int, edge_type: int, column: int) -> int:
 @inlined
 def _crowding(blocks: Network, prior: Prior, r: int, s: int, edge_type: int) -> float:
     total, pairs = _sum(blocks, r, s, edge_type, TOTAL), _sum(blocks, r, s, edge_type, REPEAT_PAIRS)
-    return placement.crowding(prior, _size(blocks, r, s), total, pairs)
+    return placement.crowding(prior, total, pairs)
 
 
 @inlined
@@ -114,6 +140,10 @@ def _own_cost(blocks: Network, prior: Prior, r: int, s: int) -> float:
             _sum(blocks, r, s, edge_type, SELF_PAIRS),
             edge_type == reverse,
         )
+        if len(prior.densities):
+            if densities.has_cell(blocks, prior, r, edge_type, r):
+                cost += densities.of_block(prior, edge_type, half_edges)
+            continue
         cost += inside_blocks.of_block(prior, half_edges) + placement.of_block(prior, half_edges)
         both = _crowding(blocks, prior, r, s, edge_type) * _crowding(blocks, prior, r, s, reverse)
         cost += placement.of_inner_repeats(prior, half_edges, both)
@@ -128,12 +158,23 @@ def _own_cost(blocks: Network, prior: Prior, r: int, s: int) -> float:
 
 @inlined
 def _cell_cost(
-    blocks: Network, prior: Prior, entry: int, twin: int, crowding: float, pairs: int
+    blocks: Network,
+    prior: Prior,
+    edge_type: int,
+    entry: int,
+    twin: int,
+    crowding: float,
+    pairs: int,
 ) -> float:
-    """The cost of a cell made of an entry and perhaps a twin, short of `between_blocks`."""
+    """The cost of a cell made of an entry and perhaps a twin, short of its prior's part."""
     count, cost = _links_at(blocks, entry) + _links_at(blocks, twin), 0.0
-    if not blocks.complete:
-        cost += placement.of_repeats(float(count), count * crowding, count / pairs)
+    if len(prior.densities):
+        cost += densities.of_cell(prior, densities.BETWEEN, edge_type, count, pairs)
+        cost -= densities.of_cell(prior, densities.BETWEEN, edge_type, 0, pairs)
+    elif crowding > 0 and not blocks.complete:
+        cost += placement.of_repeats(float(count), count * crowding, float(pairs))
+    elif prior.simple and not prior.corrected and not blocks.complete:
+        cost += placement.of_plain_repeats(prior, count, pairs)
     if blocks.scores.shape[1]:
         one, other = scores_at(blocks.scores, entry), scores_at(blocks.scores, twin)
         precision, level, contrast = one[0] + other[0], one[1] + other[1], one[2] + other[2]
@@ -142,8 +183,9 @@ def _cell_cost(
 
 
 @inlined
-def _cells_cost(blocks: Network, prior: Prior, r: int, s: int, entries: np.ndarray) -> float:
+def _cells_cost(state: MergingBlocks, r: int, s: int, entries: np.ndarray) -> float:
     """The cost of a union's cells with other blocks, whose prior counts add up."""
+    blocks, prior = state.blocks, state.prior
     indptr, indices, n_types = blocks.indptr, blocks.indices, len(blocks.reverse_types)
     size, cost, total, product = _size(blocks, r, s), 0.0, 0.0, 1.0
     for edge_type, reverse in enumerate(blocks.reverse_types):
@@ -167,13 +209,32 @@ def _cells_cost(blocks: Network, prior: Prior, r: int, s: int, entries: np.ndarr
                     if twin < 0:  # r has this cell too, and has counted it.
                         continue
                     twin = -1
-                pairs = float(outer * outer_at(blocks, other, reverse))
-                alpha = between_blocks.prior_count(prior, r, edge_type, other, pairs)
+                far = np.uint64(other * n_types + reverse)
+                alpha = between_blocks.prior_count(
+                    prior, r, edge_type, other, outer * state.outer[far]
+                )
                 count = _links_at(blocks, entry) + _links_at(blocks, twin)
                 total, product = add_log_rising(total, product, alpha, count)
-                both = crowding * _crowding(blocks, prior, other, ALONE, reverse)
-                cost += _cell_cost(blocks, prior, entry, twin, both, size * blocks.sizes[other])
+                both = crowding * state.crowding[far]
+                cost += _cell_cost(
+                    blocks, prior, edge_type, entry, twin, both, size * blocks.sizes[other]
+                )
+    if len(prior.densities):
+        return cost + _empty_cells_cost(blocks, prior, r, s)
     return cost if blocks.complete else cost - total - math.log(product)
+
+
+@inlined
+def _empty_cells_cost(blocks: Network, prior: Prior, r: int, s: int) -> float:
+    """`densities`: what all of a union's cells would cost without a link."""
+    size, cost = _size(blocks, r, s), 0.0
+    for edge_type in range(len(blocks.reverse_types)):
+        for other in range(len(blocks.sizes)):
+            if other not in (r, s) and densities.has_cell(blocks, prior, r, edge_type, other):
+                cost += densities.of_cell(
+                    prior, densities.BETWEEN, edge_type, 0, size * blocks.sizes[other]
+                )
+    return cost
 
 
 @inlined
@@ -182,12 +243,19 @@ def _shared_cells_cost(blocks: Network, prior: Prior, r: int, s: int) -> float:
     cost = 0.0
     for edge_type, reverse in enumerate(blocks.reverse_types):
         entry = _entry_between(blocks, r, edge_type, s)
-        if not blocks.complete:
+        if len(prior.densities):
+            if densities.has_cell(blocks, prior, r, edge_type, s):
+                cost += densities.of_cell(
+                    prior, densities.BETWEEN, edge_type, 0, blocks.sizes[r] * blocks.sizes[s]
+                )
+        elif not blocks.complete:
             cost += between_blocks.of_closed_cell(
                 blocks, prior, r, edge_type, s, _links_at(blocks, entry)
             )
         if entry >= 0:
             both = _crowding(blocks, prior, r, ALONE, edge_type)
             both *= _crowding(blocks, prior, s, ALONE, reverse)
-            cost += _cell_cost(blocks, prior, entry, -1, both, blocks.sizes[r] * blocks.sizes[s])
+            cost += _cell_cost(
+                blocks, prior, edge_type, entry, -1, both, blocks.sizes[r] * blocks.sizes[s]
+            )
     return cost

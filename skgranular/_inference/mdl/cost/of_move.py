@@ -10,12 +10,13 @@ from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
     classes,
+    densities,
     inside_blocks,
     partition,
     placement,
     weights,
 )
-from skgranular._inference.mdl.cost.cell_counts import CellCounts, find_slot
+from skgranular._inference.mdl.cost.cell_counts import CellCounts, count_cells, count_in, find_slot
 from skgranular._inference.mdl.cost.prior import HalfEdges, Prior
 from skgranular._inference.mdl.network import (
     INNER,
@@ -34,11 +35,29 @@ class MovingBlocks(NamedTuple):
 
     network: Network
     labels: np.ndarray  # uint32 (n,)
-    blocks: Network  # Only the sums by block are kept up; the entries are in `cells`.
+    blocks: Network  # Only the sums by block are kept up; the entries are as they were.
     cells: CellCounts
     prior: Prior
     block_costs: np.ndarray  # float64 (K,), `_block_cost` of each as it is, or NaN
     n_outer: np.ndarray  # int64 (2,), the blocks' outer half-edges, at first and now
+    per_outer_link: float
+
+
+def start_moves(
+    network: Network, labels: np.ndarray, blocks: Network, prior: Prior
+) -> MovingBlocks:
+    """Return a copy of a partition that moves may change."""
+    changing = ("sizes", "half_edges", "classes", "inner_scores")
+    return MovingBlocks(
+        network,
+        labels.copy(),
+        blocks._replace(**{name: getattr(blocks, name).copy() for name in changing}),
+        count_cells(blocks, len(network.indices)),
+        prior,
+        np.full(blocks.n_nodes, np.nan),
+        np.full(2, int(blocks.counts.sum()) + 1, dtype=np.int64),
+        between_blocks.of_outer_link(prior),
+    )
 
 
 class NodeLinks(NamedTuple):
@@ -73,8 +92,12 @@ def move_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int) -
         cost += classes.of_joining(
             state.blocks, state.prior, block, state.network, mover.node, held, is_own
         )
-    if not state.blocks.complete:
+    if len(state.prior.densities):
+        cost += _densities_cost(state, links, mover, block)
+    elif not state.blocks.complete:
         cost += _counts_cost(state, links, mover, block)
+        if state.prior.simple and not state.prior.corrected:
+            cost += _repeats_cost(state, links, mover, block)
     if links.scores.shape[1]:
         cost += _inner_scores_cost(state, links, mover, block)
         cost += _outer_scores_cost(state, links, mover, block)
@@ -101,7 +124,12 @@ def _block_cost(state: MovingBlocks, links: NodeLinks, node: int, block: int, si
             sums[block, edge_type, SELF_PAIRS] + sign * added[node, edge_type, SELF_PAIRS],
             edge_type == reverse,
         )
-        cost += inside_blocks.of_block(prior, half_edges) + placement.of_block(prior, half_edges)
+        if not len(prior.densities):
+            cost += inside_blocks.of_block(prior, half_edges) + placement.of_block(
+                prior, half_edges
+            )
+        elif densities.has_cell(state.blocks, prior, block, edge_type, block):
+            cost += densities.of_block(prior, edge_type, half_edges)
     return cost
 
 
@@ -135,7 +163,7 @@ def _counts_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int
             last_type, own_outer = edge_type, drift * outer
         near, far = block * n_types + edge_type, other * n_types + reverse
         count, their_outer = links.counts[np.uint64(far)], outer_at(blocks, other, reverse)
-        before = int64(state.cells.counts[np.uint64(find_slot(state.cells, near, far))])
+        before = int64(count_in(state.cells, near, far))
         if block == mover.own:
             before -= count
         elif other == mover.own:
@@ -146,7 +174,71 @@ def _counts_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int
         )
         total, product = add_log_rising(total, product, before + alpha, count)
         n_links += count
-    return n_links * between_blocks.of_outer_link(state.prior) - total - math.log(product)
+    return n_links * state.per_outer_link - total - math.log(product)
+
+
+@inlined
+def _repeats_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int) -> float:
+    """`placement` in the plain model: one more member changes how full all the block's cells are.
+
+    Of the cells that the node has no link in, it reads those that had several before the sweeps.
+    """
+    blocks, n_types, cost = state.blocks, len(state.blocks.reverse_types), 0.0
+    for k in range(mover.n_rows):
+        if links.far_blocks[k] != block:
+            edge_type = blocks.reverse_types[links.far_types[k]]
+            cost += _fuller_cell(state, links, mover, block, edge_type, links.far_blocks[k])
+    for edge_type in range(n_types):
+        row, reverse = block * n_types + edge_type, blocks.reverse_types[edge_type]
+        for entry in range(blocks.indptr[row], blocks.indptr[row + 1]):
+            other = int64(blocks.indices[np.uint64(entry)])
+            if (
+                blocks.counts[np.uint64(entry)] > 1
+                and not links.counts[np.uint64(other * n_types + reverse)]
+            ):
+                cost += _fuller_cell(state, links, mover, block, edge_type, other)
+    return cost
+
+
+@inlined
+def _fuller_cell(
+    state: MovingBlocks, links: NodeLinks, mover: Mover, block: int, edge_type: int, other: int
+) -> float:
+    before, pairs, after, new_pairs = _cell_change(state, links, mover, block, edge_type, other)
+    cost = placement.of_plain_repeats(state.prior, after, new_pairs)
+    return cost - placement.of_plain_repeats(state.prior, before, pairs)
+
+
+@inlined
+def _densities_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int) -> float:
+    """`densities`: one more member adds pairs to all the block's cells, empty or not."""
+    prior, cost = state.prior, 0.0
+    for edge_type in range(len(state.blocks.reverse_types)):
+        for other in range(len(state.blocks.sizes)):
+            if other != block and densities.has_cell(state.blocks, prior, block, edge_type, other):
+                before, pairs, after, new_pairs = _cell_change(
+                    state, links, mover, block, edge_type, other
+                )
+                cost += densities.of_cell(prior, densities.BETWEEN, edge_type, after, new_pairs)
+                cost -= densities.of_cell(prior, densities.BETWEEN, edge_type, before, pairs)
+    return cost
+
+
+@inlined
+def _cell_change(
+    state: MovingBlocks, links: NodeLinks, mover: Mover, block: int, edge_type: int, other: int
+) -> tuple[int, int, int, int]:
+    """A cell's links and pairs with the node in no block, and then with the node in `block`."""
+    sizes, added = state.blocks.sizes, state.network.sizes[mover.node]
+    n_types = len(state.blocks.reverse_types)
+    near, far = block * n_types + edge_type, other * n_types + state.blocks.reverse_types[edge_type]
+    before, count = count_in(state.cells, near, far), links.counts[np.uint64(far)]
+    size, theirs = sizes[np.uint64(block)], sizes[np.uint64(other)]
+    if block == mover.own:
+        before, size = before - count, size - added
+    elif other == mover.own:
+        before, theirs = before - links.counts[near], theirs - added
+    return before, size * theirs, before + count, (size + added) * theirs
 
 
 @inlined

@@ -36,6 +36,8 @@ class Prior(NamedTuple):
     rates: np.ndarray  # float64 (G, n_types, G), a cell's prior count per pair of outer half-edges
     classes: np.ndarray  # float64 (n_classes,), a block's prior counts; empty if they are not used
     class_strength: float  # their sum in one mode
+    densities: np.ndarray  # float64 (2, n_types, 3, any); empty unless that code is the shorter
+    type_modes: np.ndarray  # uint8 (n_types,), the mode of the nodes that have each
     tilts: Tilts
     log_factorials: np.ndarray
 

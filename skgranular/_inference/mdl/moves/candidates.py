@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._base.compiled import inlined, int64
+from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
     fit_links,
@@ -16,7 +16,7 @@ from skgranular._inference.mdl.cost.affinities import (
     take_fittest,
 )
 from skgranular._inference.mdl.cost.of_move import Mover, MovingBlocks, NodeLinks
-from skgranular._inference.mdl.network import LEVEL, Network, reverse_type_at
+from skgranular._inference.mdl.network import LEVEL, TOTAL, Network, reverse_type_at
 from skgranular._inference.noise import advance, below
 
 ALL_TRIED_BY_NODE = 5  # Up to this many blocks, nominating would cost more than trying them all.
@@ -26,6 +26,10 @@ _LINKS_PER_WALK = 8
 MOST_CANDIDATES = 2 + max(ALL_TRIED_BY_NODE, N_NEAREST_BLOCKS + 3 * N_NODE_WALKS)
 _LEAST_PULL = 0.3  # A block that draws a node less than this share of what its own does never wins.
 _AT_HOME = 0.6  # With more of its links inside its block, a node only tries its nearest.
+UNRIVALLED = 5  # Likewise with this many times the share that any other block sends there.
+_HUB = 10  # times its block's mean degree
+_FAR_WORSE = 3.0  # nats in the table, by which a block may trail the node's own and still be tried
+_FLATTERY = 4  # That is widened for a node that makes much of its block, as the table favours it.
 LINKS_PER_SCORE = 4  # In choosing whom to try, a heavy link counts for several.
 
 
@@ -34,30 +38,64 @@ class Candidates(NamedTuple):
 
     blocks: np.ndarray  # int64 (MOST_CANDIDATES,), its own first
     pulls: np.ndarray  # float64 (K,), how strongly each block draws it; zeros between nodes
+    keenest: np.ndarray  # float64 (K,), the most of another block's half-edges that go to each
     affinities: Affinities
+
+
+def find_keenest(blocks: Network) -> np.ndarray:
+    """Return for each block the largest share of its half-edges that any other sends to it."""
+    keenest = np.zeros(blocks.n_nodes)
+    _fill_keenest(blocks, keenest)
+    return keenest
+
+
+@kernel
+def _fill_keenest(blocks: Network, keenest: np.ndarray) -> None:
+    n_types = len(blocks.reverse_types)
+    for row in range(len(blocks.indptr) - 1):
+        total = blocks.half_edges[row // n_types, row % n_types, TOTAL]
+        for entry in range(blocks.indptr[row], blocks.indptr[row + 1]):
+            other = blocks.indices[entry]
+            keenest[other] = max(keenest[other], blocks.counts[entry] / total)
 
 
 @inlined
 def nominate(
     state: MovingBlocks, links: NodeLinks, mover: Mover, candidates: Candidates, random: int
-) -> tuple[int, int]:
-    """List the blocks to try, and return their number and the random state."""
+) -> int:
+    """List the blocks to try, and return their number."""
     listed, modes = candidates.blocks, state.blocks.modes
     listed[0] = mover.own
     found, n_links, n_inside = _list_nearest(state, links, mover, candidates)
+    share = _share_of_block(state, mover, n_links)
+    at_home = min(_AT_HOME, UNRIVALLED * candidates.keenest[mover.own])
     if len(modes) <= ALL_TRIED_BY_NODE:
         for block in range(len(modes)):
             found = _list_once(listed, found, modes, block)
-    elif n_inside > _AT_HOME * n_links:
+    elif n_inside > at_home * n_links and not _is_hub(state, mover, share):
         pass
     elif len(candidates.affinities.fits):
-        block = _fittest(state, links, mover, candidates.affinities, listed[:found])
-        found = _list_once(listed, found, modes, block)
+        found = _list_fittest(state, links, mover, candidates, found, _FLATTERY * n_links * share)
     else:
         for _ in range(N_NODE_WALKS + min(n_links // _LINKS_PER_WALK, 2 * N_NODE_WALKS)):
             block, random = _walk(state, links, mover.node, random)
             found = _list_once(listed, found, modes, block)
-    return found, random
+    return found
+
+
+@inlined
+def _share_of_block(state: MovingBlocks, mover: Mover, n_links: int) -> float:
+    """The node's share of its block's members or of its half-edges, whichever is more."""
+    total = 1
+    for edge_type in range(len(state.blocks.reverse_types)):
+        total += state.blocks.half_edges[mover.own, edge_type, TOTAL]
+    return max(n_links / total, state.network.sizes[mover.node] / state.blocks.sizes[mover.own])
+
+
+@inlined
+def _is_hub(state: MovingBlocks, mover: Mover, share: float) -> bool:
+    """Whether the node's links may stay inside its block only because it is there."""
+    return share * state.blocks.sizes[mover.own] > _HUB * state.network.sizes[mover.node]
 
 
 @inlined
@@ -100,17 +138,27 @@ def weighted_pull(network: Network, links: float, level: float) -> float:
 
 
 @inlined
-def _fittest(
-    state: MovingBlocks, links: NodeLinks, mover: Mover, affinities: Affinities, listed: np.ndarray
+def _list_fittest(
+    state: MovingBlocks,
+    links: NodeLinks,
+    mover: Mover,
+    candidates: Candidates,
+    found: int,
+    flattery: float,
 ) -> int:
-    """The fittest block that is not yet listed."""
+    """List the fittest other block too, and drop those that fit far worse than the node's own."""
+    affinities, listed = candidates.affinities, candidates.blocks
     fit_members(affinities, state.network, mover.node)
     for k in range(mover.n_rows):
         far = links.far_blocks[k] * len(state.blocks.reverse_types) + links.far_types[k]
         fit_links(affinities, far, links.counts[far], links.scores, far)
-    for block in listed:
+    least, kept = affinities.fits[mover.own] - _FAR_WORSE * (1 + flattery), 1
+    for block in listed[1:found]:
+        if affinities.fits[block] > least:
+            listed[kept], kept = block, kept + 1
         affinities.fits[block] = -np.inf
-    return take_fittest(affinities.fits, state.blocks.modes, mover.own)
+    block = take_fittest(affinities.fits, state.blocks.modes, mover.own, least)
+    return _list_once(listed, kept, state.blocks.modes, block)
 
 
 @inlined

@@ -1,11 +1,11 @@
 """Find each block a partner to merge with."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
     find_affinities,
@@ -13,101 +13,137 @@ from skgranular._inference.mdl.cost.affinities import (
     fit_members,
     take_fittest,
 )
-from skgranular._inference.mdl.cost.of_merge import merge_cost, one_block_fewer
+from skgranular._inference.mdl.cost.of_merge import (
+    MergingBlocks,
+    merge_cost,
+    one_block_fewer,
+    prepare_merges,
+)
 from skgranular._inference.mdl.cost.prior import Prior
-from skgranular._inference.mdl.moves.candidates import weighted_pull
+from skgranular._inference.mdl.moves.candidates import UNRIVALLED, find_keenest, weighted_pull
 from skgranular._inference.mdl.network import INNER, LEVEL, TOTAL, Network, reverse_type_at
-from skgranular._inference.noise import advance, below
+from skgranular._inference.noise import advance, below, stream_of
 
 ALL_PAIRS_TRIED = 12  # Up to this many blocks, nominating would cost more than trying every pair.
+_ALL = -1
 N_NEAREST_PARTNERS = 2
 N_BLOCK_WALKS = 5  # in place of the fittest, among too many blocks
-ENTRIES_PER_CALL = 10**6  # Python, and so Ctrl-C, gets a turn after this many.
+_TRIES_PER_PASS = 8  # Costing a block's partners takes about this many passes over its row.
 
 
 class _Suitors(NamedTuple):
-    """What nominates a block's partners, and the best that were found. All go by block."""
+    """What nominates a block's partners. All go by block."""
 
     families: np.ndarray  # int64, equal for blocks with one parent and mode
     alike: np.ndarray  # int64, the next block by mean degree, for one with few links to go by
     running: np.ndarray  # int64 (n_entries + 1,), the links before each entry
+    unrivalled: np.ndarray  # bool, whether it keeps far more of its links than any other sends it
     affinities: Affinities
     tried_by: np.ndarray  # int64, the last block to have tried each
-    alone: np.ndarray  # float64, and `entries`, for `merge_cost`
-    entries: np.ndarray
-    partners: np.ndarray  # int64
-    costs: np.ndarray  # float64
+    entries: np.ndarray  # int64, for `merge_cost`
 
 
 def best_merges(
     blocks: Network,
     prior: Prior,
     rng: np.random.Generator,
-    pause: Callable[[], None] = lambda: None,
+    team: Team = ONE_THREAD,
+    given: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each block's best partner among those tried, and the change in cost from merging.
 
-    Partners have the same parent and mode.
+    Partners have the same parent and mode. If they are `given`, no others are tried.
     """
-    n_blocks = blocks.n_nodes
+    n_blocks, state = blocks.n_nodes, prepare_merges(blocks, prior)
     families = 2 * prior.parents.astype(np.int64) + blocks.modes
-    sums = blocks.half_edges.sum(axis=1)
-    order = np.lexsort((sums[:, TOTAL] / blocks.sizes, sums[:, TOTAL] > sums[:, INNER], families))
-    alike = np.empty(n_blocks, dtype=np.int64)
-    alike[order[:-1]], alike[order[-1]] = order[1:], order[-2]
+    alike = _next_alike(blocks, families) if given is None else given
     running = np.zeros(len(blocks.counts) + 1, dtype=np.int64)
     np.cumsum(blocks.counts, out=running[1:])
-    suitors = _Suitors(
-        families,
-        alike,
-        running,
-        find_affinities(blocks, prior, 0 if n_blocks <= ALL_PAIRS_TRIED else 4 * blocks.work),
-        tried_by=np.full(n_blocks, -1, dtype=np.int64),
-        alone=np.full(n_blocks, np.nan),
-        entries=np.zeros(n_blocks, dtype=np.int64),
-        partners=np.arange(n_blocks, dtype=np.int64),
-        costs=np.full(n_blocks, np.inf),
+    nominates = given is None and n_blocks > ALL_PAIRS_TRIED
+    affinities = find_affinities(
+        blocks, prior, _TRIES_PER_PASS * blocks.work // 2 if nominates else 0
     )
-    step = max(1, ENTRIES_PER_CALL * n_blocks // blocks.work)
-    for first in range(0, n_blocks, step):
-        last = min(first + step, n_blocks)
-        _try_merges(blocks, prior, suitors, first, last, int(rng.integers(2**31)))
-        pause()
-    return suitors.partners, suitors.costs + one_block_fewer(blocks, prior)
+    n_attempts = 1
+    if nominates:
+        n_attempts += N_NEAREST_PARTNERS + (1 if len(affinities.fits) else N_BLOCK_WALKS)
+    elif given is None:
+        n_attempts = _ALL
+    partners, costs = np.arange(n_blocks, dtype=np.int64), np.full(n_blocks, np.inf)
+    unrivalled = np.zeros(n_blocks, dtype=np.bool_)
+    if nominates and not len(affinities.fits):
+        sums = blocks.half_edges.sum(axis=1)
+        unrivalled = sums[:, INNER] > UNRIVALLED * find_keenest(blocks) * sums[:, TOTAL]
+    seed = int(rng.integers(2**31))
+
+    def new_suitors() -> _Suitors:
+        tried_by, entries = np.full(n_blocks, -1, np.int64), np.zeros(n_blocks, np.int64)
+        return _Suitors(
+            families, alike, running, unrivalled, affinities.for_thread(), tried_by, entries
+        )
+
+    def try_range(suitors: _Suitors, first: int, last: int) -> None:
+        _try_merges(state, suitors, first, last, n_attempts, seed, partners, costs)
+
+    team.map(try_range, new_suitors, n_blocks, _TRIES_PER_PASS * blocks.work)
+    _answer_offers(partners.copy(), costs.copy(), partners, costs)
+    return partners, costs + one_block_fewer(blocks, prior)
+
+
+def _next_alike(blocks: Network, families: np.ndarray) -> np.ndarray:
+    sums = blocks.half_edges.sum(axis=1)
+    order = np.lexsort((sums[:, TOTAL] / blocks.sizes, sums[:, TOTAL] > sums[:, INNER], families))
+    alike = np.empty(len(order), dtype=np.int64)
+    alike[order[:-1]], alike[order[-1]] = order[1:], order[-2]
+    return alike
+
+
+@kernel
+def _answer_offers(
+    chosen: np.ndarray, offers: np.ndarray, partners: np.ndarray, costs: np.ndarray
+) -> None:
+    """Give each block the best partner among its own choice and those who chose it."""
+    for r, s in enumerate(chosen):
+        if offers[r] < costs[s]:
+            partners[s], costs[s] = r, offers[r]
 
 
 @kernel
 def _try_merges(
-    blocks: Network, prior: Prior, suitors: _Suitors, first: int, last: int, random: int
+    state: MergingBlocks,
+    suitors: _Suitors,
+    first: int,
+    last: int,
+    n_attempts: int,
+    seed: int,
+    partners: np.ndarray,
+    costs: np.ndarray,
 ) -> None:
-    """Try partners for a range of blocks, and note each cost for both blocks of the pair."""
-    partners, costs, affinities = suitors.partners, suitors.costs, suitors.affinities
-    has_table, tries_all = len(affinities.fits) > 0, len(partners) <= ALL_PAIRS_TRIED
-    n_attempts = 1 + N_NEAREST_PARTNERS + (1 if has_table else N_BLOCK_WALKS)
+    """Write the best partner of each block in a range, and the cost."""
+    blocks = state.blocks
     for r in range(first, last):
-        suitors.tried_by[r] = r
-        for attempt in range(r if tries_all else n_attempts):
-            if tries_all:
+        suitors.tried_by[r], random = r, stream_of(seed, r)
+        for attempt in range(len(partners) if n_attempts == _ALL else n_attempts):
+            if n_attempts == _ALL:
                 s = attempt
             elif attempt == 0:
                 s = suitors.alike[r]
             elif attempt <= N_NEAREST_PARTNERS:
                 s = _nearest(blocks, suitors, r)
-            elif has_table:
+            elif len(suitors.affinities.fits):
                 s = _fittest(blocks, suitors, r)
+            elif suitors.unrivalled[r]:  # Sharing a neighbour says nothing beside that.
+                break
             else:
                 s, random = _walk(blocks, suitors, r, random)
-            if not _is_open(suitors, r, s) or partners[r] == s:
+            if not _is_open(suitors, r, s) or (blocks.pinned[r] and blocks.pinned[s]):
                 continue
             suitors.tried_by[s], random = r, advance(random)
             # A very long row is tried only now and then, or the work would grow as K squared.
             if below(random, len(_entries_of(blocks, s))) > 20 * len(_entries_of(blocks, r)) + 200:
                 continue
-            cost = merge_cost(blocks, prior, r, s, suitors.alone, suitors.entries)
+            cost = merge_cost(state, r, s, suitors.entries)
             if cost < costs[r]:
                 partners[r], costs[r] = s, cost
-            if cost < costs[s]:
-                partners[s], costs[s] = r, cost
 
 
 @inlined
@@ -145,7 +181,7 @@ def _fittest(blocks: Network, suitors: _Suitors, r: int) -> int:
     for entry in _entries_of(blocks, r):
         far = blocks.indices[entry] * n_types + reverse_type_at(blocks, r, entry)
         fit_links(affinities, far, blocks.counts[entry], blocks.scores, entry)
-    return take_fittest(affinities.fits, suitors.families, r)
+    return take_fittest(affinities.fits, suitors.families, r, -np.inf)
 
 
 @inlined

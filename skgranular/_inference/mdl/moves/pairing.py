@@ -4,12 +4,13 @@ import numpy as np
 
 from skgranular._base.compiled import kernel
 from skgranular._inference.labels import compact
+from skgranular._inference.mdl.network import Network
 
 _GUESTS_PER_HOST = 4  # A block may take several partners, if together they are this much smaller.
 
 
 def pair_off(
-    partners: np.ndarray, costs: np.ndarray, sizes: np.ndarray, at_least: int, at_most: int
+    partners: np.ndarray, costs: np.ndarray, blocks: Network, at_least: int, at_most: int
 ) -> np.ndarray:
     """Choose merges, cheapest first: those that pay, but within the given numbers.
 
@@ -19,7 +20,8 @@ def pair_off(
     """
     hosts = np.arange(len(partners), dtype=np.int64)
     order = np.argsort(costs, kind="stable")[: 2 * at_most]
-    _pair_off(order, partners, costs, sizes, at_least, at_most, 0 * sizes, hosts)
+    state = blocks.sizes, blocks.pinned.copy(), np.zeros_like(blocks.sizes), hosts
+    _pair_off(order, partners, costs, at_least, at_most, state)
     return compact(hosts)
 
 
@@ -28,14 +30,12 @@ def _pair_off(
     order: np.ndarray,
     partners: np.ndarray,
     costs: np.ndarray,
-    sizes: np.ndarray,
     at_least: int,
     at_most: int,
-    taken_in: np.ndarray,
-    hosts: np.ndarray,
+    state: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
     """A second pass, if merges are still needed, lets a block follow its partner to its host."""
-    done = 0
+    (sizes, pinned, taken_in, hosts), done = state, 0
     for is_second_pass in (False, True):
         for r in order:
             is_needed = done < at_least and costs[r] < np.inf
@@ -48,7 +48,9 @@ def _pair_off(
             if is_second_pass and 4 * done < at_least:
                 guest, host, has_room = r, hosts[s], True
             is_free = hosts[guest] == guest and not taken_in[guest]
+            has_room &= not (pinned[guest] and pinned[host])
             if has_room and is_free and hosts[host] == host and host != guest:
                 hosts[guest] = host
+                pinned[host] |= pinned[guest]
                 taken_in[host] += sizes[guest]
                 done += 1

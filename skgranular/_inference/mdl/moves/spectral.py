@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.labels import members_by
-from skgranular._inference.mdl.network import TOTAL, Network, count_at
+from skgranular._inference.mdl.network import TOTAL, Network, count_at, prefetch_members
 
 
 class _BlockRows(NamedTuple):
@@ -26,10 +27,25 @@ class _BlockRows(NamedTuple):
     trivial: np.ndarray  # float64, the unit vector that only reflects degrees
     self_overlap: np.ndarray  # float64, the diagonal of rows @ rows.T, which is noise
     renumbered: np.ndarray  # uint32, the network's number for each column
+    slots: np.ndarray  # int32, by the network's number; zeros between blocks
+    sums: np.ndarray  # float32, a vector over the columns
+
+
+class _Krylov(NamedTuple):
+    """The Lanczos iteration of every block. Nodes are in the order of their blocks."""
+
+    start: np.ndarray  # float64 (n,), random
+    basis: np.ndarray  # float32 (n_steps, n)
+    tridiagonal: np.ndarray  # float64 (K, n_steps, n_steps)
 
 
 def spectral_scores(
-    network: Network, labels: np.ndarray, n_steps: int, by_type: bool, rng: np.random.Generator
+    network: Network,
+    labels: np.ndarray,
+    n_steps: int,
+    by_type: bool,
+    rng: np.random.Generator,
+    team: Team = ONE_THREAD,
 ) -> np.ndarray:
     """Return each node's coordinate after `n_steps` Lanczos steps on its block.
 
@@ -43,24 +59,28 @@ def spectral_scores(
     degrees = network.half_edges[:, network.reverse_types, TOTAL]
     degrees = degrees if by_type else degrees.sum(axis=1, keepdims=True)
     usual, degrees = degrees.sum() / len(degrees), np.repeat(degrees, width)
-    rows = _BlockRows(
-        np.zeros(sizes.max() + 1, dtype=np.uint64),
-        np.empty(room, dtype=np.uint32),
-        np.empty(room, dtype=np.float32),
-        np.empty(sizes.max()),
-        np.empty(sizes.max()),
-        np.empty(sizes.max()),
-        np.empty(len(degrees), dtype=np.uint32),
-    )
     column_scales = ((degrees + usual + 1e-9) ** -0.5).astype(np.float32)
-    slots = np.zeros(len(degrees), dtype=np.int32)
-    sums = np.empty(len(degrees), dtype=np.float32)
     basis = np.zeros((n_steps, network.n_nodes), dtype=np.float32)
     tridiagonal = np.zeros((len(sizes), n_steps, n_steps))
-    start = rng.standard_normal(network.n_nodes)
-    _all_blocks(
-        network, members, bounds, column_scales, slots, rows, sums, start, basis, tridiagonal
-    )
+    krylov = _Krylov(rng.standard_normal(network.n_nodes), basis, tridiagonal)
+
+    def empty_rows() -> _BlockRows:
+        return _BlockRows(
+            np.zeros(sizes.max() + 1, dtype=np.uint64),
+            np.empty(room, dtype=np.uint32),
+            np.empty(room, dtype=np.float32),
+            np.empty(sizes.max()),
+            np.empty(sizes.max()),
+            np.empty(sizes.max()),
+            np.empty(len(degrees), dtype=np.uint32),
+            np.zeros(len(degrees), dtype=np.int32),
+            np.empty(len(degrees), dtype=np.float32),
+        )
+
+    def solve(rows: _BlockRows, first: int, last: int) -> None:
+        _solve_blocks(network, members, bounds, first, last, column_scales, rows, krylov)
+
+    team.map(solve, empty_rows, len(sizes), network.work * n_steps)
     leading = np.linalg.eigh(tridiagonal)[1][:, :, -1].astype(np.float32)
     scores = np.empty(network.n_nodes)
     scores[members] = (np.repeat(leading.T, sizes, axis=1) * basis).sum(axis=0)
@@ -68,23 +88,22 @@ def spectral_scores(
 
 
 @kernel
-def _all_blocks(
+def _solve_blocks(
     network: Network,
     members: np.ndarray,
     bounds: np.ndarray,
+    first: int,
+    last: int,
     column_scales: np.ndarray,
-    slots: np.ndarray,
     rows: _BlockRows,
-    sums: np.ndarray,
-    start: np.ndarray,
-    basis: np.ndarray,
-    tridiagonal: np.ndarray,
+    krylov: _Krylov,
 ) -> None:
-    for block in range(len(bounds) - 1):
-        first, last = bounds[block], bounds[block + 1]
-        n_columns = _gather_rows(network, members[first:last], column_scales, slots, rows)
+    for block in range(first, last):
+        start, stop = bounds[block], bounds[block + 1]
+        n_columns = _gather_rows(network, members[start:stop], column_scales, rows)
         if n_columns:
-            _lanczos(rows, sums[:n_columns], start[first:last], basis, first, tridiagonal[block])
+            sums, residual = rows.sums[:n_columns], krylov.start[start:stop]
+            _lanczos(rows, sums, residual, krylov.basis, start, krylov.tridiagonal[block])
 
 
 @inlined
@@ -92,21 +111,27 @@ def _gather_rows(
     network: Network,
     members: np.ndarray,
     column_scales: np.ndarray,
-    slots: np.ndarray,
     rows: _BlockRows,
 ) -> int:
-    """Fill `rows` and return its number of columns. `slots` is all zeros before and after."""
+    """Fill `rows` and return its number of columns."""
     indptr, indices, counts, scores = (
         network.indptr,
         network.indices,
         network.counts,
         network.scores,
     )
-    starts, columns, values, scales, trivial, self_overlap, renumbered = rows
+    starts, columns, values, scales = rows.indptr, rows.columns, rows.values, rows.scales
+    trivial, self_overlap, renumbered, slots = (
+        rows.trivial,
+        rows.self_overlap,
+        rows.renumbered,
+        rows.slots,
+    )
     n_types, n_members, width = len(network.reverse_types), len(members), max(scores.shape[1], 1)
     n_kinds, end, total = len(slots) // (width * len(network.sizes)), 0, 0.0
     for i in range(n_members):
         degree = 0.0
+        prefetch_members(network, members, i, slots, column_scales)
         for edge_type in range(n_types):
             row = members[i] * n_types + edge_type
             for entry in range(indptr[row], indptr[row + 1]):
@@ -158,7 +183,8 @@ def _lanczos(
     tridiagonal: np.ndarray,
 ) -> None:
     """Write the block's Lanczos vectors into `basis` from column `first`, and their matrix."""
-    starts, columns, values, scales, trivial, self_overlap, _ = rows
+    starts, columns, values, scales = rows.indptr, rows.columns, rows.values, rows.scales
+    trivial, self_overlap = rows.trivial, rows.self_overlap
     n_members = len(residual)
     for step in range(len(basis)):
         overlap = length = 0.0

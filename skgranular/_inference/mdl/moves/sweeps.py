@@ -7,26 +7,42 @@ import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
 from skgranular._base.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.threads import ONE_THREAD, WORK_TO_SHARE, Team
 from skgranular._inference.labels import list_if_new
 from skgranular._inference.mdl.contraction import add_member
 from skgranular._inference.mdl.cost.affinities import find_affinities
-from skgranular._inference.mdl.cost.cell_counts import add_to_cell, count_cells, has_room
-from skgranular._inference.mdl.cost.of_move import Mover, MovingBlocks, NodeLinks, move_cost
+from skgranular._inference.mdl.cost.cell_counts import add_to_cell, has_room
+from skgranular._inference.mdl.cost.of_move import (
+    Mover,
+    MovingBlocks,
+    NodeLinks,
+    move_cost,
+    start_moves,
+)
 from skgranular._inference.mdl.cost.prior import Prior
-from skgranular._inference.mdl.moves.candidates import MOST_CANDIDATES, Candidates, nominate
+from skgranular._inference.mdl.moves.candidates import (
+    MOST_CANDIDATES,
+    Candidates,
+    find_keenest,
+    nominate,
+)
 from skgranular._inference.mdl.network import INNER, Network, count_at, wake_neighbours
-from skgranular._inference.noise import GUMBEL, advance, below
+from skgranular._inference.noise import GUMBEL, stream_of
 
-WORK_PER_CALL = 10**7  # Python, and so Ctrl-C, gets a turn after this much work.
 _SETTLED = 1.0  # nats by which a node's block must lead, or changes far from it may still tip it
+_WITHIN_NOISE = 6  # times the temperature; one draw in 400 overturns a greater lead
+_N_BATCHES = 8  # in a large sweep; more would be fresher, and spend longer on waking threads
+# How `_visit` treats a node: it moves at once, or only wishes to, or moves if its wish still holds.
+_MOVE, _WISH, _GRANT = range(3)
 
 
 class _Sweeper(NamedTuple):
-    """What a sweep keeps beside the partition."""
+    """What a thread keeps beside the partition. The arrays by node are shared."""
 
     links: NodeLinks
     candidates: Candidates
-    awake: np.ndarray  # bool (n,), whether a greedy sweep should look at the node
+    awake: np.ndarray  # bool (n,), whether a sweep should look at the node
+    wishes: np.ndarray  # uint32 (n,), the block that each would move to
     gumbel: np.ndarray
 
 
@@ -38,74 +54,102 @@ def sweep(
     temperatures: np.ndarray,
     rng: np.random.Generator,
     enough: float = 0.0,
-    pause: Callable[[], None] = lambda: None,
+    team: Team = ONE_THREAD,
 ) -> tuple[np.ndarray, float]:
     """Sweep once at each temperature, and return the new labels and the change in cost.
 
-    No block is emptied. At temperature zero, a node is passed over until a neighbour moves, and
-    the sweeps end with one that gains no more than `enough`. `pause` is called between sweeps
-    that take long.
+    No block is emptied. A settled node is passed over until a neighbour moves. At temperature
+    zero, the sweeps end with one that gains no more than `enough`.
     """
-    n_blocks, n_rows = blocks.n_nodes, len(blocks.indptr) - 1
-    changing = ("sizes", "half_edges", "classes", "inner_scores")
-    state = MovingBlocks(
-        network,
-        labels.copy(),
-        blocks._replace(**{name: getattr(blocks, name).copy() for name in changing}),
-        count_cells(blocks, len(network.indices)),
-        prior,
-        np.full(n_blocks, np.nan),
-        np.full(2, int(blocks.counts.sum()) + 1, dtype=np.int64),
-    )
-    links = NodeLinks(
-        np.zeros(n_rows, dtype=np.int64),
-        np.zeros((n_rows, network.scores.shape[1])),
-        np.empty(n_rows + 1, dtype=np.int64),
-        np.empty(n_rows + 1, dtype=np.int64),
-        np.empty(len(prior.classes) + 1, dtype=np.int64),
-    )
-    affinities = find_affinities(blocks, prior, network.work)
-    candidates = Candidates(np.empty(MOST_CANDIDATES, np.int64), np.zeros(n_blocks), affinities)
-    sweeper = _Sweeper(links, candidates, np.ones(network.n_nodes, dtype=np.bool_), GUMBEL)
-    per_call, change = max(1, WORK_PER_CALL // network.work), 0.0
-    for first in range(0, len(temperatures), per_call):
-        some, random = temperatures[first : first + per_call], int(rng.integers(2**31))
-        step, settled = _sweep(state, sweeper, some, float(enough), random)
-        change += step
-        if settled:
+    state = start_moves(network, labels, blocks, prior)
+    n_nodes, n_blocks, n_rows = network.n_nodes, blocks.n_nodes, len(blocks.indptr) - 1
+    affinities, keenest = find_affinities(blocks, prior, network.work), find_keenest(blocks)
+    awake, wishes = np.ones(n_nodes, dtype=np.bool_), np.empty(n_nodes, dtype=np.uint32)
+
+    def new_sweeper() -> _Sweeper:
+        links = NodeLinks(
+            np.zeros(n_rows, dtype=np.int64),
+            np.zeros((n_rows, network.scores.shape[1])),
+            np.empty(n_rows + 1, dtype=np.int64),
+            np.empty(n_rows + 1, dtype=np.int64),
+            np.empty(len(prior.classes) + 1, dtype=np.int64),
+        )
+        listed, pulls = np.empty(MOST_CANDIDATES, np.int64), np.zeros(n_blocks)
+        candidates = Candidates(listed, pulls, keenest, affinities.for_thread())
+        return _Sweeper(links, candidates, awake, wishes, GUMBEL)
+
+    total, sweeper = 0.0, new_sweeper()
+    for temperature, seed in zip(
+        temperatures, rng.integers(2**31, size=len(temperatures)).tolist(), strict=True
+    ):
+        if network.work < _N_BATCHES * WORK_TO_SHARE:
+            change = _visit(state, sweeper, seed % n_nodes, n_nodes, temperature, seed, _MOVE)
+        else:
+            change = _in_batches(state, new_sweeper, temperature, seed, team)
+        total += change
+        if temperature == 0 and -change <= enough:
             break
-        pause()
-    return state.labels, change
+    return state.labels, total
+
+
+def _in_batches(
+    state: MovingBlocks,
+    new_sweeper: Callable[[], _Sweeper],
+    temperature: float,
+    seed: int,
+    team: Team,
+) -> float:
+    """Sweep a large graph. Threads find the few nodes that would move, and one then moves them."""
+    n_nodes, change, sweeper = len(state.labels), 0.0, new_sweeper()
+    for batch in range(_N_BATCHES):
+        start, stop = batch * n_nodes // _N_BATCHES, (batch + 1) * n_nodes // _N_BATCHES
+
+        def wish(own: _Sweeper, first: int, last: int, start: int = start) -> None:
+            _visit(state, own, start + first, last - first, temperature, seed, _WISH)
+
+        team.map(wish, new_sweeper, stop - start, state.network.work // _N_BATCHES)
+        change += _visit(state, sweeper, start, stop - start, temperature, seed, _GRANT)
+    return change
 
 
 @kernel
-def _sweep(
-    state: MovingBlocks, sweeper: _Sweeper, temperatures: np.ndarray, enough: float, random: int
-) -> tuple[float, bool]:
-    """Return the change in cost, and whether further sweeps are of no use."""
-    n_nodes, total = len(state.labels), 0.0
-    for temperature in temperatures:
-        change, random = 0.0, advance(random)
-        node = below(random, n_nodes)
-        for _ in range(n_nodes):
-            node = node + 1 if node + 1 < n_nodes else 0
-            is_alone = state.blocks.sizes[state.labels[node]] == state.network.sizes[node]
-            if is_alone or not sweeper.awake[node]:
+def _visit(
+    state: MovingBlocks,
+    sweeper: _Sweeper,
+    first: int,
+    count: int,
+    temperature: float,
+    seed: int,
+    step: int,
+) -> float:
+    """Visit so many nodes, going round from `first`. Return the change in cost."""
+    labels, listed, change = state.labels, sweeper.candidates.blocks, 0.0
+    for place in range(first, first + count):
+        node = place if place < len(labels) else place - len(labels)
+        if step == _GRANT:
+            if sweeper.wishes[node] == labels[node]:
                 continue
-            mover = _gather_links(state, sweeper.links, node)
-            target, step, random = _choose_block(state, sweeper, mover, temperature, random)
-            if target != mover.own:
-                if not has_room(state.cells, 2 * mover.n_rows):
-                    return total + change, True
-                change += step
-                _move(state, sweeper.links, mover, target)
-                if temperature == 0:
-                    wake_neighbours(state.network, node, sweeper.awake)
-            _clear_links(sweeper.links, mover, len(state.blocks.reverse_types))
-        total += change
-        if temperature == 0 and -change <= enough:
-            return total, True
-    return total, False
+        else:
+            sweeper.wishes[node] = labels[node]
+            if not sweeper.awake[node]:
+                continue
+        is_alone = state.blocks.sizes[labels[node]] == state.network.sizes[node]
+        if is_alone or state.network.pinned[node]:
+            continue
+        mover, random = _gather_links(state, sweeper.links, node), stream_of(seed, node)
+        if step == _GRANT:
+            listed[0], listed[1], n_listed = mover.own, sweeper.wishes[node], 2
+        else:
+            n_listed = nominate(state, sweeper.links, mover, sweeper.candidates, random)
+        target, gain = _choose_block(state, sweeper, mover, n_listed, temperature, random)
+        if step == _WISH:
+            sweeper.wishes[node] = target
+        elif target != mover.own and has_room(state.cells, 2 * mover.n_rows):
+            change += gain
+            _move(state, sweeper.links, mover, target)
+            wake_neighbours(state.network, node, sweeper.awake)
+        _clear_links(sweeper.links, mover, len(state.blocks.reverse_types))
+    return change
 
 
 @inlined
@@ -142,23 +186,27 @@ def _clear_links(links: NodeLinks, mover: Mover, n_types: int) -> None:
 
 @inlined
 def _choose_block(
-    state: MovingBlocks, sweeper: _Sweeper, mover: Mover, temperature: float, random: int
-) -> tuple[int, float, int]:
-    """Draw one of the candidates by its cost. Return it, the change, and the random state."""
-    n_candidates, random = nominate(state, sweeper.links, mover, sweeper.candidates, random)
+    state: MovingBlocks,
+    sweeper: _Sweeper,
+    mover: Mover,
+    n_listed: int,
+    temperature: float,
+    random: int,
+) -> tuple[int, float]:
+    """Draw one of the listed blocks by its cost. Return it, and the change in cost."""
     target, change, lowest, staying, lead = mover.own, 0.0, np.inf, 0.0, np.inf
-    if n_candidates > 1:
-        for block in sweeper.candidates.blocks[:n_candidates]:
-            cost, random = move_cost(state, sweeper.links, mover, block), advance(random)
+    if n_listed > 1:
+        for block in sweeper.candidates.blocks[:n_listed]:
+            cost = move_cost(state, sweeper.links, mover, block)
             if block == mover.own:
                 staying = cost
             else:
                 lead = min(lead, cost - staying)
-            noisy = cost - temperature * sweeper.gumbel[random >> 21]
+            noisy = cost - temperature * sweeper.gumbel[stream_of(random, block) >> 21]
             if noisy < lowest - 1e-9:
                 target, change, lowest = block, cost - staying, noisy
-    sweeper.awake[mover.node] = temperature > 0 or lead < _SETTLED
-    return target, change, random
+    sweeper.awake[mover.node] = lead < _SETTLED + _WITHIN_NOISE * temperature
+    return target, change
 
 
 @inlined

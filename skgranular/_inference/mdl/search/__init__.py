@@ -1,1 +1,1 @@
-"""Which moves to make, and when to stop. Start at `restarts.py`."""
+"""Which moves to make, and when to stop. Start at `outline.py`."""

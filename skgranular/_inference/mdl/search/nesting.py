@@ -5,61 +5,58 @@ import math
 
 import numpy as np
 
-from skgranular._base.parallel import Monitor
 from skgranular._inference.mdl.cost.exact import layers_cost
-from skgranular._inference.mdl.network import Network
-from skgranular._inference.mdl.search.objectives import OfLayer, Partition
-from skgranular._inference.mdl.search.rounds import refine
-from skgranular._inference.mdl.search.state import CAREFUL_BLOCKS, SearchState
-from skgranular._inference.noise import cooling
-from skgranular._inference.problem import Settings
+from skgranular._inference.mdl.moves.groups import small_groups
+from skgranular._inference.mdl.search.objectives import OfLayer
+from skgranular._inference.mdl.search.partition import Partition
+from skgranular._inference.mdl.search.state import SearchState
+from skgranular._inference.mdl.search.steps import cut, descend, one_round
 
 DECISIVE = math.log(1000)  # The cost cannot tell a layer that saves less from chance.
+FEW_TO_NEST = 24  # So few blocks are merged one by one, and are quick to nest again.
 
 
-def find_hierarchy(
-    blocks: Network, settings: Settings, rng: np.random.Generator, monitor: Monitor
-) -> list[np.ndarray]:
-    """Add the best layer to the top for as long as one pays; return each layer's parents."""
+def nested(state: SearchState, partition: Partition) -> Partition:
+    """Return the blocks with the best layer added to the top for as long as one pays."""
     hierarchy: list[np.ndarray] = []
+    blocks, objective = partition.blocks, state.objective
     while blocks.n_nodes > 4 and len(blocks.indices):
-        state = _search(blocks, True, settings, rng, monitor)
-        if state.best_cost > state.coarsest.cost - DECISIVE:
+        layer = _search_layer(state, OfLayer(blocks, objective.granularity, True, state.team))
+        if layer.best_cost > layer.coarsest.cost - DECISIVE:
             break
-        if blocks.n_nodes <= CAREFUL_BLOCKS:
+        if blocks.n_nodes <= FEW_TO_NEST:
             # Tempered counts say whether there is a layer, but may misplace a few blocks in it.
-            untempered = _search(blocks, False, settings, rng, monitor)
-            state = min(state, untempered, key=lambda state: state.best_cost)
-        hierarchy.append(state.best.labels)
-        blocks = layers_cost(blocks, hierarchy[-1:], settings.granularity).above
-    return hierarchy
+            untempered = OfLayer(blocks, objective.granularity, False, state.team)
+            layer = min(layer, _search_layer(state, untempered), key=lambda own: own.best_cost)
+        hierarchy.append(layer.best.labels)
+        blocks = layers_cost(blocks, hierarchy[-1:], objective.granularity).above
+    return partition.under(hierarchy) if hierarchy or partition.hierarchy else partition
 
 
-def _search(
-    blocks: Network, tempered: bool, settings: Settings, rng: np.random.Generator, monitor: Monitor
-) -> SearchState:
-    """Return a finished search for one layer."""
-    objective = OfLayer(blocks, settings.granularity, tempered)
-    free = dataclasses.replace(settings, min_blocks=1, max_blocks=blocks.n_nodes * 3 // 4)
-    state = SearchState(objective, free, rng, monitor.without_bar())
-    if blocks.n_nodes <= CAREFUL_BLOCKS:
-        _merge_slowly(state, state.singletons())
+def _search_layer(below: SearchState, objective: OfLayer) -> SearchState:
+    n_blocks = objective.network.n_nodes
+    free = dataclasses.replace(below.settings, min_blocks=1, max_blocks=n_blocks * 3 // 4)
+    state = SearchState(objective, free, below.rng, below.monitor.without_bar())
+    if n_blocks <= FEW_TO_NEST:
+        descend(state, state.singletons(), DECISIVE)
     else:
-        state.descend(state.sweep(state.small_groups(state.network), cooling(0, 0, 3)))
-        refine(state, enough=math.inf)
+        groups = small_groups(state.network, state.rng, state.team)
+        descend(state, state.sweep(state.start_from(groups), 3))
+        one_round(state)
     if state.best_cost <= state.coarsest.cost - DECISIVE:
-        state.record(state.sweep(state.best, cooling(0, 0, 3)))
+        state.record(state.sweep(state.best, 3))
     return state
 
 
-def _merge_slowly(state: SearchState, partition: Partition) -> None:
-    """Cost each step of a path of merges, until two in a row have lost."""
-    lowest, failures, most = math.inf, 0, state.settings.max_blocks
-    while failures < 2 and (n_blocks := partition.n_blocks) > state.fewest:
-        if n_blocks <= most:
-            cost = state.record(partition).cost
-            lowest, failures = (cost, 0) if cost < lowest else (lowest, failures + 1)
-        step = max(1, n_blocks // 8, n_blocks - most)
-        partition = state.merge_once(partition, step, step)
-        if partition.n_blocks == n_blocks:
-            return
+def deepen(state: SearchState) -> Partition:
+    """Cut the best partition's blocks in four under a layer of the old ones, merge, and nest anew.
+
+    Several groups in one block may gain only from being parted at once, and under a parent.
+    """
+    start = state.best
+    partition = start.under([np.arange(start.n_blocks, dtype=np.uint32), *start.hierarchy])
+    lowest = partition = state.merge(cut(state, cut(state, partition, False), False))
+    while partition.n_blocks > start.n_blocks and partition is lowest:
+        partition = state.merge(partition, max(start.n_blocks, partition.n_blocks * 4 // 5))
+        lowest = min(lowest, partition, key=lambda own: own.cost)
+    return lowest

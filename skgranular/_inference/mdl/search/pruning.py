@@ -8,23 +8,20 @@ import numpy as np
 from scipy.special import gammaln
 
 from skgranular._inference.mdl.moves.pairing import pair_off
-from skgranular._inference.mdl.search.objectives import Partition
+from skgranular._inference.mdl.search.partition import Partition
 from skgranular._inference.mdl.search.state import SearchState
-from skgranular._inference.noise import cooling
 
 MOST_LOSSES = 4  # in a row, on a path of merges that may yet pay
 
 
 def prune(state: SearchState) -> None:
     """Merge at a loss and sweep, for as long as that clearly improves the best partition."""
-    if state.small:  # Each of its rounds has done as much.
-        return
     while (before := state.best).n_blocks > state.fewest:
         partners, costs = state.best_merges(before)
         trial = _merge_ahead(state, before, partners, costs)
         if trial is before:
-            trial = before.merged(pair_off(partners, costs, before.blocks.sizes, 1, 1))
-        state.record(state.sweep(trial, cooling(0, 0, 3)))
+            trial = before.merged(pair_off(partners, costs, before.blocks, 1, 1))
+        state.record(state.sweep(trial, 3))
         if before.cost - state.best_cost <= state.negligible / 2:
             return
 
@@ -37,11 +34,10 @@ def _merge_ahead(
     while True:
         sizes, spare = partition.blocks.sizes, partition.n_blocks - state.fewest
         # A cut along noise is worth little beside the cost of naming who is on which side.
-        others = sizes[partners]
-        relative = costs / (gammaln(sizes + others + 1) - gammaln(sizes + 1) - gammaln(others + 1))
-        if relative.min() > 1:
+        relative = costs / naming_costs(sizes, partners)
+        if not relative.min() <= 1:
             return best
-        hosts = pair_off(partners, relative, sizes, 1, min(len(sizes) // 3 + 1, spare))
+        hosts = pair_off(partners, relative, partition.blocks, 1, min(len(sizes) // 3 + 1, spare))
         change += _cost_of_merges(partners, costs, hosts)
         partition, n_losses = partition.merged(hosts), n_losses + 1
         if change < 0:
@@ -56,3 +52,9 @@ def _cost_of_merges(partners: np.ndarray, costs: np.ndarray, hosts: np.ndarray) 
     blocks = np.arange(len(partners))
     twice = (partners[partners] == blocks) & (partners <= blocks)
     return float(costs[(hosts == hosts[partners]) & ~twice].sum())
+
+
+def naming_costs(sizes: np.ndarray, partners: np.ndarray) -> np.ndarray:
+    """Return the cost of saying who is in a block and who in its partner."""
+    others = sizes[partners]
+    return gammaln(sizes + others + 1) - gammaln(sizes + 1) - gammaln(others + 1)

@@ -1,81 +1,61 @@
-"""How a search reaches its first good partition."""
+"""A bracket on K from both ends, by which a search reaches its first good partition."""
 
 import math
+from collections.abc import Iterator
+
+import numpy as np
 
 from skgranular._inference.labels import cut_in_two
-from skgranular._inference.mdl.moves.groups import heavy_links, standing_out
-from skgranular._inference.mdl.search.objectives import Partition
+from skgranular._inference.mdl.moves.groups import heavy_links, small_groups, standing_out
 from skgranular._inference.mdl.search.state import SearchState
-from skgranular._inference.noise import cooling
-
-CLEAR = 0.01  # A start that saves this share of the cost needs no other beside it.
+from skgranular._inference.mdl.search.steps import ascend, descend
 
 
-def start(state: SearchState) -> None:
-    """Reach a first good partition, as `settings.init` says."""
-    if state.is_fixed:
-        if state.fewest > state.coarsest.n_blocks:
-            state.record(state.singletons())
-    elif state.settings.init == "random":
-        state.descend(_from_random(state))
-    else:
-        _from_groups_or_cuts(state)
-
-
-def _from_groups_or_cuts(state: SearchState) -> None:
-    network, single, margin = state.network, state.coarsest.cost, CLEAR * state.scale
-    weighted = bool(network.scores.size)
-
-    def is_faint() -> bool:
-        return state.best_cost > single - margin
-
-    def try_groups(groups: Partition) -> Partition:
-        if groups.n_blocks >= state.fewest and groups.cost < single + margin:
-            state.descend(state.sweep(groups, cooling(0, 0, 3)))
-        return groups
-
-    if not (weighted and network.complete):
-        groups = try_groups(state.small_groups(network))
-    if weighted and (network.complete or is_faint()):
-        groups = try_groups(state.sweep(state.small_groups(heavy_links(network)), cooling(0, 0, 3)))
-    # Tight groups are only one kind of structure, and are not seen where they are faint.
-    if faint := is_faint():
-        few = Partition(state.objective, standing_out(groups.labels, groups.blocks))
+def bracket(state: SearchState) -> None:
+    """Come down from many small blocks; and unless that clearly pays, go up from one as well."""
+    groups = None
+    for labels in _fine_labels(state):
+        groups = state.sweep(state.start_from(labels), 3)
+        if groups.n_blocks >= state.fewest and groups.cost < state.coarsest.cost + 10 * state.reach:
+            descend(state, groups, state.reach / 3)
+        if _is_clear(state):
+            return
+    if groups is not None:
+        # A few tight groups in noise are lost among the many that the noise makes.
+        few = state.start_from(standing_out(groups.labels, groups.blocks))
         if state.fewest < few.n_blocks < groups.n_blocks:
-            state.descend(state.sweep(few, cooling(0, 0, 3)))
-    if faint and state.fewest > state.coarsest.n_blocks:
+            descend(state, state.sweep(few, 3))
+    coarsest = (
+        state.start_from(state.coarsest.labels) if state.network.pinned.any() else state.coarsest
+    )
+    descend(state, ascend(state, coarsest))
+    if state.fewest > coarsest.n_blocks:
         # Blocks are asked for, and the degrees may be all that there is to go by.
-        state.descend(grow(state, state.record(state.split(state.coarsest, by_degree=True))))
-    if faint or state.small:
-        state.descend(grow(state, state.coarsest))
+        descend(state, ascend(state, state.record(state.split(coarsest, by_degree=True))))
 
 
-def _from_random(state: SearchState) -> Partition:
+def _is_clear(state: SearchState) -> bool:
+    return state.best_cost < state.coarsest.cost - state.reach
+
+
+def _fine_labels(state: SearchState) -> Iterator[np.ndarray]:
+    """Yield partitions with too many blocks, the likeliest to serve first."""
+    network, is_weighted = state.network, bool(state.network.scores.size)
+    if state.settings.init == "random":
+        yield _annealed(state)
+        return
+    if not (is_weighted and network.complete):
+        yield small_groups(network, state.rng, state.team)
+    if is_weighted:
+        yield small_groups(heavy_links(network), state.rng, state.team)
+
+
+def _annealed(state: SearchState) -> np.ndarray:
+    """Return random blocks, as many as the links could tell apart, after sweeps that cool."""
     network = state.network
     n_blocks = min(max(8, int(0.5 * math.sqrt(network.work))), 4 * state.settings.max_blocks)
     labels = state.rng.permutation(network.n_nodes) % max(n_blocks, state.fewest)
-    partition = Partition(state.objective, cut_in_two(labels, network.modes))
-    for temperatures in cooling(1.0, 8, 8).reshape(4, -1):
-        partition = state.sweep(partition, temperatures)
-    return partition
-
-
-def grow(state: SearchState, partition: Partition) -> Partition:
-    """Double the blocks until that has twice failed to pay, or has passed the most allowed.
-
-    Doublings along noise lose alike. If the loss falls, many groups may be about to part.
-    """
-    low, high = state.fewest, 2 * state.settings.max_blocks
-    lowest, failures = math.inf if low > partition.n_blocks else partition.cost, 0
-    cut, loss, hopeful = partition, 0.0, True
-    while partition.n_blocks < low or (hopeful and partition.n_blocks < high):
-        # Where one cut explains nothing, as in a cycle of blocks, sweeps have only undone it.
-        before, cut = partition, state.split(cut if failures else partition)
-        n_warm = 4 * (failures > 0 and before.n_blocks <= 2)
-        partition = state.record(state.sweep(cut, cooling(1.0, n_warm, 6)))
-        failures = 0 if partition.cost < lowest else failures + 1
-        lowest, last_loss, loss = min(lowest, partition.cost), loss, partition.cost - before.cost
-        hopeful = failures < 2 or loss < 0.75 * last_loss
-        if partition.n_blocks == before.n_blocks:
-            break
-    return partition
+    partition = state.start_from(cut_in_two(labels, network.modes))
+    for _ in range(3):  # The prior is learned anew for each.
+        partition = state.sweep(partition, 1, n_warm=4)
+    return partition.labels

@@ -1,47 +1,72 @@
-"""One search's record of its best partition, and the steps that it can take from any."""
+"""One search's record of its best partition, and the moves that it can make from any."""
 
 import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from skgranular._base.parallel import Monitor
 from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.contraction import contract
-from skgranular._inference.mdl.moves.groups import small_groups, tight_groups
+from skgranular._inference.mdl.moves.groups import tight_groups
 from skgranular._inference.mdl.moves.merges import best_merges
 from skgranular._inference.mdl.moves.pairing import pair_off
 from skgranular._inference.mdl.moves.spectral import spectral_scores
 from skgranular._inference.mdl.moves.splits import degree_scores, split_labels
 from skgranular._inference.mdl.moves.sweeps import sweep
 from skgranular._inference.mdl.network import Network
-from skgranular._inference.mdl.search.objectives import Objective, Partition
+from skgranular._inference.mdl.search.partition import Objective, Partition
 from skgranular._inference.noise import cooling
 from skgranular._inference.problem import Settings
 
-SMALL_WORK = 4_000  # A graph this small gets the most thorough search; it is quick anyway.
-CAREFUL_BLOCKS = 24  # So few are worth cutting with care.
+_EVEN_WORK = 400_000  # On a graph of this size, `hope` is 1.
+_LEAST_HOPE = 0.3  # A cut along noise wins back about half of what it costs, and is not kept.
+MOST_HOPE = 3.0  # The gains of rounds fall at least as fast as 3/4 to the power of their number.
+# As a share of the cost, `reach` is this over the root of the work: 3% on 100,000.
+_REACH, _LEAST_REACH = 10.0, 0.01
+_MOST_MERGED = 0.4  # of the blocks in one pass; each cost assumes that the others stay as they are
+_FEW_MERGED = 16  # A pass that merges no more than one block in this many is the last.
+_SWEEP_AFTER = 0.45  # While merging, sweep whenever the blocks have fallen to this share.
+_ENOUGH_FOR_SWEEP = 0.2  # of what is negligible for a round, which has about five sweeps
+_BY_TYPE = 0.3  # of the cuts. Direction is the only sign of some groups, and for others only noise.
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
 
 
 class SearchState:
-    """A sequence of partitions under one objective, which remembers the best one in range."""
+    """A search under one objective, which remembers its best partition with an allowed K.
+
+    How much it tries follows from the size of the graph alone, through two numbers. `hope` is how
+    many times its last gain a line of search is expected to gain yet. `reach` is how far behind the
+    best partition another may be, in nats, and still be worth a try.
+    """
 
     def __init__(
-        self, objective: Objective, settings: Settings, rng: np.random.Generator, monitor: Monitor
+        self,
+        objective: Objective,
+        settings: Settings,
+        rng: np.random.Generator,
+        monitor: Monitor,
+        coarsest: Network | None = None,
     ) -> None:
-        self.objective, self.network, self.settings = objective, objective.network, settings
-        self.rng, self.monitor = rng, monitor
-        self.best = self.coarsest = Partition(objective, self.network.modes.astype(np.uint32))
+        self.objective, self.network, self.team = objective, objective.network, objective.team
+        self.settings, self.rng, self.monitor = settings, rng, monitor
+        self.best = self.coarsest = Partition(
+            objective, self.network.modes.astype(np.uint32), (), coarsest
+        )
         self.fewest = max(settings.min_blocks, self.coarsest.n_blocks)
-        self.small = self.network.work < SMALL_WORK
-        self.modest = self.network.work < 10 * SMALL_WORK or self.network.n_nodes <= 500
+        self._n_pinned = np.count_nonzero(self.network.pinned)
         self.best_cost = math.inf
         self.path: dict[int, float] = {}
         self.n_rounds = self.n_idle = 0
+        self.gain = math.inf  # in its last step
         # Weights are costed by what blocks save on them, from about a nat for each link.
-        weights = len(self.network.indices) / 2 * bool(self.network.scores.shape[1])
+        weights = len(self.network.indices) / 2 if self.network.scores.shape[1] else 0
         self.scale = abs(self.record(self.best).cost) + weights
         self.negligible = settings.tol * self.scale
+        # The one rule of effort. A move's price grows with the graph, so its prospect must too.
+        self.hope = min(max(_EVEN_WORK / self.network.work, _LEAST_HOPE), MOST_HOPE)
+        self.reach = self.scale * max(_REACH / math.sqrt(self.network.work), _LEAST_REACH)
 
     @property
     def is_fixed(self) -> bool:
@@ -52,18 +77,22 @@ class SearchState:
         )
 
     @property
-    def careful(self) -> bool:
-        """Whether the graph and its blocks are small enough for the slower kinds of step."""
-        return self.modest and self.best.n_blocks <= CAREFUL_BLOCKS
-
-    @property
     def converged(self) -> bool:
         return self.is_fixed or self.n_idle >= self.settings.patience
+
+    @contextmanager
+    def round(self) -> Iterator[None]:
+        """Count what is done inside as one round, and note its gain."""
+        before = self.best_cost
+        yield
+        self.gain, self.n_rounds = before - self.best_cost, self.n_rounds + 1
+        self.n_idle = 0 if self.gain > self.negligible + 1e-9 else self.n_idle + 1
 
     def record(self, partition: Partition) -> Partition:
         """Remember the partition's cost if its number of blocks is allowed, and return it."""
         n_blocks = partition.n_blocks
-        if self.settings.min_blocks <= n_blocks <= self.settings.max_blocks:
+        is_apart = np.count_nonzero(partition.blocks.pinned) == self._n_pinned
+        if is_apart and self.settings.min_blocks <= n_blocks <= self.settings.max_blocks:
             self.path[n_blocks] = min(partition.cost, self.path.get(n_blocks, math.inf))
             if partition.cost < self.best_cost:
                 self.best, self.best_cost = partition, partition.cost
@@ -71,15 +100,23 @@ class SearchState:
         self.monitor.report(n_blocks, self.best_cost)
         return partition
 
+    def start_from(self, labels: np.ndarray, hierarchy: Sequence[np.ndarray] = ()) -> Partition:
+        """Return the partition with these labels, but for pinned nodes that they put together."""
+        pinned = np.flatnonzero(self.network.pinned)
+        later = np.delete(pinned, np.unique(labels[pinned], return_index=True)[1])
+        if len(later):
+            labels, hierarchy = labels.copy(), ()
+            labels[later] = labels.max() + 1 + np.arange(len(later))
+        return Partition(self.objective, labels, hierarchy)
+
     def singletons(self) -> Partition:
         return Partition(self.objective, np.arange(self.network.n_nodes, dtype=np.uint32))
 
-    def small_groups(self, links: Network) -> Partition:
-        return Partition(self.objective, small_groups(links, self.rng, self.monitor.check))
-
-    def sweep(self, partition: Partition, temperatures: np.ndarray) -> Partition:
-        """Return the partition after sweeps over the nodes."""
-        labels = self._sweep(self.network, partition.labels, partition, temperatures)
+    def sweep(self, partition: Partition, n_greedy: int, n_warm: int = 0) -> Partition:
+        """Return the partition after sweeps over the nodes, the first of them with noise."""
+        labels = self._sweep(
+            self.network, partition.labels, partition, cooling(1.0, n_warm, n_greedy)
+        )
         if np.array_equal(labels, partition.labels):
             return partition
         return Partition(self.objective, labels, partition.hierarchy)
@@ -89,78 +126,59 @@ class SearchState:
     ) -> np.ndarray:
         if partition.n_blocks == self.coarsest.n_blocks:
             return labels
-        blocks, prior, enough = partition.blocks, partition.prior, 0.2 * self.negligible
-        return sweep(
-            network, labels, blocks, prior, temperatures, self.rng, enough, self.monitor.check
-        )[0]
+        blocks, prior, enough = (
+            partition.blocks,
+            partition.prior,
+            _ENOUGH_FOR_SWEEP * self.negligible,
+        )
+        return sweep(network, labels, blocks, prior, temperatures, self.rng, enough, self.team)[0]
+
+    def sweep_groups(self, partition: Partition) -> Partition:
+        """Sweep over tight groups of nodes, as a clique cannot move one node at a time."""
+        if partition.n_blocks == self.coarsest.n_blocks:
+            return partition
+        groups = tight_groups(self.network, partition.labels, 2, self.rng, self.team)
+        network = contract(self.network, groups, self.team)
+        labels = self._sweep(network, parents_in(groups, partition.labels), partition, np.zeros(4))
+        blocks = contract(network, labels, self.team)
+        return Partition(self.objective, labels[groups], partition.hierarchy, blocks)
 
     def split(self, partition: Partition, by_degree: np.ndarray | bool = False) -> Partition:
         """Cut the blocks in two: by whom their members link to, or those marked by degree."""
-        labels, hierarchy = partition.labels, partition.hierarchy
+        labels, is_first = partition.labels, partition.n_blocks <= 2
         by_degree = np.broadcast_to(by_degree, partition.n_blocks)[labels]
         scores = np.zeros(len(labels))
         if by_degree.any():
             scores = degree_scores(self.network, labels, self.rng)
         if not by_degree.all():
-            n_steps = LANCZOS_STEPS * (1 + (partition.n_blocks <= 2))
-            # Direction is the only sign of some groups, and for others only noise.
-            by_type = self.network.n_types > 1 and (
-                partition.n_blocks <= 2 or self.rng.random() < 0.3
-            )
-            spectral = spectral_scores(self.network, labels, n_steps, by_type, self.rng)
+            n_steps = LANCZOS_STEPS * (2 if is_first else 1)
+            by_type = self.network.n_types > 1 and (is_first or self.rng.random() < _BY_TYPE)
+            spectral = spectral_scores(self.network, labels, n_steps, by_type, self.rng, self.team)
             scores = np.where(by_degree, scores, spectral)
-        halves = split_labels(labels, scores, self.rng)
-        return Partition(
-            self.objective,
-            halves,
-            hierarchy and [hierarchy[0][parents_in(halves, labels)], *hierarchy[1:]],
-        )
-
-    def descend(self, partition: Partition) -> None:
-        """Shrink, and then force merges for as long as that turns out to pay.
-
-        Blocks that were cut along noise prop each other up, so that several merges may have to
-        lose before one gains.
-        """
-        partition, lowest = self.record(self.merge(partition)), math.inf
-        while partition.cost < lowest and partition.n_blocks > self.fewest:
-            lowest, n_blocks = partition.cost, partition.n_blocks
-            partition = self.record(self.merge(partition, n_blocks - max(1, n_blocks // 5)))
+        return partition.refined(split_labels(labels, scores, self.rng))
 
     def merge(self, partition: Partition, most: int | None = None) -> Partition:
         """Make the merges that pay, and those that it takes to have at `most` so many blocks."""
         most, swept = min(most or partition.n_blocks, self.settings.max_blocks), partition.n_blocks
         while (n_blocks := partition.n_blocks) > self.fewest:
-            partition = self.merge_once(partition, n_blocks - most, max(1, n_blocks * 2 // 5))
+            partners, costs = self.best_merges(partition)
+            at_most = min(max(1, int(n_blocks * _MOST_MERGED)), n_blocks - self.fewest)
+            partition = partition.merged(
+                pair_off(partners, costs, partition.blocks, n_blocks - most, at_most)
+            )
             done = n_blocks - partition.n_blocks
-            if not done or (done <= n_blocks // 16 and partition.n_blocks <= most):
+            if not done or (done <= n_blocks // _FEW_MERGED and partition.n_blocks <= most):
                 break
-            if partition.n_blocks < 0.45 * swept:
-                partition, swept = self.sweep(partition, cooling(0, 0, 2)), partition.n_blocks
-        forced = partition.n_blocks <= most < swept
-        return self.sweep(partition, cooling(0, 0, 2)) if forced else partition
+            if partition.n_blocks < _SWEEP_AFTER * swept:
+                partition, swept = self.sweep(partition, 2), partition.n_blocks
+        return self.sweep(partition, 2) if partition.n_blocks <= most < swept else partition
 
-    def merge_once(self, partition: Partition, at_least: int, at_most: int) -> Partition:
-        """Make one round of the merges that pay, within the given numbers."""
-        partners, costs = self.best_merges(partition)
-        at_most = min(at_most, partition.n_blocks - self.fewest)
-        return partition.merged(
-            pair_off(partners, costs, partition.blocks.sizes, at_least, at_most)
-        )
-
-    def best_merges(self, partition: Partition) -> tuple[np.ndarray, np.ndarray]:
-        return best_merges(partition.blocks, partition.prior, self.rng, self.monitor.check)
-
-    def move_groups(self, partition: Partition) -> Partition:
-        """Sweep over tight groups of nodes, and then over the nodes."""
-        if partition.n_blocks == self.coarsest.n_blocks:
-            return partition
-        groups = tight_groups(self.network, partition.labels, 2, self.rng)
-        network = contract(self.network, groups)
-        labels = self._sweep(
-            network, parents_in(groups, partition.labels), partition, cooling(0, 0, 4)
-        )
-        moved = Partition(
-            self.objective, labels[groups], partition.hierarchy, contract(network, labels)
-        )
-        return self.sweep(moved, cooling(0, 0, 4))
+    def best_merges(
+        self, partition: Partition, given: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return each block's best partner, or the `given` one, and the cost of their merging."""
+        if given is not None:
+            return best_merges(partition.blocks, partition.prior, self.rng, self.team, given)
+        if partition.merges is None:
+            partition.merges = best_merges(partition.blocks, partition.prior, self.rng, self.team)
+        return partition.merges

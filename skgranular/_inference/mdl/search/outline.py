@@ -1,0 +1,87 @@
+"""The search for the shortest description, from its start to its end."""
+
+import math
+
+from skgranular._inference.mdl.search.nesting import FEW_TO_NEST, deepen, nested
+from skgranular._inference.mdl.search.pruning import prune
+from skgranular._inference.mdl.search.starts import bracket
+from skgranular._inference.mdl.search.state import MOST_HOPE, SearchState
+from skgranular._inference.mdl.search.steps import descend, one_round
+
+_ROUGH = 10  # times what is negligible; the models are compared once rounds gain less
+_NEST_AGAIN = 1.5  # The layers of many blocks last until their number has changed by this factor.
+_LINKS_FOR_FOUR = 8  # With fewer to a node, four parts of a block could not be told apart.
+_LAYERS_SAVE = 0.01  # Layers have not been seen to make up for a larger share of the cost.
+
+
+def search(states: list[SearchState]) -> None:
+    """Search under one model or both, the corrected one first. Each state keeps its best."""
+    state = states[0]
+    if state.is_fixed:
+        for own in states:
+            own.record(own.singletons() if own.fewest > own.coarsest.n_blocks else own.coarsest)
+        return
+    bracket(state)
+    _rough_rounds(state, math.inf)
+    if len(states) > 1:
+        state = _race(*states)
+    prune(state)
+    if state.record(nested(state, state.best)).hierarchy:
+        state.n_idle = 0
+    last_rounds(state)
+
+
+def _rough_rounds(state: SearchState, incumbent: float) -> None:
+    """Make rounds while they gain much, and there is hope of passing an `incumbent` cost."""
+    while state.n_rounds < state.settings.max_iter and state.gain > _ROUGH * state.negligible:
+        if state.best_cost - state.hope * state.gain >= incumbent:
+            return
+        with state.round():
+            one_round(state)
+
+
+def _race(corrected: SearchState, plain: SearchState) -> SearchState:
+    """Give each model the other's blocks to go on from. Return the one that promises more."""
+    taken = plain.record(corrected.best.judged_by(plain.objective))
+    # What the corrected model puts down to degrees, the plain one needs blocks for.
+    halves = plain.record(plain.split(taken, by_degree=True))
+    if plain.hope < MOST_HOPE:
+        plain.gain = taken.cost - plain.best_cost
+    if halves.cost - plain.hope * plain.gain < corrected.best_cost:
+        plain.record(plain.sweep(halves, 2, n_warm=1))
+        _rough_rounds(plain, corrected.best_cost)
+    if not plain.n_rounds:
+        plain.n_rounds, plain.n_idle, plain.gain = (
+            corrected.n_rounds,
+            corrected.n_idle,
+            corrected.gain,
+        )
+    elif abs(plain.best_cost - corrected.best_cost) < plain.reach:
+        descend(corrected, corrected.sweep(plain.best.judged_by(corrected.objective), 2))
+    return min(plain, corrected, key=lambda state: state.best_cost - state.gain)
+
+
+def last_rounds(state: SearchState) -> None:
+    """Make rounds under the layers, which make a block cheaper, until they gain nothing."""
+    n_nested = state.best.n_blocks
+    while not state.converged and state.n_rounds < state.settings.max_iter:
+        with state.round():
+            if state.best.n_blocks <= FEW_TO_NEST and state.hope == MOST_HOPE:
+                _round_with_layers(state)
+                continue
+            one_round(state)
+        if not 1 / _NEST_AGAIN < state.best.n_blocks / n_nested < _NEST_AGAIN:
+            n_nested = state.record(nested(state, state.best)).n_blocks
+
+
+def _round_with_layers(state: SearchState) -> None:
+    """Few blocks are quick to nest, so finer ones are judged under layers of their own."""
+    before = state.best
+    has_links = len(state.network.indices) >= _LINKS_FOR_FOUR * state.network.n_nodes
+    outcome = deepen(state) if state.n_idle % 2 and has_links else one_round(state)
+    is_near = outcome.cost < before.cost + _LAYERS_SAVE * state.scale
+    is_finer = has_links and outcome.n_blocks > before.n_blocks
+    if (is_near and is_finer) or (state.best is not before and before.hierarchy):
+        state.record(nested(state, state.record(outcome.under([]))))
+    if state.best.n_blocks > before.n_blocks:
+        prune(state)

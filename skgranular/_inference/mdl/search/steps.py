@@ -1,0 +1,98 @@
+"""The general steps of a search: down in K, up in K, and a round that goes up and comes back."""
+
+import itertools
+import math
+
+import numpy as np
+
+from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.mdl.search.partition import Partition
+from skgranular._inference.mdl.search.pruning import naming_costs
+from skgranular._inference.mdl.search.state import MOST_HOPE, SearchState
+
+_DESCENT = 0.8  # of the blocks are left by a forced step; fewer, after steps that lost
+_BY_DEGREE = {True: 0.3, False: 0.4}  # of the cuts, in the corrected model and in the plain one
+_CUT_AGAIN = 3  # times what is negligible; a cut that gains this is followed by another
+MOST_PARENTS = 1_000  # Moves hold a full table of the blocks' parents.
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def descend(state: SearchState, partition: Partition, slack: float = 0.0) -> Partition:
+    """Merge, and then force merges until the cost is more than `slack` above its lowest.
+
+    Blocks that were cut along noise prop each other up, so that several merges may have to lose
+    before one gains. Returns the lowest partition on the way.
+    """
+    lowest = partition = state.record(state.merge(partition))
+    n_losses = 0
+    while partition.cost <= lowest.cost + slack and (n_blocks := partition.n_blocks) > state.fewest:
+        wanted = round(n_blocks * _DESCENT ** min(1 + n_losses, 3))
+        wanted = max(min(wanted, n_blocks - 1), 1)
+        if state.hope < MOST_HOPE:
+            loss = np.sort(state.best_merges(partition)[1])[: n_blocks - wanted].sum()
+            if (
+                partition.cost + loss * (1 - state.hope / MOST_HOPE)
+                > lowest.cost + slack * state.hope
+            ):
+                break
+        partition = state.record(state.merge(partition, wanted))
+        lowest, n_losses = (
+            (partition, 0) if partition.cost < lowest.cost else (lowest, n_losses + 1)
+        )
+        if partition.n_blocks == n_blocks:
+            break
+    return lowest
+
+
+def ascend(state: SearchState, partition: Partition) -> Partition:
+    """Double the blocks until that has twice failed to pay, or has passed the most allowed.
+
+    Doublings along noise lose alike. If the loss falls, many groups may be about to part.
+    """
+    low, high = state.fewest, 2 * state.settings.max_blocks
+    lowest = math.inf if low > partition.n_blocks else partition.cost
+    halves, n_losses, loss, is_promising = partition, 0, 0.0, True
+    while partition.n_blocks < low or (is_promising and partition.n_blocks < high):
+        # Where one cut explains nothing, as in a cycle of blocks, sweeps have only undone it.
+        before, halves = partition, state.split(halves if n_losses else partition)
+        partition = state.record(state.sweep(halves, 6, n_warm=4 if n_losses else 0))
+        n_losses = 0 if partition.cost < lowest else n_losses + 1
+        lowest, last_loss, loss = min(lowest, partition.cost), loss, partition.cost - before.cost
+        is_promising = n_losses < 2 or loss < 0.75 * last_loss
+        if partition.n_blocks == before.n_blocks:
+            break
+    return partition
+
+
+def cut(state: SearchState, partition: Partition, by_degree: np.ndarray | bool) -> Partition:
+    """Cut the blocks in two, keep the cuts that there is hope for, and sweep."""
+    halves = state.split(partition, by_degree & (not state.network.complete))
+    if state.hope < MOST_HOPE and halves.n_blocks > partition.n_blocks:
+        wholes = parents_in(halves.labels, partition.labels).astype(np.int64)
+        firsts, lasts = wholes.searchsorted(wholes), wholes.searchsorted(wholes, "right") - 1
+        partners = firsts + lasts - np.arange(len(wholes))
+        costs = state.best_merges(halves, partners)[1]
+        is_kept = -costs < state.hope * naming_costs(halves.blocks.sizes, partners)
+        if not (is_kept := is_kept & (firsts < lasts)).any():
+            return partition
+        halves = halves.merged(compact(np.where(is_kept, np.arange(len(wholes)), firsts)))
+    return state.sweep(halves, 2, n_warm=2)
+
+
+def one_round(state: SearchState) -> Partition:
+    """Cut the best partition's blocks for as long as that pays, merge, and sweep."""
+    start = partition = state.best
+    if start.parents.max() >= MOST_PARENTS:
+        start = partition = start.under([])
+    for turn in itertools.count(state.n_rounds):
+        # The blocks take turns, so that none goes long without a cut of either kind.
+        places = _GOLDEN * (np.arange(partition.n_blocks) + turn) % 1
+        whole, partition = (
+            partition,
+            cut(state, partition, places < _BY_DEGREE[state.objective.corrected]),
+        )
+        if partition.cost >= whole.cost - _CUT_AGAIN * state.negligible:
+            break
+    if partition is start:
+        return start
+    return state.record(state.sweep(state.sweep_groups(state.merge(partition)), 4))
