@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._blocking.counts import possible_at
-from skgranular._graph.matrix import entries_at
+from skgranular._graph.matrix import entries_at, largest_in_rows
 
 
 class Cells(sp.coo_array):
@@ -63,11 +63,8 @@ class Cells(sp.coo_array):
         return entries_at(self.tocsr(), rows.flatten(), columns.flatten()).reshape(rows.shape)
 
     def largest_in_rows(self) -> np.ndarray:
-        """Return the column of each row's largest cell, or -1. `argmax` would count the gaps."""
-        order, largest = np.lexsort((-self.data, self.row)), np.full(self.n_blocks, -1)
-        rows, firsts = np.unique(self.row[order], return_index=True)
-        largest[rows] = self.col[order[firsts]]
-        return largest
+        """Return the column of each row's largest cell, or -1."""
+        return largest_in_rows(self.tocsr())
 
     def possible(self, sizes: np.ndarray) -> np.ndarray:
         """Return each cell's ordered pairs of distinct nodes."""

@@ -3,6 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
+from skgranular._graph.matrix import membership, sum_by_block
+
 
 def largest_first(labels: np.ndarray, sizes: np.ndarray | None = None) -> np.ndarray:
     """Renumber labels without gaps by falling size, and equal sizes by first appearance."""
@@ -22,7 +24,7 @@ def count_links(
         return sp.csr_array(np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, -1))
     values = np.ones(len(indices), dtype=np.int64) if values is None else values
     by_column = sp.csr_array((values, labels[indices], indptr), shape=(n, n_blocks))
-    return (_membership(labels).T.tocsr() @ by_column).sorted_indices()
+    return (membership(labels).T.tocsr() @ by_column).sorted_indices()
 
 
 def possible_at(sizes: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -47,19 +49,9 @@ def block_coupling(links: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return links / np.maximum(possible_links(sizes), 1)
 
 
-def sum_by_block(rows: sp.sparray, labels: np.ndarray) -> sp.csr_array:
-    """Return the sparse (n_rows, K) sums of each row over each block of the columns."""
-    return (rows @ _membership(labels)).tocsr()
-
-
 def links_by_block(adjacency: sp.sparray, labels: np.ndarray) -> np.ndarray:
     """Return the (n_rows, K) links from each row into each block of the columns."""
     return sum_by_block(adjacency, labels).toarray()
-
-
-def _membership(labels: np.ndarray) -> sp.csr_array:
-    n = len(labels)
-    return sp.csr_array((np.ones(n, dtype=np.int64), labels, np.arange(n + 1)))
 
 
 def neighbours(indptr: np.ndarray, indices: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
@@ -21,12 +21,14 @@ from skgranular._base.warnings import calling_modules, warn
 from skgranular._blocking import fitting
 from skgranular._blocking.counts import block_coupling, count_links, links_by_block
 from skgranular._blocking.fitted import FittedBlocks
+from skgranular._blocking.knowledge import read_knowledge, read_start
 from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel, build_model
+from skgranular._blocking.posterior import Posterior
 from skgranular._blocking.replicas import draw_graph
-from skgranular._blocking.rows import NewRows, row_fingerprints
-from skgranular._graph.graph import as_adjacency, declared_modes, graph_entries
-from skgranular._graph.names import as_names, as_pairs, require_rows
+from skgranular._blocking.rows import row_fingerprints
+from skgranular._graph.graph import as_adjacency, graph_entries
+from skgranular._graph.names import as_names, as_pairs, match_rows, require_rows
 
 
 @public
@@ -77,10 +79,14 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     weighted : bool, default=False
         For "mdl": whether the entries' values, of either sign, are data. Only their order
         counts, and each node's own strength is allowed for.
-    init : {"spectral", "random"}, default="spectral"
-        How each restart begins: from small groups and spectral cuts, or from random blocks.
+    init : {"spectral", "random"}, or labels of shape (n,), default="spectral"
+        How each restart begins: from small groups and spectral cuts, from random blocks, or from
+        these labels. Nodes without one, or with -1, are placed by their links.
+    warm_start : bool, default=False
+        For "mdl": start from the last fit, matching nodes by name. Here and with labels as `init`,
+        blocks keep their numbers as far as numbering without gaps allows.
     n_init : int or "auto", default="auto"
-        Restarts. "auto" is up to 4 on small graphs and 1 on large ones.
+        Restarts. "auto" is up to 6 on small graphs and 1 on large ones.
     max_iter : int, default=100
         Most rounds of splits and merges ("mdl") or steps of EM ("map") in a restart.
     tol : float, default=1e-3
@@ -89,8 +95,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     patience : int, default=2
         Rounds without gain ("mdl"), or values of K past the best ("map"), that end the search.
     n_jobs : int, default=None
-        Restarts, values of K, or a large graph's rounds to run at once, through joblib. It never
-        changes the result.
+        Restarts or values of K to run at once, through joblib; or threads for a large graph. It
+        never changes the result.
     random_state : int, RandomState or Generator, default=None
     verbose : int, default=0
         Whether to show a progress bar.
@@ -98,8 +104,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     Attributes
     ----------
     labels_ : ndarray of shape (n,)
-        From 0 without gaps, largest block first.
+        From 0 without gaps, largest block first unless `fixed` or a start gives the numbers.
     n_blocks_ : int
+    posterior_ : scipy.sparse.csr_array of shape (n, K)
+        How likely each node is to be in each block. It sums over partitions, so a node in doubt
+        may be likeliest in another block than its label.
     coupling_, feedback_coupling_ : ndarray of shape (K, K)
         Φ and Ψ: links over possible links, from and into the row's block. Like all the
         attributes that have K rows, they are built on each access.
@@ -144,7 +153,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         directed: bool | str = "auto",
         binarize: float | None = None,
         weighted: bool = False,
-        init: str = "spectral",
+        init: Any = "spectral",
+        warm_start: bool = False,
         n_init: int | str = "auto",
         max_iter: int = 100,
         tol: float = 1e-3,
@@ -165,6 +175,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self.binarize = binarize
         self.weighted = weighted
         self.init = init
+        self.warm_start = warm_start
         self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
@@ -178,10 +189,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no weights and no layers, and holds couplings that are now built on access.
+        # Format 2 has no posterior.
         state = {name: value for name, value in state.items() if not name.endswith("coupling_")}
         if "labels_" in state:
-            state.setdefault("_parents", [])
-        super().__setstate__({"weighted": False, **state})
+            state = {"_parents": [], "_is_faint": False, "_known": None, "_summed": {}, **state}
+        super().__setstate__({"weighted": False, "warm_start": False, **state})
 
     def set_params(self, **params: Any) -> GranularBlocking:
         """Set parameters, as in scikit-learn.
@@ -201,7 +213,15 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             )
         return super().set_params(**params)
 
-    def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> GranularBlocking:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        blocks: Any = None,
+        attributes: Any = None,
+        fixed: Any = None,
+    ) -> GranularBlocking:
         """Find the blocks of a graph.
 
         Parameters
@@ -211,6 +231,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         y : ignored
         blocks : array-like of shape (n,), or mapping from node name, default=None
             A label per node. Nodes that share one stay together.
+        attributes : DataFrame, array or sparse matrix of shape (n, n_attributes), default=None
+            Or a list of names in the graph's `node_data`. Categories, numbers or counts of words,
+            which may be missing. They are trusted as far as they predict the links.
+        fixed : array-like of shape (n,), or mapping from node name, default=None
+            A block number for some nodes, which get exactly that label. Others have -1 or no entry.
 
         Returns
         -------
@@ -218,17 +243,19 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         """
         parameters = self.get_params()
         fitting.check_parameters(parameters)
+        if self.criterion == "map":
+            fitting.refuse_under_map(attributes=attributes is not None, fixed=fixed is not None)
         entries = graph_entries(X, self.weighted)
         direction = fitting.unless_auto(self.directed, bool)
         adjacency, directed = as_adjacency(entries, self.binarize, direction, self.weighted)
         n = adjacency.shape[0]
         names = np.arange(n) if entries.row_names is None else entries.row_names.copy()
-        groups = None if blocks is None else fitting.read_groups(blocks, names)
         fingerprints = row_fingerprints(entries.matrix)
         del entries
-        modes = declared_modes(X)
+        known, stored = read_knowledge(X, names, blocks, attributes, fixed)
+        known = known._replace(start=self._start(names))
 
-        solution = fitting.find_blocks(adjacency, directed, groups, parameters, modes=modes)
+        solution, beliefs = fitting.find_blocks(adjacency, directed, known, parameters)
         if self.criterion == "map":
             fitting.warn_if_noise(adjacency, directed, solution.labels)
         if not solution.converged:
@@ -237,9 +264,14 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 
         smoothing = fitting.unless_auto(self.smoothing, float)
         model = build_model(adjacency, solution.labels, solution.degree_corrected, smoothing)
-        model = model._replace(weights=adjacency.data if self.weighted else None, modes=modes)
+        model = model._replace(weights=adjacency.data if self.weighted else None, modes=known.modes)
         self._model_fields, self._fingerprints = model.to_fields(), fingerprints
-        self._parents = solution.parents
+        self._parents, self._is_faint = (
+            solution.parents,
+            beliefs is not None and solution.saving < 0,
+        )
+        self._known = None if self.criterion == "map" else stored
+        self._summed = {} if beliefs is None else Posterior.of(beliefs).to_fields()
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
         self.weights_ = model.sizes / n
         self.cost_, self.cost_path_ = solution.cost, solution.path
@@ -247,6 +279,22 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self.node_names_, self.n_features_in_ = names, n
         self.n_iter_, self.converged_ = solution.n_iter, solution.converged
         return self
+
+    def _start(self, names: np.ndarray) -> list[np.ndarray]:
+        """Return the labels to start from, and any layers; nothing if there are none."""
+        if self.warm_start and hasattr(self, "labels_"):
+            rows = match_rows(self.node_names_, names)
+            return (
+                [np.where(rows < 0, -1, self.labels_[rows]), *self._parents]
+                if (rows >= 0).any()
+                else []
+            )
+        return [] if isinstance(self.init, str) else [read_start(self.init, names)]
+
+    @property
+    def posterior_(self) -> sp.csr_array:
+        """How likely each node is to be in each block, of shape (n, K); found on first use."""
+        return fitted_blocks(self).node_posterior(self.criterion)
 
     @property
     def coupling_(self) -> np.ndarray:
@@ -280,7 +328,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         model = model_of(self)
         return (links_by_block(model.adjacency(), model.labels) / model.sizes).T
 
-    def predict(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+    def predict(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
         """Return the likeliest block of each new node. The training graph gets `labels_`.
 
         Parameters
@@ -289,48 +337,55 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             Each new node's links to the fitted nodes.
         incoming : array, sparse matrix or DataFrame of shape (m, n), default=None
             Its links from them. Without it, a directed model takes those as unobserved.
+        attributes : array, sparse matrix or DataFrame of shape (m, n_attributes), default=None
+            Its attributes, if the fit had any. Without them they count as missing.
 
         Returns
         -------
         ndarray of shape (m,)
         """
-        rows = fitted_blocks(self).read_rows(X, incoming)
+        fitted = fitted_blocks(self)
+        rows = fitted.read_rows(X, incoming, attributes)
         if (rows.nodes >= 0).all():
             return self.labels_[rows.nodes]
-        return self._placed(rows).argmax(axis=1)
+        likeliest = fitted.memberships(rows, attributes).argmax(axis=1)
+        return np.where(rows.nodes >= 0, self.labels_[rows.nodes], likeliest)
 
-    def predict_proba(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+    def predict_proba(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
         """Return each new node's probability of belonging to each block.
 
         Parameters
         ----------
-        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+        X, incoming, attributes : array, sparse matrix or DataFrame
             As for `predict`.
 
         Returns
         -------
         ndarray of shape (m, K)
-            The largest in a row is at the block that `predict` gives.
+            A fitted node gets its row of `posterior_`. A new node's largest is at the block that
+            `predict` gives.
         """
-        return softmax(self._placed(fitted_blocks(self).read_rows(X, incoming)), axis=1)
+        fitted = fitted_blocks(self)
+        return fitted.memberships(fitted.read_rows(X, incoming, attributes), attributes)
 
-    def score_samples(self, X: Any, *, incoming: Any = None) -> np.ndarray:
+    def score_samples(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
         """Return the log-likelihood of each new node's links. It is always finite.
 
         Parameters
         ----------
-        X, incoming : array, sparse matrix or DataFrame of shape (m, n)
+        X, incoming, attributes : array, sparse matrix or DataFrame
             As for `predict`.
 
         Returns
         -------
         ndarray of shape (m,)
         """
+        fitted = fitted_blocks(self)
         return logsumexp(
-            fitted_blocks(self).log_joint(fitted_blocks(self).read_rows(X, incoming)), axis=1
+            fitted.log_joint(fitted.read_rows(X, incoming, attributes), attributes), axis=1
         )
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, *, attributes: Any = None) -> float:
         """Return the mean of `score_samples`, by which a search can rank fits of the same links.
 
         It cannot choose `binarize`, because fewer links are easier to predict, and it warns when
@@ -340,12 +395,14 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         ----------
         X : array, sparse matrix or DataFrame of shape (m, n)
         y : ignored
+        attributes : array, sparse matrix or DataFrame, default=None
+            As for `predict`.
 
         Returns
         -------
         float
         """
-        score = float(self.score_samples(X).mean())
+        score = float(self.score_samples(X, attributes=attributes).mean())
         emptied = self.binarize is not None and not len(model_of(self).indices)
         if emptied or getattr(self, "_binarize_was_varied", False):
             warn(
@@ -354,14 +411,6 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
                 "learner's score in a pipeline."
             )
         return score
-
-    def _placed(self, rows: NewRows) -> np.ndarray:
-        """Return the log-probabilities, with each fitted node's own block just in the lead."""
-        joint, own = fitted_blocks(self).log_joint(rows), self.labels_[rows.nodes]
-        # The search placed those nodes by exact costs, which the mixture only approximates.
-        overruled = np.flatnonzero((rows.nodes >= 0) & (own != joint.argmax(axis=1)))
-        joint[overruled, own[overruled]] = joint[overruled].max(axis=1) + 1e-3
-        return joint
 
     def link_proba(self, pairs: Any) -> np.ndarray:
         """Return the probability of a link for each pair of fitted nodes.
@@ -452,6 +501,10 @@ def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
         blocking._fingerprints,
         blocking.directed_,
         blocking.binarize,
+        blocking.degree_corrected_,
+        blocking._is_faint,
+        blocking._known,
+        blocking._summed,
     )
 
 

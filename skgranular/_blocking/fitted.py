@@ -3,10 +3,22 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.special import log_softmax, softmax
 
+from skgranular._blocking.attributes import Coding, read_attributes
 from skgranular._blocking.model import BlockModel
 from skgranular._blocking.new_nodes import row_log_likelihoods
+from skgranular._blocking.posterior import (
+    Posterior,
+    feature_log_likelihoods,
+    link_log_likelihoods,
+    sum_over_partitions,
+)
 from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows
+from skgranular._graph.matrix import from_csr_fields
+from skgranular._inference.belief.attributes import Features
+from skgranular._inference.belief.candidates import ALL_CANDIDATES
 
 
 class FittedBlocks(NamedTuple):
@@ -18,8 +30,40 @@ class FittedBlocks(NamedTuple):
     fingerprints: np.ndarray
     directed: bool
     binarize: float | None
+    corrected: bool
+    is_faint: bool  # whether only the sum over partitions shows the blocks
+    # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features".
+    # It is None under "map" and in formats 1 and 2, whose predictions do not sum over partitions.
+    known: dict[str, Any] | None
+    summed: dict[str, Any]  # the fields of the posterior, once there is one
 
-    def read_rows(self, X: Any, incoming: Any = None) -> NewRows:
+    @property
+    def features(self) -> Features | None:
+        if self.known is None or "features" not in self.known:
+            return None
+        counts, attributes = self.known["features"]
+        return Features(from_csr_fields(counts), attributes)
+
+    def posterior(self) -> Posterior:
+        """Return the posterior, which is found on first use unless the fit needed it."""
+        if not self.summed:
+            groups = None if self.known is None else self.known.get("groups")
+            self.summed.update(
+                sum_over_partitions(self.model, self.directed, self.corrected, groups).to_fields()
+            )
+        return Posterior.from_fields(self.summed)
+
+    def node_posterior(self, criterion: str) -> sp.csr_array:
+        """Return the (n, K) probabilities of the fitted nodes. The paper's are its mixture's."""
+        if criterion != "map":
+            return self.posterior().nodes
+        links = self.model.adjacency()
+        rows = NewRows(
+            links, links.T.tocsr() if self.directed else None, np.arange(len(self.names))
+        )
+        return sp.csr_array(self.memberships(rows))
+
+    def read_rows(self, X: Any, incoming: Any = None, attributes: Any = None) -> NewRows:
         """Check and read the arguments of a prediction."""
         graph = TrainingGraph(
             self.model.weighted_adjacency(),
@@ -29,12 +73,49 @@ class FittedBlocks(NamedTuple):
             self.binarize,
             self.model.weights is not None,
         )
-        return read_new_rows(X, incoming, graph)
+        rows = read_new_rows(X, incoming, graph)
+        if attributes is not None and len(rows.nodes) != len(self.names):
+            # Attributes tell a new node from a fitted one that has the same links, or none.
+            return rows._replace(nodes=np.full(len(rows.nodes), -1))
+        return rows
 
-    def log_joint(self, rows: NewRows) -> np.ndarray:
-        """Return the (m, K) log-probabilities of being in each block and having these links."""
-        model = self.model
-        joint = np.log(model.sizes / len(model.labels)) + row_log_likelihoods(model, rows.outgoing)
+    def log_joint(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
+        """Return the (m, K) log-probabilities of each block and these links, given the attributes."""
+        joint = self._log_priors(rows, attributes) + row_log_likelihoods(self.model, rows.outgoing)
         if rows.incoming is not None:
-            joint += row_log_likelihoods(model.reversed(), rows.incoming)
+            joint += row_log_likelihoods(self.model.reversed(), rows.incoming)
         return joint
+
+    def memberships(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
+        """Return the (m, K) probabilities of the blocks. A fitted node has its posterior."""
+        is_fitted = rows.nodes >= 0
+        if self.known is None:
+            return softmax(self.log_joint(rows, attributes), axis=1)
+        if is_fitted.all():
+            return self.posterior().nodes[rows.nodes].toarray()
+        if self.model.n_blocks <= ALL_CANDIDATES:
+            joint = link_log_likelihoods(self.posterior(), self.model, self.corrected, rows)
+            joint += self._log_priors(rows, attributes, self.posterior().nodes.sum(axis=0) + 1e-9)
+        else:  # So many blocks are found only where they are clear.
+            joint = self.log_joint(rows, attributes)
+        chances = softmax(joint, axis=1)
+        if is_fitted.any():
+            chances[is_fitted] = self.posterior().nodes[rows.nodes[is_fitted]].toarray()
+        return chances
+
+    def _log_priors(
+        self, rows: NewRows, attributes: Any, sizes: np.ndarray | None = None
+    ) -> np.ndarray:
+        sizes = self.model.sizes if sizes is None else sizes
+        log_priors, features = np.log(sizes / sizes.sum()), self.features
+        if attributes is None:
+            return log_priors
+        if features is None or self.known is None:
+            raise ValueError("attributes were given, but the fit had none.")
+        names = np.arange(len(rows.nodes)) if rows.names is None else rows.names
+        table = Coding(**self.known["coding"]).encode(
+            read_attributes(attributes, names, rows.node_data)
+        )
+        posterior = self.posterior()
+        fits = feature_log_likelihoods(posterior, features, table.counts)
+        return log_softmax(log_priors + posterior.power * fits, axis=1)

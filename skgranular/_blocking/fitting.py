@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from skgranular._base.seeds import draw_seed
 from skgranular._base.validation import check_n_jobs, check_parameter
 from skgranular._base.warnings import warn
 from skgranular._blocking.counts import largest_first
-from skgranular._graph.names import as_names, is_missing, number_names
-from skgranular._graph.per_node import places_by_name, values_at
+from skgranular._blocking.knowledge import keeping_numbers
+from skgranular._inference.belief.propagation import Beliefs, renumbered
+from skgranular._inference.blocks import Knowledge, find_groups
 from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
-from skgranular._inference.mdl.search.restarts import search_mdl, shortest_description
+from skgranular._inference.mdl.search.restarts import shortest_description
 from skgranular._inference.problem import Settings, Solution
 
 
@@ -38,7 +39,9 @@ def check_parameters(given: Mapping[str, Any]) -> None:
     check("directed", "auto", True, False)
     check("binarize", None, number_from=-math.inf)
     check("weighted", True, False)
-    check("init", "spectral", "random")
+    if isinstance(given["init"], str) or not hasattr(given["init"], "__len__"):
+        check("init", "spectral", "random")
+    check("warm_start", True, False)
     check("n_init", "auto", integer_from=1)
     check("max_iter", integer_from=1)
     check("tol", number_from=0)
@@ -50,9 +53,20 @@ def check_parameters(given: Mapping[str, Any]) -> None:
             "criterion='map' has no model of weights, so it cannot go with weighted=True. "
             "Use criterion='mdl', or a threshold through binarize=t."
         )
+    if given["criterion"] == "map":
+        refuse_under_map(warm_start=given["warm_start"], init=not isinstance(given["init"], str))
     if given["min_blocks"] > (given["max_blocks"] or math.inf):
         raise ValueError(
             f"min_blocks={given['min_blocks']} is more than max_blocks={given['max_blocks']}."
+        )
+
+
+def refuse_under_map(**is_used: bool) -> None:
+    """Raise a ValueError for the first of these that is in use."""
+    for name in filter(is_used.get, is_used):
+        what = "labels as init" if name == "init" else name
+        raise ValueError(
+            f"criterion='map' is the paper's alone, and cannot take {what}. Use criterion='mdl'."
         )
 
 
@@ -61,72 +75,79 @@ def unless_auto(value: Any, convert: type) -> Any:
     return None if isinstance(value, str) else convert(value)
 
 
-def read_groups(blocks: Any, names: np.ndarray) -> np.ndarray:
-    """Number the inseparable groups, given in the nodes' order or by their names."""
-    if (places := places_by_name(blocks, names, "blocks")) is not None:
-        if (places < 0).any():
-            lacking = names[places < 0][:1].tolist()[0]
-            raise ValueError(f"blocks has no label for the node {lacking!r}.")
-        blocks = values_at(blocks, places)
-    if isinstance(blocks, str) or not hasattr(blocks, "__len__") or getattr(blocks, "ndim", 1) != 1:
-        raise ValueError(f"blocks must hold one label per node, in shape ({len(names)},).")
-    labels = as_names(blocks)
-    if len(labels) != len(names):
-        raise ValueError(f"blocks has {len(labels)} labels, but the graph has {len(names)} nodes.")
-    if labels.dtype == object and any(map(is_missing, labels)):
-        raise ValueError("blocks has a missing label; give a node that is free one of its own.")
-    if (n_unlabelled := np.count_nonzero(labels == -1)) > max(1, min(9, len(labels) / 10)):
-        warn(
-            f"blocks gives {n_unlabelled:,} nodes the label -1, so they are held together in one "
-            "block. If they are unlabelled, give each a label of its own."
-        )
-    return number_names(labels)[1].astype(np.uint32)
-
-
 def find_blocks(
     adjacency: sp.csr_array,
     directed: bool,
-    groups: np.ndarray | None,
+    known: Knowledge,
     given: Mapping[str, Any],
     parent: Monitor | None = None,
-    modes: np.ndarray | None = None,
-) -> Solution:
-    """Search as checked parameters say. The solution has a label per node, largest block first."""
-    n_supernodes = adjacency.shape[0] if groups is None else int(groups.max()) + 1
-    exact = unless_auto(given["n_blocks"], int)
-    fewest = exact or int(given["min_blocks"])
+) -> tuple[Solution, Beliefs | None]:
+    """Search as checked parameters say. Return a label for each node, and any beliefs behind them.
+
+    The largest block comes first, unless fixed nodes or a start give the numbers.
+    """
+    settings = _settings(given, known, adjacency.shape[0])
+    with Monitor(given["verbose"], parent) as monitor:
+        if given["criterion"] == "map":
+            solution, beliefs = (
+                search_map(adjacency, directed, known.groups, settings, monitor, given["n_jobs"]),
+                None,
+            )
+            if known.groups is not None:
+                solution.labels = solution.labels[known.groups]
+        else:
+            known = known._replace(modes=_usable_modes(known.modes, known.groups, settings))
+            solution, beliefs = find_groups(
+                adjacency, directed, known, settings, monitor, given["n_jobs"]
+            )
+    layers = list(
+        accumulate(solution.parents, lambda below, above: above[below], initial=solution.labels)
+    )
+    wishes = [labels for labels in (known.fixed, *known.start[:1]) if labels is not None]
+    numbers = keeping_numbers(layers[0], wishes)
+    layers = [numbers[layers[0]], *map(largest_first, layers[1:])]
+    solution.labels, solution.parents = layers[0], [parents_in(*pair) for pair in pairwise(layers)]
+    return solution, beliefs and renumbered(beliefs, np.argsort(numbers))
+
+
+def _settings(given: Mapping[str, Any], known: Knowledge, n_nodes: int) -> Settings:
+    groups = np.arange(n_nodes) if known.groups is None else known.groups
+    n_supernodes, exact = int(groups.max()) + 1, unless_auto(given["n_blocks"], int)
+    fewest, most = exact or int(given["min_blocks"]), exact or given["max_blocks"] or n_nodes
+    what = "nodes of the graph" if known.groups is None else "inseparable groups in blocks"
+    if known.fixed is not None:
+        is_fixed, needed = known.fixed >= 0, int(known.fixed.max()) + 1
+        n_labels = len(np.unique(known.fixed[is_fixed]))
+        if known.modes is not None:
+            needed = max(needed, n_labels + 2 - len(np.unique(known.modes[is_fixed])))
+        if needed > most:
+            raise ValueError(
+                f"fixed needs {needed} blocks, but {'n_blocks' if exact else 'max_blocks'}={most}."
+            )
+        n_supernodes -= len(np.unique(groups[is_fixed])) - n_labels
+        if needed > n_supernodes:
+            raise ValueError(
+                f"fixed has the block {needed - 1}, but too few nodes are free to fill those below it."
+            )
+        fewest, what = max(fewest, needed), "groups that fixed leaves"
     if fewest > n_supernodes:
         raise ValueError(
-            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_supernodes} "
-            f"{'nodes of the graph' if groups is None else 'inseparable groups in blocks'}."
+            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_supernodes} {what}."
         )
-    settings = Settings(
+    return Settings(
         min_blocks=fewest,
-        max_blocks=exact or min(int(given["max_blocks"] or n_supernodes), n_supernodes),
+        max_blocks=min(int(most), n_supernodes),
         degree_corrected=unless_auto(given["degree_corrected"], bool),
         granularity=float(given["granularity"]),
         weighted=bool(given["weighted"]),
         approximate=bool(given["approximate"]),
-        init=given["init"],
+        init=given["init"] if isinstance(given["init"], str) else "spectral",
         n_init=unless_auto(given["n_init"], int),
         max_iter=int(given["max_iter"]),
         tol=float(given["tol"]),
         patience=int(given["patience"]),
         seed=draw_seed(given["random_state"]),
     )
-    with Monitor(given["verbose"], parent) as monitor:
-        problem = adjacency, directed, groups, settings, monitor, given["n_jobs"]
-        if given["criterion"] == "map":
-            solution = search_map(*problem)
-        else:
-            solution = search_mdl(*problem, _usable_modes(modes, groups, settings))
-    layers = [solution.labels if groups is None else solution.labels[groups]]
-    for parents in solution.parents:
-        layers.append(parents[layers[-1]])
-    layers = [largest_first(labels) for labels in layers]
-    solution.labels = layers[0]
-    solution.parents = [parents_in(*pair) for pair in pairwise(layers)]
-    return solution
 
 
 def _usable_modes(

@@ -4,12 +4,13 @@ A fitted node must get its label back however its row arrives: with the whole tr
 alone, or in another order.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import any_entries, read_links
+from skgranular._graph.graph import any_entries, node_data_of, read_links
 from skgranular._graph.matrix import (
     Entries,
     align_columns,
@@ -41,6 +42,8 @@ class NewRows(NamedTuple):
     outgoing: sp.csr_array
     incoming: sp.csr_array | None  # None when unobserved, or when the graph is undirected
     nodes: np.ndarray  # the fitted node that each row is, or -1
+    names: np.ndarray | None = None
+    node_data: Mapping[str, np.ndarray] = {}
 
 
 def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
@@ -51,6 +54,11 @@ def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
 def read_new_rows(X: Any, incoming: Any, fitted: TrainingGraph) -> NewRows:
     """Check and read the arguments of a prediction."""
     entries = _aligned_entries(X, fitted, "X")
+    rows = _as_new_rows(entries, incoming, fitted)
+    return rows._replace(names=entries.row_names, node_data=node_data_of(X))
+
+
+def _as_new_rows(entries: Entries, incoming: Any, fitted: TrainingGraph) -> NewRows:
     twins = _twins(fitted.fingerprints, row_fingerprints(entries.matrix))
     nodes = _as_training_graph(entries, twins, fitted)
     reverse = None if incoming is None else _incoming_entries(incoming, entries, fitted)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._blocking.counts import sum_by_block
 from skgranular._blocking.model import BlockModel
-from skgranular._graph.matrix import dense_row, row_of_entries, with_data
+from skgranular._graph.matrix import dense_row, row_of_entries, sum_by_block, with_data
 from skgranular._graph.ranks import node_effects, score_levels
 
 _N_PREDICTED_LEVELS = 64  # These are not paid for, so they can be finer than the cost's.

@@ -278,3 +278,34 @@ def dense_row(matrix: sp.csr_array, row: int) -> np.ndarray:
 def entries_at(matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return ``matrix[rows, columns]`` as a flat array, also when there are none."""
     return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.empty(0, matrix.dtype)
+
+
+def sum_by_block(rows: sp.sparray, labels: np.ndarray) -> sp.csr_array:
+    """Return the sparse (n_rows, K) sums of each row over each block of the columns."""
+    return (rows @ membership(labels)).tocsr()
+
+
+def membership(labels: np.ndarray) -> sp.csr_array:
+    """Return the (n, K) table of who is in which block."""
+    n = len(labels)
+    return sp.csr_array((np.ones(n, dtype=np.int64), labels, np.arange(n + 1)))
+
+
+def largest_in_rows(matrix: sp.csr_array) -> np.ndarray:
+    """Return the column of each row's largest entry, or -1. `argmax` would count the gaps."""
+    largest, filled = np.full(matrix.shape[0], -1), np.flatnonzero(np.diff(matrix.indptr))
+    if len(filled):
+        tops = np.maximum.reduceat(matrix.data, matrix.indptr[filled])
+        places = np.flatnonzero(matrix.data == np.repeat(tops, np.diff(matrix.indptr)[filled]))
+        largest[filled] = matrix.indices[places[places.searchsorted(matrix.indptr[filled])]]
+    return largest
+
+
+def csr_fields(matrix: sp.csr_array) -> tuple[Any, ...]:
+    """Return a matrix as arrays and a shape, which any version of SciPy can open."""
+    return matrix.data, matrix.indices, matrix.indptr, tuple(map(int, matrix.shape))
+
+
+def from_csr_fields(fields: tuple[Any, ...]) -> sp.csr_array:
+    """Undo `csr_fields`, into arrays of its own."""
+    return sp.csr_array(fields[:3], shape=fields[3], copy=True)

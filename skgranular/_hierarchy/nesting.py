@@ -16,6 +16,7 @@ from skgranular._hierarchy.clean_grouping import MOST_LEFT, clean_grouping, free
 from skgranular._hierarchy.communities import community_grouping
 from skgranular._hierarchy.rates import Counts, loses_nothing
 from skgranular._hierarchy.trade_off import trade_off_grouping
+from skgranular._inference.blocks import Knowledge
 from skgranular._inference.labels import cut_in_two, parents_in
 
 MOST_TESTED = 200  # The tests work on dense tables of the blocks.
@@ -130,7 +131,9 @@ def nest_by_refitting(
     adjacency, labels = model.adjacency(), model.labels
     parameters = {**parameters, "n_blocks": "auto", "min_blocks": 1, "max_blocks": None}
     while labels.max() > 1:
-        coarser = find_blocks(adjacency, directed, labels.astype(np.uint32), parameters).labels
+        coarser = find_blocks(adjacency, directed, Knowledge(labels.astype(np.uint32)), parameters)[
+            0
+        ].labels
         if coarser.max() in (0, labels.max()):
             return
         yield coarser[np.unique(labels, return_index=True)[1]]

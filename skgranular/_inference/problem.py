@@ -39,6 +39,7 @@ class Solution:
     degree_corrected: bool = False
     n_iter: int = 1
     converged: bool = True
+    saving: float = 0.0  # the share of the cost of one block that the partition saves
     # For each layer above the blocks that the cost counts, the parent of each block below it.
     parents: list[np.ndarray] = field(default_factory=list)
 

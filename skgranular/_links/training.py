@@ -9,6 +9,7 @@ from sklearn.linear_model import LogisticRegression
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
+from skgranular._inference.blocks import Knowledge
 from skgranular._links.embeddings import embed_nodes
 from skgranular._links.examples import MOST_LINKS, draw_examples
 from skgranular._links.features import block_feature, local_features
@@ -106,7 +107,7 @@ def _fit_member(
     own = {**parameters, "random_state": seed, "n_jobs": 1}
     if parameters["degree_corrected"] == "auto":
         own["degree_corrected"] = member % _PAIR == 0
-    solution = find_blocks(visible, space.directed, None, own, monitor, space.modes)
+    solution, _ = find_blocks(visible, space.directed, Knowledge(modes=space.modes), own, monitor)
     return Member(solution.labels, solution.degree_corrected)
 
 

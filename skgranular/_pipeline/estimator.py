@@ -14,7 +14,7 @@ from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import quietly
 from skgranular._blocking.estimator import GranularBlocking, with_graph_input
-from skgranular._blocking.fitting import read_groups
+from skgranular._blocking.knowledge import read_groups
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.transformer import NodeFeatures
 from skgranular._graph.graph import node_data_of

@@ -76,7 +76,9 @@ def _repeat(job: _Job, monitor: Monitor, seed: int, number: int) -> Agreement:
     rng = np.random.default_rng([seed, number])
     links = _hide_some(fitted_links(job.blocking), rng)
     with quietly():
-        again = fit_again(job.blocking, links, job.groups, random_state=draw_seed(rng), n_jobs=1)
+        again = fit_again(
+            job.blocking, links, job.groups, True, random_state=draw_seed(rng), n_jobs=1
+        )
         repeated = job.analyse(again)
     return compare(job.found, repeated, has_links(again))
 

@@ -36,6 +36,7 @@ class Data(NamedTuple):
     """A graph, and the parts of its cost that no partition changes."""
 
     nodes: Network
+    kinds: np.ndarray  # of its edge types
     ranking: np.ndarray  # the nodes by falling degree
     degrees_cost: float  # of the corrected model only
     directions_cost: float  # of the plain model only: how many one-way links leave each mode
@@ -57,7 +58,12 @@ def describe(
     cost -= sum_log_factorials(degrees)
     n_one_way = int(degrees[:, kinds == OUT].sum()) if nodes.modes.any() else 0
     return Data(
-        nodes._replace(classes=of_nodes), ranking, float(cost), math.log1p(n_one_way), preamble
+        nodes._replace(classes=of_nodes),
+        kinds,
+        ranking,
+        float(cost),
+        math.log1p(n_one_way),
+        preamble,
     )
 
 

@@ -24,6 +24,7 @@ from skgranular._inference.logarithms import (
     log_binomial,
     log_factorial,
     log_rising,
+    sum_log_factorials,
 )
 from skgranular._inference.mdl.cost.prior import HalfEdges, Prior, borne_by, inner_links
 from skgranular._inference.mdl.network import INNER, TOTAL, Network
@@ -153,3 +154,12 @@ def affinities(blocks: Network, prior: Prior) -> np.ndarray:
     if prior.corrected or blocks.complete:
         return np.zeros(blocks.n_nodes)
     return -blocks.half_edges[:, :, TOTAL].sum(axis=1) / blocks.sizes
+
+
+def sparse_corrected(blocks: Network) -> float:
+    """Return the corrected model's cost as if pairs could link twice, short of the sum of ln k!."""
+    totals, inner = blocks.half_edges[:, :, TOTAL], blocks.half_edges[:, :, INNER]
+    is_mutual = blocks.reverse_types == np.arange(blocks.n_types)
+    cost = sum_log_factorials(totals) - sum_log_factorials(blocks.counts) / 2
+    cost -= sum_log_factorials(inner[:, is_mutual] // 2) + LN2 * inner[:, is_mutual].sum() / 2
+    return float(cost - sum_log_factorials(inner[:, ~is_mutual]) / 2)

@@ -1,10 +1,13 @@
 """The search for the shortest description, from its start to its end."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from skgranular._inference.mdl.search.nesting import FEW_TO_NEST, deepen, nested
 from skgranular._inference.mdl.search.pruning import prune
-from skgranular._inference.mdl.search.starts import bracket
+from skgranular._inference.mdl.search.starts import bracket, resume
 from skgranular._inference.mdl.search.state import MOST_HOPE, SearchState
 from skgranular._inference.mdl.search.steps import descend, one_round
 
@@ -14,17 +17,25 @@ _LINKS_FOR_FOUR = 8  # With fewer to a node, four parts of a block could not be 
 _LAYERS_SAVE = 0.01  # Layers have not been seen to make up for a larger share of the cost.
 
 
-def search(states: list[SearchState]) -> None:
-    """Search under one model or both, the corrected one first. Each state keeps its best."""
+def search(states: list[SearchState], start: Sequence[np.ndarray] = ()) -> None:
+    """Search under one model or both, the corrected one first. Each state keeps its best.
+
+    A `start` is labels and any layers, which stand in for the bracket.
+    """
     state = states[0]
     if state.is_fixed:
         for own in states:
             own.record(own.singletons() if own.fewest > own.coarsest.n_blocks else own.coarsest)
         return
-    bracket(state)
+    if start:
+        resume(state, start)
+    else:
+        bracket(state)
     _rough_rounds(state, math.inf)
     if len(states) > 1:
         state = _race(*states)
+    if start and state.converged and state.hope < MOST_HOPE:
+        return  # Little has changed, so the old layers stand.
     prune(state)
     if state.record(nested(state, state.best)).hierarchy:
         state.n_idle = 0

@@ -1,41 +1,45 @@
 """A bracket on K from both ends, by which a search reaches its first good partition."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from skgranular._inference.labels import cut_in_two
 from skgranular._inference.mdl.moves.groups import heavy_links, small_groups, standing_out
-from skgranular._inference.mdl.search.state import SearchState
+from skgranular._inference.mdl.search.state import MOST_HOPE, SearchState
 from skgranular._inference.mdl.search.steps import ascend, descend
+
+_PASSES_OVER_BLOCKS = 4  # in a round; going up is tried where these cost as much as one over nodes
 
 
 def bracket(state: SearchState) -> None:
     """Come down from many small blocks; and unless that clearly pays, go up from one as well."""
-    groups = None
+    whole, groups = state.start_from(state.coarsest.labels), None
     for labels in _fine_labels(state):
         groups = state.sweep(state.start_from(labels), 3)
-        if groups.n_blocks >= state.fewest and groups.cost < state.coarsest.cost + 10 * state.reach:
+        if groups.n_blocks >= state.fewest and groups.cost < whole.cost + 10 * state.reach:
             descend(state, groups, state.reach / 3)
-        if _is_clear(state):
+        if state.best_cost < whole.cost - state.reach:
+            break
+    saving = whole.cost - state.best_cost
+    if saving > state.reach:
+        # Many tiny blocks may explain little more than a few large ones, and prop each other up.
+        if state.best.blocks.work * _PASSES_OVER_BLOCKS * state.hope < state.network.work:
             return
+        halves = state.record(state.sweep(state.split(whole, by_degree=True), 2))
+        if (whole.cost - halves.cost) * state.hope > saving:
+            descend(state, ascend(state, halves))
+        return
     if groups is not None:
         # A few tight groups in noise are lost among the many that the noise makes.
         few = state.start_from(standing_out(groups.labels, groups.blocks))
         if state.fewest < few.n_blocks < groups.n_blocks:
             descend(state, state.sweep(few, 3))
-    coarsest = (
-        state.start_from(state.coarsest.labels) if state.network.pinned.any() else state.coarsest
-    )
-    descend(state, ascend(state, coarsest))
-    if state.fewest > coarsest.n_blocks:
+    descend(state, ascend(state, whole))
+    if state.fewest > whole.n_blocks:
         # Blocks are asked for, and the degrees may be all that there is to go by.
-        descend(state, ascend(state, state.record(state.split(coarsest, by_degree=True))))
-
-
-def _is_clear(state: SearchState) -> bool:
-    return state.best_cost < state.coarsest.cost - state.reach
+        descend(state, ascend(state, state.record(state.split(whole, by_degree=True))))
 
 
 def _fine_labels(state: SearchState) -> Iterator[np.ndarray]:
@@ -59,3 +63,13 @@ def _annealed(state: SearchState) -> np.ndarray:
     for _ in range(3):  # The prior is learned anew for each.
         partition = state.sweep(partition, 1, n_warm=4)
     return partition.labels
+
+
+def resume(state: SearchState, start: Sequence[np.ndarray]) -> None:
+    """Go on from given labels and layers. Unless they change much, one idle round is the last."""
+    partition = state.sweep(state.start_from(start[0], start[1:]), 4)
+    while partition.n_blocks < state.fewest:
+        partition = state.sweep(state.split(partition), 2)
+    descend(state, partition)
+    if state.hope < MOST_HOPE:
+        state.n_idle = state.settings.patience - 1

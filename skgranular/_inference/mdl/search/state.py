@@ -104,6 +104,8 @@ class SearchState:
         """Return the partition with these labels, but for pinned nodes that they put together."""
         pinned = np.flatnonzero(self.network.pinned)
         later = np.delete(pinned, np.unique(labels[pinned], return_index=True)[1])
+        if labels is self.coarsest.labels and not len(later):
+            return self.coarsest
         if len(later):
             labels, hierarchy = labels.copy(), ()
             labels[later] = labels.max() + 1 + np.arange(len(later))
@@ -157,12 +159,18 @@ class SearchState:
             scores = np.where(by_degree, scores, spectral)
         return partition.refined(split_labels(labels, scores, self.rng))
 
-    def merge(self, partition: Partition, most: int | None = None) -> Partition:
-        """Make the merges that pay, and those that it takes to have at `most` so many blocks."""
+    def merge(
+        self, partition: Partition, most: int | None = None, exact: bool = False
+    ) -> Partition:
+        """Make the merges that pay, and those that it takes to have at `most` so many blocks.
+
+        If `exact`, it stops at that number.
+        """
         most, swept = min(most or partition.n_blocks, self.settings.max_blocks), partition.n_blocks
-        while (n_blocks := partition.n_blocks) > self.fewest:
+        fewest = max(most, self.fewest) if exact else self.fewest
+        while (n_blocks := partition.n_blocks) > fewest:
             partners, costs = self.best_merges(partition)
-            at_most = min(max(1, int(n_blocks * _MOST_MERGED)), n_blocks - self.fewest)
+            at_most = min(max(1, int(n_blocks * _MOST_MERGED)), n_blocks - fewest)
             partition = partition.merged(
                 pair_off(partners, costs, partition.blocks, n_blocks - most, at_most)
             )
