@@ -68,7 +68,8 @@ def read_attributes(attributes: Any, names: np.ndarray, node_data: Mapping[str, 
         if absent := [key for key in keys if key not in node_data]:
             if len(keys) != len(names):
                 raise ValueError(
-                    f"attributes names {absent[0]!r}, which is not in the graph's node_data; that has {list(node_data)}."
+                    f"attributes names {absent[0]!r}, which is not in the graph's node_data; "
+                    f"that has {list(node_data)}."
                 )
         else:
             return _flat_columns({key: node_data[key] for key in keys})

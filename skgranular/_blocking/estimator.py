@@ -270,7 +270,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             solution.parents,
             beliefs is not None and solution.saving < 0,
         )
-        self._known = None if self.criterion == "map" else stored
+        self._known = stored
         self._summed = {} if beliefs is None else Posterior.of(beliefs).to_fields()
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
         self.weights_ = model.sizes / n
@@ -294,7 +294,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     @property
     def posterior_(self) -> sp.csr_array:
         """How likely each node is to be in each block, of shape (n, K); found on first use."""
-        return fitted_blocks(self).node_posterior(self.criterion)
+        return fitted_blocks(self).node_posterior()
 
     @property
     def coupling_(self) -> np.ndarray:
@@ -502,6 +502,7 @@ def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
         blocking.directed_,
         blocking.binarize,
         blocking.degree_corrected_,
+        blocking.criterion == "map",
         blocking._is_faint,
         blocking._known,
         blocking._summed,

@@ -19,6 +19,7 @@ from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows
 from skgranular._graph.matrix import from_csr_fields
 from skgranular._inference.belief.attributes import Features
 from skgranular._inference.belief.candidates import ALL_CANDIDATES
+from skgranular._inference.map import em
 
 
 class FittedBlocks(NamedTuple):
@@ -31,9 +32,10 @@ class FittedBlocks(NamedTuple):
     directed: bool
     binarize: float | None
     corrected: bool
+    is_mixture: bool  # whether the criterion was the paper's
     is_faint: bool  # whether only the sum over partitions shows the blocks
     # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features".
-    # It is None under "map" and in formats 1 and 2, whose predictions do not sum over partitions.
+    # It is None in formats 1 and 2, whose predictions do not sum over partitions.
     known: dict[str, Any] | None
     summed: dict[str, Any]  # the fields of the posterior, once there is one
 
@@ -44,6 +46,14 @@ class FittedBlocks(NamedTuple):
         counts, attributes = self.known["features"]
         return Features(from_csr_fields(counts), attributes)
 
+    def node_posterior(self) -> sp.csr_array:
+        """Return the (n, K) probabilities of the fitted nodes. The paper's are those of its EM."""
+        if not self.is_mixture:
+            return self.posterior().nodes
+        adjacency = self.model.adjacency()
+        links = em.Links(adjacency, adjacency.T.tocsr() if self.directed else None)
+        return sp.csr_array(em.e_step(links, em.m_step(links, em.one_hot(self.model.labels)))[0])
+
     def posterior(self) -> Posterior:
         """Return the posterior, which is found on first use unless the fit needed it."""
         if not self.summed:
@@ -52,16 +62,6 @@ class FittedBlocks(NamedTuple):
                 sum_over_partitions(self.model, self.directed, self.corrected, groups).to_fields()
             )
         return Posterior.from_fields(self.summed)
-
-    def node_posterior(self, criterion: str) -> sp.csr_array:
-        """Return the (n, K) probabilities of the fitted nodes. The paper's are its mixture's."""
-        if criterion != "map":
-            return self.posterior().nodes
-        links = self.model.adjacency()
-        rows = NewRows(
-            links, links.T.tocsr() if self.directed else None, np.arange(len(self.names))
-        )
-        return sp.csr_array(self.memberships(rows))
 
     def read_rows(self, X: Any, incoming: Any = None, attributes: Any = None) -> NewRows:
         """Check and read the arguments of a prediction."""
@@ -80,7 +80,7 @@ class FittedBlocks(NamedTuple):
         return rows
 
     def log_joint(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
-        """Return the (m, K) log-probabilities of each block and these links, given the attributes."""
+        """Return the (m, K) log-probabilities of a block and the links, given the attributes."""
         joint = self._log_priors(rows, attributes) + row_log_likelihoods(self.model, rows.outgoing)
         if rows.incoming is not None:
             joint += row_log_likelihoods(self.model.reversed(), rows.incoming)
@@ -92,15 +92,15 @@ class FittedBlocks(NamedTuple):
         if self.known is None:
             return softmax(self.log_joint(rows, attributes), axis=1)
         if is_fitted.all():
-            return self.posterior().nodes[rows.nodes].toarray()
-        if self.model.n_blocks <= ALL_CANDIDATES:
+            return self.node_posterior()[rows.nodes].toarray()
+        if self.model.n_blocks <= ALL_CANDIDATES and not self.is_mixture:
             joint = link_log_likelihoods(self.posterior(), self.model, self.corrected, rows)
             joint += self._log_priors(rows, attributes, self.posterior().nodes.sum(axis=0) + 1e-9)
-        else:  # So many blocks are found only where they are clear.
+        else:  # Many blocks are found only where they are clear.
             joint = self.log_joint(rows, attributes)
         chances = softmax(joint, axis=1)
         if is_fitted.any():
-            chances[is_fitted] = self.posterior().nodes[rows.nodes[is_fitted]].toarray()
+            chances[is_fitted] = self.node_posterior()[rows.nodes[is_fitted]].toarray()
         return chances
 
     def _log_priors(

@@ -127,12 +127,13 @@ def _settings(given: Mapping[str, Any], known: Knowledge, n_nodes: int) -> Setti
         n_supernodes -= len(np.unique(groups[is_fixed])) - n_labels
         if needed > n_supernodes:
             raise ValueError(
-                f"fixed has the block {needed - 1}, but too few nodes are free to fill those below it."
+                f"fixed has the block {needed - 1}, but too few nodes are free for those below."
             )
         fewest, what = max(fewest, needed), "groups that fixed leaves"
     if fewest > n_supernodes:
         raise ValueError(
-            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the {n_supernodes} {what}."
+            f"{'n_blocks' if exact else 'min_blocks'}={fewest} is more than the "
+            f"{n_supernodes} {what}."
         )
     return Settings(
         min_blocks=fewest,

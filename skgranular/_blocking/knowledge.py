@@ -47,13 +47,14 @@ def _read_labels(given: Any, names: np.ndarray, argument: str) -> np.ndarray:
         given = values_at(given, places)
     if isinstance(given, str) or not hasattr(given, "__len__") or np.shape(given) != names.shape:
         raise ValueError(
-            f"{argument} must hold a label for each of the {len(names)} nodes, but has shape {np.shape(given)}."
+            f"{argument} must hold a label for each of the {len(names)} nodes, but has "
+            f"shape {np.shape(given)}."
         )
     return as_names(given)
 
 
 def _as_block_numbers(labels: np.ndarray) -> np.ndarray | None:
-    """Return whole numbers from -1 up, with -1 for a missing one; None if they are anything else."""
+    """Return whole numbers from -1 up, with -1 for a missing one; None for anything else."""
     if not is_numeric(labels):
         return None
     values = np.nan_to_num(as_numbers(labels), nan=-1)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from skgranular._blocking.counts import count_links, neighbours
 from skgranular._graph.matrix import with_data
-from skgranular._inference.labels import cut_in_two
+from skgranular._inference.labels import cut_in_two, parents_in
 
 # More smoothing than this is as good as ignoring a node's own counts.
 MOST_SMOOTHING = 1e6
@@ -74,13 +74,20 @@ class BlockModel(NamedTuple):
             spreads=self.spreads[::-1],
         )
 
+    def kept_modes(self) -> np.ndarray | None:
+        """Return the modes, if no block is in both."""
+        if (
+            self.modes is None
+            or (parents_in(self.labels, self.modes)[self.labels] != self.modes).any()
+        ):
+            return None
+        return self.modes
+
     def by_mode(self, degree_corrected: bool) -> "BlockModel":
         """Return the model with any block that is in both modes cut in two."""
-        if self.modes is None:
+        if self.modes is None or self.kept_modes() is not None:
             return self
         labels = cut_in_two(self.labels, self.modes).astype(np.intp)
-        if labels.max() + 1 == self.n_blocks:
-            return self
         model = build_model(self.adjacency(), labels, degree_corrected, self.smoothing)
         return model._replace(weights=self.weights, modes=self.modes)
 

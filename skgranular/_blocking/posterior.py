@@ -65,8 +65,7 @@ def sum_over_partitions(
     scores = None
     if model.weights is not None and len(model.weights):
         scores = score_weights(model.weighted_adjacency(), directed)[0]
-    modes = model.modes if model.by_mode(False) is model else None
-    network, kinds = build_network(model.adjacency(), directed, modes, scores)
+    network, kinds = build_network(model.adjacency(), directed, model.kept_modes(), scores)
     beliefs = propagate(
         Evidence(network), model.labels.astype(np.uint32), corrected, by_degree=True
     )

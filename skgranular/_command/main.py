@@ -73,6 +73,12 @@ def _parser() -> _Parser:
         help="number of blocks (default: choose it)",
     )
     fitting.add_argument(
+        "--attributes",
+        action="append",
+        metavar="NAME",
+        help="an attribute of the nodes that guides the blocks; repeat it for several",
+    )
+    fitting.add_argument(
         "--resamples",
         "--n-resamples",
         type=_whole_number(0),
@@ -148,9 +154,10 @@ def _run(options: argparse.Namespace) -> None:
         n_resamples = _RESAMPLES if is_quick else 0
     model = MultiplexPipeline(
         blocking, n_resamples=n_resamples, n_jobs=options.jobs, random_state=options.seed
-    ).fit(graph)
+    ).fit(graph, attributes=options.attributes)
     written = [] if options.out is None else write_files(model, options.out)
-    print(json.dumps(model.to_dict()) if options.json else "\n" + model.summary(), flush=True)
+    summary = "" if options.json else model.summary().replace("n_resamples=10", "--resamples 10")
+    print(json.dumps(model.to_dict()) if options.json else "\n" + summary, flush=True)
     if options.resamples is None and not n_resamples and model.patterns_:
         print(
             f"\nSome of these patterns may be shaky. --resamples {_RESAMPLES} tells which, by "

@@ -12,10 +12,8 @@ from typing import Any
 
 from skgranular import plot
 from skgranular._pipeline.estimator import MultiplexPipeline, report_of
-from skgranular._report.colors import finest_with
 from skgranular._report.tables import TABLES, Columns
 
-_READABLE_BLOCKS = 40  # blocks.png shows the finest layer with no more than this
 _FIGURES: dict[str, Any] = {
     "matrix.png": plot.MatrixDisplay,
     "blocks.png": plot.BlockGraphDisplay,
@@ -41,7 +39,7 @@ def write_files(model: MultiplexPipeline, folder: Path) -> list[str]:
     import matplotlib.pyplot as plt
 
     plt.switch_backend("agg")
-    options = {"blocks.png": {"layer": finest_with(model.hierarchy_, _READABLE_BLOCKS)}}
+    options = {"blocks.png": {"layer": model.main_layer_}}
     for name, display in _FIGURES.items():
         figure = display.from_estimator(model, **options.get(name, {})).figure_
         with _replacing(folder / name) as draft:

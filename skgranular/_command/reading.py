@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TextIO
 
 from skgranular import datasets
+from skgranular._base.warnings import warn
 from skgranular._graph.graph import Graph
 from skgranular._readers.listing import Request
+from skgranular._readers.node_table import attach_nodes
 from skgranular._readers.read import Reading, read_file
 from skgranular._readers.recognition import READ
 from skgranular._report.text.words import counted
@@ -107,6 +109,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether a table's first row names its columns",
     )
+    reading.add_argument(
+        "--nodes",
+        type=Path,
+        metavar="FILE",
+        help="a table of the nodes' attributes, matched by name",
+    )
     reading.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
 
 
@@ -120,7 +128,7 @@ def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
             weighted=options.weighted,
             **for_files,
         )
-        reading = read_file(options.file, request)
+        reading = read_file(options.file, request, options.nodes)
         print(_describe(options.file.name, reading, request), file=remarks, flush=True)
         return reading.graph
     for name, value in for_files.items():
@@ -130,6 +138,10 @@ def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
     graph = Graph(
         whole, directed=options.directed, binarize=options.binarize, weighted=options.weighted
     )
+    if options.nodes is not None:
+        graph = attach_nodes(graph, options.nodes, request := Request())
+        for doubt in request.doubts:
+            warn(doubt)
     print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)
     if options.binarize is not None:
         print(_stranded(int((graph.adjacency.sum(axis=1) == 0).sum())), file=remarks, flush=True)

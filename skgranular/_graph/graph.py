@@ -414,3 +414,10 @@ def as_adjacency(
             "above t."
         )
     return (links if (links.data == 1).all() else with_data(links)), directed
+
+
+def with_node_data(graph: Graph, node_data: dict[str, np.ndarray]) -> Graph:
+    """Return the same graph with other attributes, which are in the nodes' order."""
+    changed = object.__new__(Graph)
+    vars(changed).update(vars(graph), node_data=node_data)
+    return changed

@@ -1,4 +1,4 @@
-"""The default criterion: the shortest description, and the sum over partitions where it says more."""
+"""The default criterion: the shortest description, or the sum over partitions if it says more."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -23,7 +23,7 @@ from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import as_names, match_rows
 from skgranular._graph.ranks import tempered
-from skgranular._hierarchy.nesting import layer_labels
+from skgranular._hierarchy.nesting import find_layers
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
 
 
@@ -123,7 +123,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         rng, rows = make_rng(blocking.random_state), match_rows(blocking.node_names_, nodes)
         if (rows < 0).all():
             _warn_of_strangers(nodes, blocking.node_names_)
-        profiler = fit_profiler(model, list(layer_labels(blocking)), rng)
+        profiler = fit_profiler(model, find_layers(blocking)[0], rng)
 
         table, names = np.empty((len(model.labels), 0), dtype=np.float32), []
         if targets is not None:

@@ -1,14 +1,14 @@
 """From fitted blocks to their layers and patterns."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._hierarchy.layer import Layer
-from skgranular._hierarchy.nesting import layer_labels
+from skgranular._hierarchy.nesting import find_layers
 from skgranular._patterns.block_sums import BlockSums, ScoredGraph
 from skgranular._patterns.custom import Template, match_template
 from skgranular._patterns.definitions import BlockGraph, Match, is_opposition, named_patterns
@@ -47,9 +47,15 @@ class Rules(NamedTuple):
 
     def analyse(self, blocking: GranularBlocking) -> tuple[list[Layer], list[Pattern]]:
         """Return a fit's layers and their patterns."""
+        return self.on_layers(blocking, find_layers(blocking, self.max_layers)[0])
+
+    def on_layers(
+        self, blocking: GranularBlocking, partitions: Sequence[np.ndarray]
+    ) -> tuple[list[Layer], list[Pattern]]:
+        """Return the given partitions as layers, and their patterns."""
         literal, directed = self.is_literal(blocking), blocking.directed_
         network, layers, patterns = ScoredGraph.of(blocking, literal), [], []
-        for position, labels in enumerate(islice(layer_labels(blocking), self.max_layers)):
+        for position, labels in enumerate(partitions):
             sums = network.sums_by_block(labels)
             threshold, kept = reduce_couplings(sums, self.threshold, tested_only=self.is_noise)
             kept &= not self.rejects_all

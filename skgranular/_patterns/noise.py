@@ -1,5 +1,7 @@
 """Whether blocks that the parameters forced on a graph may be fitted to nothing but chance."""
 
+from typing import Any
+
 import numpy as np
 from scipy.special import betaln, gammaln, xlogy
 
@@ -25,7 +27,8 @@ def may_be_noise(blocking: GranularBlocking) -> bool:
     # What is known without a search: who has links at all, and the modes.
     linked = has_links(blocking)
     given = linked * (1 if model.modes is None else 1 + model.modes.astype(np.intp))
-    free = {"min_blocks": 1, "max_blocks": None, "granularity": 1.0, "random_state": 0}
+    free: dict[str, Any] = {"min_blocks": 1, "max_blocks": None, "granularity": 1.0}
+    free["random_state"] = 0
     with quietly():
         if blocking.granularity >= 1:
             without = [np.zeros_like(given) if model.modes is None else model.modes]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -18,6 +20,9 @@ from skgranular._blocking.knowledge import read_groups
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.transformer import NodeFeatures
 from skgranular._graph.graph import node_data_of
+from skgranular._hierarchy.cuts import cut_layers
+from skgranular._hierarchy.layer import parents_of
+from skgranular._hierarchy.nesting import find_layers
 from skgranular._patterns.analysis import Rules
 from skgranular._patterns.custom import read_templates
 from skgranular._report.json_result import as_dict
@@ -65,6 +70,11 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     blocking_ : GranularBlocking
     hierarchy_ : list of Layer
         Finest first. Layer 0 is the partition of `blocking_`, and each nests in the next.
+    main_layer_ : int
+        The index in `hierarchy_` of the layer to look at first: the scale past which finer blocks
+        say much less of the links than those so far. It is 0 if `n_blocks` or `fixed` was given.
+    labels_ : ndarray of shape (n,)
+        The blocks of that layer.
     patterns_ : list of Pattern
         By layer, and strongest first within one.
     node_support_ : ndarray of shape (n,) or None
@@ -110,6 +120,8 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         added: dict[str, Any] = {"n_resamples": 0, "features": "membership"}
         if "blocking_" in state:
             added |= {"node_support_": None, "_node_data": {}, "_is_noise": False}
+            # Formats 1 and 2 chose no main layer.
+            added |= {"main_layer_": 0, "labels_": state["blocking_"].labels_}
         super().__setstate__(added | state)
 
     def __sklearn_tags__(self) -> Tags:
@@ -117,14 +129,22 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         weighted = getattr(self.blocking, "weighted", False)
         return with_graph_input(super().__sklearn_tags__(), binarize, weighted)
 
-    def fit(self, X: Any, y: Any = None, *, blocks: Any = None) -> MultiplexPipeline:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        *,
+        blocks: Any = None,
+        attributes: Any = None,
+        fixed: Any = None,
+    ) -> MultiplexPipeline:
         """Find the layers and patterns of a graph.
 
         Parameters
         ----------
         X : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
         y : ignored
-        blocks : array-like of shape (n,), default=None
+        blocks, attributes, fixed : default=None
             As for `GranularBlocking.fit`.
 
         Returns
@@ -136,11 +156,12 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         check_parameter("n_resamples", self.n_resamples, integer_from=0)
         check_parameter("features", self.features, "membership", "profile")
         templates = read_templates(self.custom_patterns)
-        blocking = self._new_blocking().fit(X, blocks=blocks)
+        blocking = self._warm_blocking().fit(X, blocks=blocks, attributes=attributes, fixed=fixed)
         with quietly():
             groups = None if blocks is None else read_groups(blocks, blocking.node_names_)
         rules = Rules(self.threshold, templates, self.max_layers).for_fit(blocking, groups)
-        layers, patterns = found = rules.analyse(blocking)
+        partitions, main = find_layers(blocking, self.max_layers)
+        layers, patterns = found = rules.on_layers(blocking, partitions)
         node_support = None
         if self.n_resamples:
             layers, patterns, node_support = measure_support(
@@ -148,29 +169,96 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
             )
 
         self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
+        self.main_layer_, self.labels_ = main, layers[main].labels
         self.node_support_, self._is_noise = node_support, rules.rejects_all
         self._node_data = {key: values.copy() for key, values in node_data_of(X).items()}
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
         self._fit_features()
         return self
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def _warm_blocking(self) -> GranularBlocking:
+        """Return a new blocking; under its `warm_start`, one that goes on from the last fit."""
+        blocking = self._new_blocking()
+        if blocking.warm_start and hasattr(self, "blocking_"):
+            return copy.copy(self.blocking_).set_params(**blocking.get_params())
+        return blocking
+
+    def fit_predict(self, X: Any, y: Any = None, **known: Any) -> np.ndarray:
+        """Fit, and return each node's block on the main layer.
+
+        Parameters
+        ----------
+        X : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
+        y : ignored
+        **known : dict
+            `blocks`, `attributes` or `fixed`, as for `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+        """
+        return self.fit(X, **known).labels_
+
+    def predict(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
+        """Return each new node's block on the main layer. The training graph gets `labels_`.
+
+        Parameters
+        ----------
+        X, incoming, attributes : array, sparse matrix or DataFrame
+            As for `GranularBlocking.predict`.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+        """
+        check_is_fitted(self)
+        parents = parents_of(self.hierarchy_[0], self.hierarchy_[self.main_layer_])
+        return parents[self.blocking_.predict(X, incoming=incoming, attributes=attributes)]
+
+    def cut(self, n_blocks: int) -> np.ndarray:
+        """Return the best labels with exactly so many blocks, found from the fitted layers.
+
+        Nodes may change blocks, so the labels need not nest with the layers.
+
+        Parameters
+        ----------
+        n_blocks : int
+
+        Returns
+        -------
+        ndarray of shape (n,)
+
+        Examples
+        --------
+        >>> from skgranular import MultiplexPipeline, datasets
+        >>> model = MultiplexPipeline(random_state=0).fit(datasets.load_lesmis())
+        >>> sorted(set(model.cut(3).tolist()))
+        [0, 1, 2]
+        """
+        check_is_fitted(self)
+        check_parameter("n_blocks", n_blocks, integer_from=1)
+        return cut_layers(
+            self.blocking_, [layer.labels for layer in self.hierarchy_], int(n_blocks)
+        )
+
+    def score(self, X: Any, y: Any = None, *, attributes: Any = None) -> float:
         """Return the mean log-likelihood of new nodes, as `GranularBlocking.score` does.
 
         Parameters
         ----------
         X : array, sparse matrix or DataFrame of shape (m, n)
         y : ignored
+        attributes : array, sparse matrix or DataFrame, default=None
 
         Returns
         -------
         float
         """
         check_is_fitted(self)
-        return self.blocking_.score(X)
+        return self.blocking_.score(X, attributes=attributes)
 
     def summary(self, top: int | None = None) -> str:
-        """Return as text what the network is made of, and then each layer from the coarsest.
+        """Return as text what the network is made of, then its main layer, and then the others.
 
         Parameters
         ----------
@@ -195,8 +283,10 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         Returns
         -------
         DataFrame
-            For nodes: "name", then "layer0" and "layer0_roles" and so on, "support" if it was
-            measured, and the graph's `node_data`. The manual lists the other tables' columns.
+            For nodes: "name", then "layer0" and "layer0_roles" and so on, the main layer's
+            "block", the "probability" of layer 0's, "support" if it was measured, and the
+            graph's `node_data`.
+            The manual lists all the tables' columns.
         """
         check_parameter("what", what, *TABLES)
         report = report_of(self)
@@ -247,4 +337,5 @@ def report_of(pipeline: MultiplexPipeline) -> Report:
         pipeline.node_support_,
         pipeline._node_data,
         pipeline._is_noise,
+        pipeline.main_layer_,
     )

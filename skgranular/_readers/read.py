@@ -25,6 +25,7 @@ from skgranular._readers.formats.graphml import read_graphml
 from skgranular._readers.formats.matrices import read_matrix_market, read_npz
 from skgranular._readers.formats.pajek import read_pajek
 from skgranular._readers.listing import Listing, Request
+from skgranular._readers.node_table import attach_nodes
 from skgranular._readers.tables.choice import decide
 from skgranular._readers.tables.edge_list import read_edge_list
 from skgranular._readers.tables.grid import Grid
@@ -71,6 +72,7 @@ def read_graph(
     weighted: bool = False,
     two_mode: bool | None = None,
     relation: str | int | Sequence[str | int] | None = None,
+    nodes: Any = None,
 ) -> Graph:
     """Read a network from a file, which may be gzipped. Nothing is unpickled or fetched.
 
@@ -102,6 +104,9 @@ def read_graph(
     relation : str, int or list of them, default=None
         The relation to read from a file that holds several, by name or by its number, which
         counts from 1. A list merges those. By default all are merged, with a warning.
+    nodes : path or data frame, default=None
+        A table of the nodes' attributes, with a header. It is matched by its index, or by the
+        column that holds the nodes' names, and goes into `node_data`.
 
     Returns
     -------
@@ -139,10 +144,10 @@ def read_graph(
         relation,
         weighted,
     )
-    return read_file(path, request).graph
+    return read_file(path, request, nodes).graph
 
 
-def read_file(path: Source, request: Request) -> Reading:
+def read_file(path: Source, request: Request, nodes: Any = None) -> Reading:
     """Read a graph as `read_graph` does, and leave notes in `request` on how."""
     request = _checked(request)
     own_name = getattr(path, "name", None) if hasattr(path, "read") else path
@@ -156,6 +161,8 @@ def read_file(path: Source, request: Request) -> Reading:
         choose_relations(listing, request)
         _declare_modes(listing, request)
         graph, set_aside = build_graph(listing, request)
+        if nodes is not None:
+            graph = attach_nodes(graph, nodes, request)
     except ValueError as error:
         raise ValueError(f"Cannot read {name}: {error}") from None
     for doubt in request.doubts:

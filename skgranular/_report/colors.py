@@ -26,13 +26,13 @@ def finest_with(layers: Sequence[Layer], most: int) -> int:
     return next((i for i, layer in enumerate(layers) if layer.n_blocks <= most), len(layers) - 1)
 
 
-def block_colors(layers: Sequence[Layer], position: int) -> list[str]:
-    """Return a layer's colours, which stand for the finest blocks that the palette tells apart.
+def block_colors(layers: Sequence[Layer], base: int, position: int) -> list[str]:
+    """Return a layer's colours, which stand for the blocks of the main layer, `base`.
 
     A finer block has a tint of the one that holds it, and a coarser one its largest part's.
     """
-    base = finest_with(layers, len(PALETTE))
-    own = [PALETTE[block % len(PALETTE)] for block in range(layers[base].n_blocks)]
+    rounds, places = np.divmod(np.arange(layers[base].n_blocks), len(PALETTE))
+    own = [_tint(PALETTE[place], turn) for place, turn in zip(places, rounds, strict=True)]
     if position <= base:
         holders = parents_of(layers[position], layers[base]).tolist()
         if len(holders) > _MOST_TINTED:

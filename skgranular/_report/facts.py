@@ -13,7 +13,7 @@ from skgranular._patterns.block_sums import BlockSums, ScoredGraph
 from skgranular._patterns.definitions import PAPER_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern, partial_members, roles_by_block
 from skgranular._report.text.words import short_name
-from skgranular._support.repeats import is_shaky
+from skgranular._support.firmness import is_shaky
 
 
 class RankedWeights(NamedTuple):

@@ -34,6 +34,7 @@ def as_dict(report: Report) -> dict[str, Any]:
         "cost_path": {str(n_blocks): cost for n_blocks, cost in blocking.cost_path_.items()},
         "node_names": list(map(_plain, names)) if names.dtype == object else names.tolist(),
         "node_support": _listed(report.node_support),
+        "main_layer": report.main,
         "layers": list(map(_layer_as_dict, layers)),
         "patterns": [
             {

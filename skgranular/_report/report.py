@@ -13,7 +13,10 @@ from skgranular._patterns.analysis import Rules
 from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._patterns.pattern import Pattern
 from skgranular._report.colors import block_colors, finest_with
+from skgranular._report.distinctions import Distinction, find_distinctions, telling_attributes
+from skgranular._report.doubts import Doubts, doubts_of
 from skgranular._report.facts import LayerFacts, layer_facts
+from skgranular._report.ordering import places_by_likeness
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Report:
     node_support: np.ndarray | None = None
     node_data: Mapping[str, np.ndarray] = field(default_factory=dict)
     is_noise: bool = False  # whether blocks were forced on links that may be random
+    main: int = 0  # the position of the main layer
 
     @classmethod
     def of_blocks(cls, blocking: GranularBlocking) -> "Report":
@@ -49,9 +53,20 @@ class Report:
         names = self.blocking.node_names_
         return layer_facts(self.network, names, self.best_connected, self.layers, self.patterns)
 
+    @cached_property
+    def distinctions(self) -> list[list[list[Distinction]]]:
+        """For each block of each layer, the attributes that set it apart, the clearest first."""
+        attributes = telling_attributes(self.node_data)
+        return [find_distinctions(attributes, layer.labels) for layer in self.layers]
+
+    @cached_property
+    def doubts(self) -> Doubts:
+        """How sure each node's block on layer 0 is."""
+        return doubts_of(self.blocking.posterior_, self.blocking.labels_)
+
     def colors(self, position: int) -> list[str]:
         """Return the colours of a layer's blocks."""
-        return block_colors(self.layers, position)
+        return block_colors(self.layers, self.main, position)
 
     def finest_with(self, most: int) -> int:
         """Return the position of the finest layer of at most so many blocks, or else the top's."""
@@ -63,8 +78,13 @@ class Report:
 
     @cached_property
     def block_order(self) -> np.ndarray:
-        """Layer 0's blocks, in an order that keeps every coarser block together."""
-        return np.lexsort([self.ancestors(position) for position in range(len(self.layers))])
+        """Layer 0's blocks, with siblings together and those that link alike side by side."""
+        return np.lexsort(
+            [
+                places_by_likeness(own.sums.mass, own.sizes)[self.ancestors(own.position)]
+                for own in self.facts
+            ]
+        )
 
     def spans(self, position: int, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return where a layer's blocks start and how wide they are, from layer 0's widths."""

@@ -34,12 +34,24 @@ def node_columns(report: Report) -> Columns:
             if values.ndim == 1
             else as_names(map(tuple, values.reshape(len(names), -1).tolist()))
         )
+    for key, values in {
+        "block": report.layers[report.main].labels,
+        **report.doubts._asdict(),
+    }.items():
+        while key in columns:  # The graph's own attributes keep their names.
+            key = f"fitted_{key}"
+        columns[key] = values
     return columns
 
 
 def block_columns(report: Report) -> Columns:
     """Return a row for each block of every layer."""
     parts = [_layer_columns(facts) for facts in report.facts]
+    for position, part in enumerate(parts):
+        part["main"] = part["layer"] == report.main
+        if report.node_data:
+            told = report.distinctions[position]
+            part["attributes"] = _texts(["; ".join(one.text for one in own) for own in told])
     keys = [key for key in parts[0] if all(key in part for part in parts)]
     return {key: np.concatenate([part[key] for part in parts]) for key in keys}
 
@@ -83,7 +95,8 @@ def pattern_columns(report: Report) -> Columns:
     }
     if report.node_support is not None:
         columns["support"] = column(lambda p: p.support, np.float64)
-    return columns | {"description": column(lambda p: writers[p.layer].sentence(p), object)}
+    columns["description"] = column(lambda p: writers[p.layer].sentence(p), object)
+    return columns | {"main": columns["layer"] == report.main}
 
 
 TABLES = {"nodes": node_columns, "blocks": block_columns, "patterns": pattern_columns}

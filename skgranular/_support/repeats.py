@@ -17,9 +17,9 @@ from skgranular._patterns.block_sums import ScoredGraph, has_links
 from skgranular._patterns.pattern import Pattern
 from skgranular._support.agreement import Agreement, Analysis, compare
 from skgranular._support.between import leanings
+from skgranular._support.closure import is_continuum, no_firmer_than_layers
 
 HIDDEN = 0.1  # The share of the linked pairs that each repeat goes without.
-FIRM = 0.8  # The support below which the summary, the pictures and the page call a thing shaky.
 
 
 class _Job(NamedTuple):
@@ -53,12 +53,13 @@ def measure_support(
     (layers, patterns), total = found, Agreement(*totals)
     by_layer = np.split(total.blocks / n_resamples, np.cumsum([x.n_blocks for x in layers])[:-1])
     shares, labels = _cautious_shares(total.patterns, n_resamples), blocking.labels_
-    leaning = leanings(ScoredGraph.of(blocking, literal=False).sums_by_block(labels))[labels]
-    return (
-        list(map(with_support, layers, by_layer)),
-        [replace(p, support=share) for p, share in zip(patterns, shares, strict=True)],
-        (total.nodes / np.maximum(total.judged, 1)).clip(0, 1) * leaning,
-    )
+    network = ScoredGraph.of(blocking, literal=False)
+    layers = list(map(with_support, layers, by_layer))
+    patterns = [replace(p, support=share) for p, share in zip(patterns, shares, strict=True)]
+    if is_continuum(network, layers):
+        patterns = no_firmer_than_layers(patterns, layers)
+    leaning = leanings(network.sums_by_block(labels))[labels]
+    return layers, patterns, (total.nodes / np.maximum(total.judged, 1)).clip(0, 1) * leaning
 
 
 def _cautious_shares(counts: np.ndarray, n_resamples: int) -> list[float]:
@@ -90,7 +91,3 @@ def _hide_some(links: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
     pairs, pair_of = np.unique(low.astype(np.int64) * links.shape[0] + high, return_inverse=True)
     kept = (rng.permutation(len(pairs)) >= round(HIDDEN * len(pairs)))[pair_of]
     return sp.csr_array((entries.data[kept], (entries.row[kept], entries.col[kept])), links.shape)
-
-
-def is_shaky(support: float | None) -> bool:
-    return support is not None and support < FIRM

@@ -124,12 +124,18 @@ def _draw_links(ax: Any, report: Report, order: np.ndarray) -> None:
         ax.imshow(shares, cmap="Greys", vmin=0, vmax=1.15, **place)
     else:
         low = np.quantile(shares[shares > 0], 0.02)
-        high = max(np.quantile(shares[shares > 0], 0.999), 2 * low)
+        high = np.quantile(shares[shares > 0], 0.999)
+        low = min(low, high / 2)
         greys = LinearSegmentedColormap.from_list("links", ["0.88", "0"])
-        label = "share of pairs linked" + ", by weight" * (network.scores is not None)
+        is_share = network.scores is None
+        label = (
+            "share of pairs linked"
+            if is_share
+            else "links per pair, a heavy one counting as several"
+        )
         bar = _colorbar(ax, ax.imshow(shares, cmap=greys, norm=LogNorm(low, high), **place), label)
         ticks = np.geomspace(low, high, 4)
-        bar.set_ticks(ticks, labels=list(map(percent, ticks)))
+        bar.set_ticks(ticks, labels=list(map(percent if is_share else number, ticks)))
     if network.weights is not None and (network.weights < 0).any():
         hostile = np.ma.masked_where(shares_of(np.sign(network.weights)) >= 0, np.ones_like(shares))
         ax.imshow(
@@ -176,14 +182,14 @@ def _draw_blocks(ax: Any, report: Report, colors: list[str]) -> None:
 
 
 def _draw_margins(ax: Any, report: Report) -> None:
-    """Mark and name the blocks of the finest layer that has few enough."""
+    """Mark and name the blocks of the main layer, or of one above that has few enough."""
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
     from skgranular.plot._labels import Labels
 
     layers = report.layers
-    facts = report.facts[report.finest_with(_MOST_IN_MARGIN)]
+    facts = report.facts[max(report.main, report.finest_with(_MOST_IN_MARGIN))]
     starts, widths = report.spans(facts.position, layers[0].sizes)
     strip, labels, blocks = 0.02 * widths.sum(), Labels(ax), list(zip(starts, widths, strict=True))
     strips = [Rectangle((-1.3 * strip, start), strip, width) for start, width in blocks]

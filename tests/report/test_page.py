@@ -87,7 +87,9 @@ def test_a_reader_opens_blocks_down_to_their_nodes(reader):
 
 
 def test_a_picked_pattern_is_marked(reader, tree):
-    assert len(reader.all(".patterns .row")) == len(tree.patterns_)
+    for layer in (1, 0):
+        reader.all(f'.layers [aria-label="Layer {layer}"]')[0].click()
+        assert len(reader.all(".patterns .row")) == sum(p.layer == layer for p in tree.patterns_)
     row = reader.all(".patterns .row")[-1]
     row.click()
     (marked,) = reader.all(".item.marked")
@@ -115,8 +117,8 @@ def test_a_node_shows_its_blocks_roles_and_support_and_its_name_as_text(reader):
     for name in ODD_NAMES:
         reader.press("/", name, ENTER)
         assert reader.texts(".details h2") == [name]
-    assert reader.texts(".details dt")[1:] == ["Support", "<i>team</i>"]
-    assert reader.texts(".details dd")[1:] == ["1.00", "<u>0</u>"]
+    assert reader.texts(".details dt")[1:] == ["Probability", "Support", "<i>team</i>"]
+    assert reader.texts(".details dd")[1:] == ["100% in its block on layer 0", "1.00", "<u>0</u>"]
     notes = reader.texts(".details .row small")
     assert [re.sub(r"block \d", "", note) for note in notes] == [
         "layer 1, , 40 nodes; community",
@@ -183,4 +185,26 @@ def test_odd_graphs_open(reader):
     ]
     reader.open(MultiplexPipeline().fit([[0]]).to_html())
     reader.press("/", "0", ENTER)
-    assert reader.texts(".details dd") == ["none: it is isolated"]
+    assert reader.texts(".details dd") == ["none: it is isolated", "100% in its block on layer 0"]
+
+
+def test_a_view_has_an_address_and_back_returns_to_the_last(reader, tree):
+    first = reader.texts(".item text")
+    assert reader.texts('.layers [aria-pressed="true"]') == [f"{tree.main_layer_} (main)"]
+    reader.all(".item")[0].click()
+    opened = reader.texts(".details h2")
+    reader.driver.refresh()
+    assert reader.texts(".details h2") == opened
+    reader.driver.back()
+    assert reader.texts(".item text") == first
+
+
+def test_search_ignores_the_order_of_words_and_an_attribute_can_colour(reader):
+    women = datasets.load_southern_women()
+    reader.open(MultiplexPipeline(random_state=0).fit(women).to_html())
+    places = [item.location["x"] for item in reader.all(".item")]
+    assert max(places) - min(places) > 300
+    reader.all('[aria-label="Colour by"] option')[1].click()
+    assert "Colour: the commonest bipartite" in reader.texts(".legend")[0]
+    reader.press("/", *"price flora", ENTER)
+    assert reader.texts(".details h2") == ["Flora Price"]

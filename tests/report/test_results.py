@@ -23,14 +23,19 @@ def test_the_summary_names_members_and_patterns(lesmis):
     assert text.count("\n  - ") == len(lesmis.patterns_)
 
 
-def test_the_summary_opens_with_the_story_and_goes_from_coarse_to_fine():
+def test_the_summary_opens_with_the_main_layer():
     # The last block has the fewest nodes and the most links.
     coupling = tree_coupling([2, 2], [0.3, 0.1, 0.005])
     coupling[3, 3] = 1
     adjacency, _ = datasets.make_blocks([60, 58, 56, 40], coupling, random_state=0)
-    text = MultiplexPipeline(random_state=0).fit(adjacency).summary()
-    assert text.splitlines()[1].startswith("It falls into 4 communities on layer 0, around")
-    assert text.index("Layer 1: 2 blocks") < text.index("Layer 0: 4 blocks")
+    model = MultiplexPipeline(random_state=0).fit(adjacency)
+    text = model.summary()
+    assert (
+        "\nIts main layer is layer 1, with 2 blocks. It falls into 2 communities on layer 1" in text
+    )
+    assert text.index("Layer 1: 2 blocks (the main layer)") < text.index("Layer 0: 4 blocks")
+    finest_first = model.set_params(blocking__n_blocks=4).fit(adjacency).summary()
+    assert finest_first.index("Layer 0: 4 blocks (the main") < finest_first.index("Layer 1: 2")
     assert text.split("Layer 0")[1].splitlines()[2].split()[:2] == ["3", "40"]
 
 
@@ -50,7 +55,7 @@ def test_the_summary_gives_a_layers_few_rows_to_what_is_new():
     coupling[1:, 1:] = tree_coupling([2, 2], [0.8, 0.25, 0.01])
     coupling[0, 0] = 0.9
     adjacency, planted = datasets.make_blocks([40] + [20] * 4, coupling, random_state=0)
-    model = MultiplexPipeline(GranularBlocking(5), max_layers=2, random_state=0)
+    model = MultiplexPipeline(GranularBlocking(min_blocks=5), max_layers=2, random_state=0)
     assert [layer.n_blocks for layer in model.fit(adjacency, blocks=planted).hierarchy_] == [5, 3]
     finest = model.summary(top=4).partition("Layer 0")[2]
     assert "Not shown: 1 block, with 40 nodes; 1 is much as listed above." in finest
@@ -93,6 +98,10 @@ def test_the_three_frames_by_hand():
         "layer0_roles": "community",
         "node_name": "n",
         "place": (26, 27),
+        "block": 1,
+        "probability": 1,
+        "next_block": -1,
+        "next_probability": 0,
     }
     assert model.to_frame("blocks").iloc[1].to_dict() == {
         "layer": 0,
@@ -104,6 +113,8 @@ def test_the_three_frames_by_hand():
         "share_inside": 30 / 31,
         "coupling": 1,
         "roles": "community",
+        "main": True,
+        "attributes": "",
     }
     assert model.to_frame("patterns").iloc[1].to_dict() == {
         "layer": 0,
@@ -113,6 +124,7 @@ def test_the_three_frames_by_hand():
         "n_nodes": 6,
         "strength": 15 / 44,
         "description": "Block 1 (13, ...) is a community: 100% of its pairs are linked.",
+        "main": True,
     }
     assert MultiplexPipeline().fit([[0]]).to_frame("patterns").shape == (0, 7)
     with pytest.raises(ValueError, match="what must be"):

@@ -68,7 +68,7 @@ def _log_counts(
 
 
 def learn_profiles(features: Features, posterior: sp.csr_array) -> Profiles:
-    """Return the profiles, each attribute with the strength under which its counts are likeliest."""
+    """Return the profiles, each attribute with the strength that makes its counts likeliest."""
     counts, attributes = (posterior.T @ features.counts).tocsr(), features.attributes
     overall = features.counts.sum(axis=0) + 0.5
     shares, totals = (

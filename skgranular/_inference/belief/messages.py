@@ -1,4 +1,4 @@
-"""One sweep of belief propagation (Decelle, Krzakala, Moore and Zdeborova, Phys. Rev. E 84, 066106).
+"""One sweep of belief propagation (Decelle and others, Phys. Rev. E 84, 066106).
 
 A node's message to a neighbour is what it would believe without that neighbour. Each node has a few
 candidate blocks, and its beliefs and messages are over those alone.

@@ -74,6 +74,8 @@ def learn_rates(counts: Counts, network: Network, corrected: bool, concentration
     n_types, rows, others = network.n_types, counts.cells.rows(), counts.cells.blocks
     blocks, far = rows // n_types, others * n_types + network.reverse_types[rows % n_types]
     is_inside, totals = blocks == others, counts.half_edges + 1e-9
+    # A cell is counted from messages that may be older than a block's collapse.
+    counts = counts._replace(links=np.minimum(counts.links, np.minimum(totals[rows], totals[far])))
     outer = np.maximum(totals - np.bincount(rows, counts.links * is_inside, len(totals)), 1e-9)
     types = np.arange(len(totals)) % n_types
     shrunk = concentration / (1 + concentration)

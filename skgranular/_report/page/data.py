@@ -10,11 +10,12 @@ from skgranular._graph.names import is_missing
 from skgranular._hierarchy.layer import block_support, cells_of, mean_weights
 from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._patterns.pattern import has_roles
+from skgranular._report.colors import PALETTE
 from skgranular._report.facts import LayerFacts, block_roles
 from skgranular._report.report import Report
 from skgranular._report.text.overview import headline, overview
 from skgranular._report.text.sentences import SentenceWriter
-from skgranular._support.repeats import FIRM
+from skgranular._support.firmness import FIRM
 
 MOST_DRAWN_LINKS = (
     600_000  # Past this, the page has the links between blocks but not between nodes.
@@ -35,6 +36,9 @@ def page_data(report: Report) -> dict[str, Any]:
         "headline": headline(report),
         "overview": overview(report, writers),
         "directed": network.directed,
+        "main": report.main,
+        "palette": PALETTE,
+        "doubts": [column[order].tolist() for column in report.doubts],
         "firm": FIRM,
         "names": list(map(str, blocking.node_names_[order].tolist())),
         "labels": blocking.labels_[order].tolist(),
@@ -45,7 +49,14 @@ def page_data(report: Report) -> dict[str, Any]:
             _attribute(key, values[order]) for key, values in attributes[:MOST_ATTRIBUTES]
         ],
         "links": _node_links(network, order),
-        "layers": [_layer(own, numbers) | {"colors": report.colors(own.position)} for own in facts],
+        "layers": [
+            _layer(own, numbers)
+            | {
+                "colors": report.colors(own.position),
+                "told": [[one.text for one in told] for told in report.distinctions[own.position]],
+            }
+            for own in facts
+        ],
         "patterns": [
             {
                 "kind": pattern.kind,
@@ -102,6 +113,7 @@ def _layer(facts: LayerFacts, numbers: np.ndarray) -> dict[str, Any]:
         "inside": facts.share_inside.round(3).tolist(),
         "support": None if support is None else support.round(2).tolist(),
         "roles": block_roles(facts),
+        "modes": None if sums.modes is None else sums.modes.tolist(),
         "parts": [
             [kind, block, numbers[part.nodes].tolist()]
             for (kind, block), part in facts.parts.items()

@@ -12,9 +12,29 @@ function layOut(boxes, springs, width, height) {
     });
   });
   reduceStress(boxes, pathLengths(boxes.length, springs));
+  const sides = [0, 1].map((mode) => boxes.filter((box) => box.item.mode === mode));
+  if (sides.every((side) => side.length)) return layOutSides(boxes, sides, width, height);
   turnToLongSide(boxes, width >= height);
   spread(boxes, "x", "width", width);
   spread(boxes, "y", "height", height);
+  separate(boxes, width, height);
+}
+
+// Two modes face each other across the middle, each in the order that the springs gave it.
+function layOutSides(boxes, sides, width, height) {
+  turnToLongSide(boxes, false);
+  sides.forEach((side, mode) => {
+    const total = side.reduce((sum, box) => sum + box.height, 0);
+    const nColumns = Math.ceil(total / height);
+    let above = 0;
+    side.sort((a, b) => a.y - b.y);
+    side.forEach((box, i) => {
+      const inward = 0.14 + (0.26 * (i % nColumns)) / Math.max(nColumns - 1, 2);
+      box.x = width * (mode ? 1 - inward : inward);
+      box.y = ((above + box.height / 2) / total) * height;
+      above += box.height;
+    });
+  });
   separate(boxes, width, height);
 }
 

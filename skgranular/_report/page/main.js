@@ -29,10 +29,52 @@ class Explorer {
       else return;
       event.preventDefault();
     });
-    this.show(this.network.root);
+    this.offerColours();
+    // A frame in a notebook has no address of its own, and must not fill its parent's history.
+    this.hasAddress = window === window.top;
+    window.addEventListener("popstate", () => this.goTo(location.hash));
+    this.goTo(this.hasAddress ? location.hash : "");
     new ResizeObserver(() => {
       if (this.drawnFor !== String(this.map.size)) this.draw();
     }).observe(this.part("main"));
+  }
+
+  offerColours() {
+    const { attributes, palette } = this.network.data;
+    const usable = attributes.filter(({ values, codes }) => 2 * values.length <= codes.length);
+    const change = ({ target }) => {
+      this.map.colouring = target.value && colouring(usable[target.value], palette);
+      this.draw();
+    };
+    const option = ({ name }, value) => html("option", { value: String(value) }, `Colour: ${name}`);
+    const options = [html("option", { value: "" }, "Colour: blocks"), ...usable.map(option)];
+    if (usable.length)
+      this.part(".bar").append(html("select", { "aria-label": "Colour by", change }, options));
+  }
+
+  // A view's address is its subject and the layer in view, as in #block=2.5&layer=0 or #node=Ann.
+  get address() {
+    const { subject, items } = this;
+    const place = new URLSearchParams();
+    if (subject.isNode) place.set("node", subject.name);
+    else if (!subject.isRoot) place.set("block", `${subject.layer}.${subject.number}`);
+    if (!items[0].isNode) place.set("layer", items[0].layer);
+    return `#${place}`;
+  }
+
+  remember() {
+    if (this.hasAddress && location.hash !== this.address) history.pushState(null, "", this.address);
+  }
+
+  goTo(address) {
+    const { root, nodes, layers } = this.network;
+    const place = new URLSearchParams(address.slice(1));
+    const [layer, number] = (place.get("block") || "none").split(".");
+    const node = nodes.find(({ name }) => name === place.get("node"));
+    this.show(node || layers[layer]?.[number] || root);
+    const below = this.opened.isRoot ? layers.length : this.opened.layer;
+    const wanted = Number(place.get("layer") ?? -1);
+    if (layers[wanted] && wanted < below) this.showLayer(wanted);
   }
 
   // `subject` is what the panel tells of. The map shows what it holds, or for a node its block.
@@ -40,20 +82,39 @@ class Explorer {
     let opened = subject.isNode ? subject.parent : subject;
     while (isWrapper(opened)) [opened] = opened.children;
     Object.assign(this, { subject, opened, pattern: null });
-    this.items = this.opened.children;
+    this.items = opened.isRoot ? this.blocksOn(this.network.data.main) : opened.children;
     this.anchor = Math.max(0, this.items.indexOf(inView));
     this.part(".details").replaceChildren(
       ...details(this.network, subject, (item) => this.open(item)),
     );
-    this.part(".patterns").replaceChildren(
-      ...patternList(this.network, subject, (pattern) => this.pick(pattern)),
-    );
+    this.listPatterns();
     this.part("aside").scrollTop = 0;
     this.draw();
   }
 
+  blocksOn(layer) {
+    const { data, layers } = this.network;
+    return data.layers[layer].ranking
+      .map((number) => layers[layer][number])
+      .filter((block) => this.opened.isRoot || blocksAbove(block).includes(this.opened));
+  }
+
+  showLayer(layer) {
+    Object.assign(this, { items: this.blocksOn(layer), anchor: 0 });
+    this.listPatterns();
+    this.draw();
+  }
+
+  listPatterns() {
+    const pick = (pattern) => this.pick(pattern);
+    this.part(".patterns").replaceChildren(
+      ...patternList(this.network, this.subject, this.items[0].layer, pick),
+    );
+  }
+
   open(item) {
     this.show(item);
+    this.remember();
     this.map.focus(item);
   }
 
@@ -66,9 +127,11 @@ class Explorer {
     const { subject, pattern } = this;
     if (!pattern && subject.isRoot) return;
     let left = subject;
-    while (!pattern && isWrapper(left.parent)) left = left.parent;
+    const { main } = this.network.data;
+    while (!pattern && left.layer !== main && isWrapper(left.parent)) left = left.parent;
     if (pattern) this.show(subject);
-    else this.show(left.parent, left);
+    else this.show(left.layer === main ? this.network.root : left.parent, left);
+    this.remember();
     this.map.focus(left);
   }
 
@@ -76,7 +139,7 @@ class Explorer {
     const hadFocus = this.map.boxes.find((box) => box.element === document.activeElement);
     const drawn = this.pattern ? this.drawPattern(this.pattern) : this.drawOpened(this.opened);
     this.part(".status").textContent = "";
-    this.part(".legend").textContent = this.legend(drawn);
+    this.part(".legend").replaceChildren(this.legend(drawn), ...(this.map.colouring?.legend || []));
     this.drawnFor = String(this.map.size);
     if (hadFocus) this.map.focus(hadFocus.item);
   }
@@ -167,19 +230,17 @@ class Explorer {
   drawLayers(opened) {
     const { data, layers } = this.network;
     const below = layers.slice(0, opened.isRoot ? layers.length : opened.layer);
-    const choice = (blocks, layer) => {
+    const choice = (_, layer) => {
       const click = () => {
-        const ranked = data.layers[layer].ranking.map((number) => blocks[number]);
-        this.items = ranked.filter((block) => opened.isRoot || blocksAbove(block).includes(opened));
-        this.anchor = 0;
-        this.draw();
+        this.showLayer(layer);
+        this.remember();
         this.part('.layers [aria-pressed="true"]').focus();
       };
       const isShown = String(this.items[0].layer === layer);
       return html(
         "button",
         { "aria-pressed": isShown, "aria-label": `Layer ${layer}`, click },
-        String(layer),
+        layer === data.main ? `${layer} (main)` : String(layer),
       );
     };
     this.part(".layers").replaceChildren(

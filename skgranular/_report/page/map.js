@@ -133,7 +133,7 @@ class NetworkMap {
 
   circle(box, lines) {
     const { item, r } = box;
-    const colour = item.colour || item.parent.colour;
+    const colour = this.colouring?.of?.(item) || item.colour || item.parent.colour;
     const shaky = item.support !== null && item.support < this.network.data.firm;
     const about = `${titleOf(item)}: ${aboutItem(item)}`;
     const point = (isOn) => () => {

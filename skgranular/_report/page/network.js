@@ -21,6 +21,7 @@ function readNetwork(data) {
     degree: data.degrees[number],
     support: data.support && data.support[number],
     parent: layers[0][data.labels[number]],
+    mode: layers[0][data.labels[number]].mode,
   }));
   for (const node of nodes) {
     node.parent.children.push(node);
@@ -47,6 +48,8 @@ function readBlocks(layer, position) {
     degree,
     colour: layer.colors[number],
     inside: layer.inside[number],
+    told: layer.told[number],
+    mode: layer.modes && layer.modes[number],
     support: layer.support && layer.support[number],
     roles: layer.roles[number].map((role) => role.replaceAll("_", " ")),
     parts: new Map(), // the numbers of the members in a kind of pattern, where not all are

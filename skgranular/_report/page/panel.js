@@ -33,6 +33,7 @@ function nodeList(heading, nodes, open) {
 
 function nodeDetails(network, node, open) {
   const { attributes, directed, isolatedHaveRoles } = network.data;
+  const [chance, next, nextChance] = network.data.doubts.map((column) => column[node.number]);
   const ties = network.tiesOf(node).sort((a, b) => (b.weight ?? 0) - (a.weight ?? 0));
   const ends = (isWanted) => ties.filter(isWanted).map((tie) => otherEnd(tie, node));
   const friends = (end) =>
@@ -48,11 +49,19 @@ function nodeDetails(network, node, open) {
   return [
     factList([
       ["Links", node.degree ? number(node.degree) : "none: it is isolated"],
+      ["Probability", `${percent(chance)} in its block on layer 0`],
+      [
+        "Next likeliest",
+        next >= 0 && `${titleOf(network.layers[0][next], 2)}, block ${next}: ${percent(nextChance)}`,
+      ],
       ["Support", supportOf(node, network)],
       ...attributes.map(({ name, values, codes }) => [name, values[codes[node.number]]]),
     ]),
     html("h3", {}, "Its blocks and roles"),
-    blocksAbove(node).reverse().map(blockRow),
+    blocksAbove(node)
+      .filter((block, i, blocks) => !i || block.size > blocks[i - 1].size)
+      .reverse()
+      .map(blockRow),
     nodeList(directed ? "Links to" : "Links with", friends("source"), open),
     directed && nodeList("Linked to by", friends("target"), open),
     nodeList(
@@ -83,6 +92,7 @@ function blockDetails(network, block, open) {
       ],
       ["Roles", block.roles.join(", ") || "none"],
       ["Support", supportOf(block, network)],
+      ["Set apart by", block.told.join("; ")],
       ...attributes.map((attribute) => [attribute.name, commonValues(attribute, block)]),
     ]),
     ...["hub", "authority"].map((kind) =>
@@ -95,6 +105,23 @@ function blockDetails(network, block, open) {
     nodeList("Members, best-connected first", block.members, open),
     ties.length > 0 && [html("h3", {}, "Main couplings"), growingList(ties, tieRow, 3)],
   ];
+}
+
+// Returns the colour of an item's commonest value of an attribute, and the legend for those.
+function colouring({ name, values, codes }, palette) {
+  const ranked = (nodes) => {
+    const counts = new Map();
+    for (const { number } of nodes) counts.set(codes[number], (counts.get(codes[number]) || 0) + 1);
+    return [...counts].filter(([code]) => values[code]).sort((a, b) => b[1] - a[1]);
+  };
+  const commonest = ranked(codes.map((_, number) => ({ number }))).slice(0, palette.length);
+  const colours = new Map(commonest.map(([code], place) => [code, palette[place]]));
+  const key = ([code, colour]) =>
+    html("span", {}, html("span", { style: `color: ${colour}` }, " \u25cf "), values[code]);
+  return {
+    of: (item) => colours.get(ranked(item.isNode ? [item] : item.members)[0]?.[0]) || "#cccccc",
+    legend: [` Colour: the commonest ${name}.`, ...[...colours].map(key)],
+  };
 }
 
 // Returns the values of an attribute that many of a block's members share.
@@ -111,12 +138,13 @@ function commonValues({ values, codes }, block) {
     .join(", ");
 }
 
-// Returns the patterns that concern an item: those it is in, and those inside it.
-function patternsOf(network, item) {
+// Returns the patterns that concern an item: those it is in, and those inside it on a layer.
+function patternsOf(network, item, layer) {
   if (item.isNode && !item.degree && !network.data.isolatedHaveRoles) return [];
   const holders = item.isNode ? blocksAbove(item) : [item];
   const concerns = (block) =>
-    item.isRoot || holders.includes(block) || blocksAbove(block).includes(item);
+    holders.includes(block) ||
+    (block.layer === layer && (item.isRoot || blocksAbove(block).includes(item)));
   // A block that goes up through several layers unchanged has its patterns on each; one will do.
   const seen = new Set();
   const isNew = ({ kind, blocks }) => {
@@ -128,9 +156,9 @@ function patternsOf(network, item) {
   return network.patterns.filter((pattern) => isIn(pattern) && isNew(pattern));
 }
 
-function patternList(network, item, pick) {
-  const patterns = patternsOf(network, item);
-  const heading = html("h2", {}, item.isRoot ? "Patterns" : "Its patterns");
+function patternList(network, item, layer, pick) {
+  const patterns = patternsOf(network, item, layer);
+  const heading = html("h2", {}, item.isRoot ? `Patterns on layer ${layer}` : "Its patterns");
   if (!patterns.length) return [heading, html("p", {}, "None.")];
 
   const row = (pattern) => {

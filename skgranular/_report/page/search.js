@@ -7,6 +7,7 @@ function connectSearch(holder, network, open) {
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const names = network.nodes.map((node) => plain(node.name));
 
+  // Words may come in any order.
   // The name itself comes first, then those that begin so, and within each the best-connected.
   const find = (text) => {
     const wanted = plain(text);
@@ -18,8 +19,9 @@ function connectSearch(holder, network, open) {
           : names[node.number].startsWith(wanted)
             ? 2
             : 3;
+    const words = wanted.split(/[\s,]+/).filter(Boolean);
     return network.nodes
-      .filter((node) => names[node.number].includes(wanted))
+      .filter((node) => words.every((word) => names[node.number].includes(word)))
       .sort((a, b) => rank(a) - rank(b));
   };
   const choose = (node) => {

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from skgranular._hierarchy.layer import block_support
 from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern
 from skgranular._report.facts import n_links
 from skgranular._report.report import Report
-from skgranular._report.text.remarks import caveats, on_modes
+from skgranular._report.text.remarks import caveats, looks_like_distances, on_firmness, on_modes
 from skgranular._report.text.sentences import SentenceWriter, named_nodes
 from skgranular._report.text.words import counted, joined, number, percent
-from skgranular._support.repeats import is_shaky
+from skgranular._support.firmness import is_shaky
 
-NEARLY = 0.75  # A coarser layer tells the story if it has this share of the best one's merit.
 FEW = 8  # blocks, which a sentence can name
+LEAST_MODULARITY = 0.03
 NOTABLE = 0.1  # The share of the links from which a single pattern is worth a sentence.
 
 
@@ -33,37 +34,48 @@ def overview(report: Report, writers: Sequence[SentenceWriter]) -> list[str]:
     """Return the sentences, of which the first say the most."""
     network = report.network
     order = report.best_connected
-    claims = [
-        *_communities(writers),
-        *_affinities(writers),
-        *_hubs(report, writers, network, order),
-    ]
-    claims += _notable_patterns(writers)
-    if report.patterns and not claims:
+    main = writers[report.main]
+    if main.is_complete:
+        claims = [*_communities(main), *_affinities(main)]
+    else:
+        claims = [*_communities(main), *_affinities(main), *_hubs(report, writers, network, order)]
+    claims += _notable_patterns(main)
+    opening = [*on_firmness(report), *on_modes(report, network, order), *_on_main_layer(report)]
+    if looks_like_distances(report):
+        claims = []
+    elif report.patterns and not claims and not opening:
         claims = [(0, "No pattern accounts for much of the network.")]
     return [
-        *on_modes(report, network, order),
+        *opening,
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
         *caveats(report, network, order),
     ]
 
 
-def _story_layer(
-    writers: Sequence[SentenceWriter], merits: list[float], kind: str
-) -> SentenceWriter | None:
-    """Return, of the layers nearly as good as the best, the richest that is quickly told."""
-    good = [
-        t for t, merit in zip(writers, merits, strict=True) if merit >= NEARLY * max(merits) > 0
+def _on_main_layer(report: Report) -> Iterator[str]:
+    layer = report.layers[report.main]
+    if len(report.layers) > 1 and not is_shaky(layer.support):
+        yield f"Its main layer is layer {report.main}, with {counted(layer.n_blocks, 'block')}."
+    support = block_support(layer)
+    told = [
+        (own[0].excess * np.sqrt(size), f"block {block} has {own[0].text}")
+        for block, (own, size) in enumerate(
+            zip(report.distinctions[report.main], layer.sizes, strict=True)
+        )
+        if own and (support is None or not is_shaky(support[block]))
     ]
-    return max(
-        (writer for writer in good if writer.facts.layer.n_blocks <= FEW),
-        key=lambda writer: (len(_of_kind(writer, kind)), merits[writer.facts.position]),
-        default=good[-1] if good else None,
-    )
+    if told:
+        clearest = [text for _, text in sorted(told, reverse=True)[:2]]
+        yield f"On layer {report.main}, {'; '.join(clearest)}."
 
 
 def _of_kind(writer: SentenceWriter, *kinds: str) -> list[Pattern]:
-    return [pattern for pattern in writer.facts.patterns if pattern.kind in kinds]
+    """Return a layer's patterns of some kinds, without the shaky ones."""
+    return [
+        pattern
+        for pattern in writer.facts.patterns
+        if pattern.kind in kinds and not is_shaky(pattern.support)
+    ]
 
 
 def _modularity(writer: SentenceWriter) -> float:
@@ -75,55 +87,47 @@ def _modularity(writer: SentenceWriter) -> float:
     )
 
 
-def _shaky_note(patterns: Sequence[Pattern]) -> str:
-    n_shaky = sum(is_shaky(pattern.support) for pattern in patterns)
-    if not n_shaky:
-        return ""
-    if n_shaky == len(patterns):
-        return " That is shaky."
-    return f" Of the {len(patterns):,}, {n_shaky:,} {'is' if n_shaky == 1 else 'are'} shaky."
-
-
-def _communities(writers: Sequence[SentenceWriter]) -> Iterator[tuple[float, str]]:
-    merits = list(map(_modularity, writers))
-    writer = _story_layer(writers, merits, "community")
-    if writer is None or max(merits) < 0.03:
+def _communities(writer: SentenceWriter) -> Iterator[tuple[float, str]]:
+    if (modularity := _modularity(writer)) < LEAST_MODULARITY:
         return
     # A self-coupled hub is a community too, but is told among the hubs.
     hubs = {p.blocks for p in _of_kind(writer, "hub", "authority") if not writer.part(p)}
     every = _of_kind(writer, "community")
-    found = [pattern for pattern in every if pattern.blocks not in hubs] or every
+    found = [
+        pattern for pattern in every if writer.is_complete or pattern.blocks not in hubs
+    ] or every
     blocks, n = [pattern.blocks[0] for pattern in found], len(writer.facts.layer.labels)
     shown = blocks if len(blocks) <= FEW else blocks[:4]
     leaders = [f"{writer.leader(b)} ({counted(writer.sizes[b], 'node')})" for b in shown]
     share = writer.sizes[blocks].sum() / n
     start = "It falls into" if share >= 0.9 and len(found) > 1 else "It has"
-    if len(found) < len(every):
+    if len(found) < len(every) and not writer.is_complete:
         start = "Beside its hubs, it has"
     opposed = [p for p in writer.facts.patterns if is_opposition(p) and {*p.blocks} <= {*blocks}]
     all_opposed = 2 * len(opposed) == len(blocks) * (len(blocks) - 1) > 0
     links, weights = writer.facts.sums.links, writer.facts.weights
     held = f"{percent(sum(pattern.strength for pattern in found))} of the links"
+    inside_them = f"{percent(share)} of the nodes and {held}" if share < 0.995 else held
+    if writer.is_complete:
+        inside_them = f"{percent(share)} of the nodes" if share < 0.995 else "links"
     if weights is not None and not (inner := np.isin(links.row, blocks) & links.inside).all():
         inside, elsewhere = number(weights.typical(inner)), number(weights.typical(~inner))
-        held += f", at a typical weight of {inside} against {elsewhere} elsewhere" * (
-            inside != elsewhere
-        )
+        if inside != elsewhere:
+            if inside_them != "links":
+                inside_them += ","
+            inside_them += f" at a typical weight of {inside} against {elsewhere} elsewhere"
     text = (
         f"{start} {counted(len(found), 'community')}{' in opposition' * all_opposed} on layer "
         f"{writer.facts.position}, {'the main ones ' * (shown != blocks)}around {joined(leaders)}. "
-        f"Inside {'them' if len(found) > 1 else 'it'} are "
-        f"{f'{percent(share)} of the nodes and ' * int(share < 0.995)}{held}."
+        f"Inside {'them' if len(found) > 1 else 'it'} are {inside_them}."
     )
-    yield 2 * merits[writer.facts.position], text + _shaky_note(found)
+    yield 2 * modularity, text
 
 
-def _affinities(writers: Sequence[SentenceWriter]) -> Iterator[tuple[float, str]]:
-    found = [_of_kind(t, "bipartite") if t.facts.sums.modes is not None else [] for t in writers]
-    writer = _story_layer(writers, [sum(p.strength for p in own) for own in found], "bipartite")
-    if writer is None:
+def _affinities(writer: SentenceWriter) -> Iterator[tuple[float, str]]:
+    own = _of_kind(writer, "bipartite")
+    if writer.facts.sums.modes is None or not own:
         return
-    own = found[writer.facts.position]
     pairs = [" and ".join(writer.leader(b) for (b,) in p.roles.values()) for p in own[:3]]
     text = (
         f"On layer {writer.facts.position}, {counted(len(own), 'pair')} of blocks "
@@ -131,14 +135,14 @@ def _affinities(writers: Sequence[SentenceWriter]) -> Iterator[tuple[float, str]
         f"with {percent(sum(p.strength for p in own))} of the links"
         f"{', above all' if len(own) > 3 else ':'} those of {'; of '.join(pairs)}."
     )
-    yield 1.0, text + _shaky_note(own)
+    yield 1.0, text
 
 
 def _hubs(
     report: Report, writers: Sequence[SentenceWriter], network: ScoredGraph, order: np.ndarray
 ) -> Iterator[tuple[float, str]]:
-    # A top layer of hubs and outliers is the whole story; otherwise the finest has the purest hubs.
-    top = writers[-1]
+    # A main layer of hubs and outliers is the whole story; otherwise layer 0 has the purest.
+    top = writers[report.main]
     in_story = {
         p.blocks[0] for p in _of_kind(top, "hub", "authority", "outlier") if not top.part(p)
     }
@@ -148,7 +152,10 @@ def _hubs(
     if writer is None:
         return
     found, labels = _of_kind(writer, "hub", "authority"), writer.facts.layer.labels
-    by_kind = {kind: writer.members(kind) & network.counts for kind in {p.kind for p in found}}
+    by_kind = {
+        kind: writer.members(_of_kind(writer, kind)) & network.counts
+        for kind in {p.kind for p in found}
+    }
     is_centre = np.logical_or.reduce(list(by_kind.values()))
     members, links = order[is_centre[order]], network.adjacency
     touched = np.repeat(is_centre, np.diff(links.indptr)) | is_centre[links.indices]
@@ -169,16 +176,14 @@ def _hubs(
         yield share - len(members) / len(labels), f"{text}."
 
 
-def _notable_patterns(writers: Sequence[SentenceWriter]) -> Iterator[tuple[float, str]]:
+def _notable_patterns(writer: SentenceWriter) -> Iterator[tuple[float, str]]:
     """Yield the strongest firm pattern of each other kind, if it is a large part of the network."""
     best: dict[str, Pattern] = {}
-    for writer in writers:
-        told = ONE_BLOCK_KINDS + ("bipartite",) * (writer.facts.sums.modes is not None)
-        for pattern in writer.facts.patterns:
-            notable = pattern.strength >= NOTABLE or is_opposition(pattern)
-            if notable and pattern.kind not in told and not is_shaky(pattern.support):
-                rival = best.get(pattern.kind, pattern)
-                best[pattern.kind] = max(rival, pattern, key=lambda p: p.strength)
-    for pattern in sorted(best.values(), key=lambda p: -p.strength)[:2]:
-        sentence = writers[pattern.layer].sentence(pattern)
+    told = ONE_BLOCK_KINDS + ("bipartite",) * (writer.facts.sums.modes is not None)
+    for pattern in writer.facts.patterns:  # These come strongest first.
+        notable = pattern.strength >= NOTABLE or is_opposition(pattern)
+        if notable and pattern.kind not in told and not is_shaky(pattern.support):
+            best.setdefault(pattern.kind, pattern)
+    for pattern in list(best.values())[:2]:
+        sentence = writer.sentence(pattern)
         yield pattern.strength / 2, f"On layer {pattern.layer}, {sentence[0].lower()}{sentence[1:]}"

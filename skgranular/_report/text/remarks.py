@@ -5,18 +5,65 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from skgranular._blocking.estimator import fitted_blocks
 from skgranular._graph.modes import apparent_modes
 from skgranular._patterns.block_sums import MOSTLY, ScoredGraph
 from skgranular._patterns.hubs import TOWERING
 from skgranular._patterns.pattern import member_labels
 from skgranular._report.report import Report
-from skgranular._report.text.sentences import named_nodes
+from skgranular._report.text.sentences import NEARLY_COMPLETE, named_nodes
 from skgranular._report.text.words import counted, percent, short_name
-from skgranular._support.repeats import is_shaky
+from skgranular._support.closure import closes_cycles, is_continuum
+from skgranular._support.firmness import is_shaky
 
 CLOSE = 1.0  # nats, within which the links do not decide between one block and two
 ONE_PIECE = 0.9  # With less in the largest piece, which side is which would be arbitrary.
 NEARLY_WHOLE = 0.95  # If one piece has this share of the linked nodes, the others are no news.
+
+
+def on_firmness(report: Report) -> Iterator[str]:
+    """Yield that the blocks are no finding, or a faint one."""
+    if is_continuum(report.network, report.layers):
+        yield (
+            "No grouping is firm: repeated fits draw the blocks elsewhere, as in a continuum "
+            "or among mere triangles."
+        )
+    elif is_shaky(report.layers[report.main].support) and report.layers[report.main].n_blocks > 1:
+        yield f"The main layer, layer {report.main}, is not firm as a whole."
+    if fitted_blocks(report.blocking).is_faint:
+        sure = percent(float(report.doubts.probability.mean()))
+        yield (
+            "The blocks are faint: no one partition pays for itself, and they show only in the sum "
+            f"over all partitions. About {sure} of the nodes are in the right one."
+        )
+
+
+def looks_like_distances(report: Report) -> bool:
+    """Return whether the weights are positive, on nearly every pair, and lightest inside blocks."""
+    facts, network = report.facts[0], report.network
+    n, inside = len(network.counts), facts.sums.links.inside
+    if facts.weights is None or network.adjacency.nnz < NEARLY_COMPLETE * n * (n - 1):
+        return False
+    if facts.weights.ordered[0] < 0 or inside.all() or not inside.any():
+        return False
+    ranks = facts.weights.rank_sums / facts.weights.links
+    return bool(
+        np.average(ranks[inside], weights=facts.weights.links[inside]) < network.adjacency.nnz / 3
+    )
+
+
+def _on_triangles(report: Report) -> Iterator[str]:
+    """Yield a doubt if links close far more triangles than the main layer's blocks would."""
+    network, facts = report.network, report.facts[report.main]
+    if report.node_support is not None or facts.layer.n_blocks == 1 or network.modes is not None:
+        return
+    # Among heavy links, blocks of a few nodes explain any cycle, so the top layer is asked.
+    layer = facts.layer if network.weights is None else report.layers[-1]
+    if closes_cycles(network, layer.labels):
+        yield (
+            "Triangles alone, or a continuum, could have made such blocks: the links close many "
+            "more short cycles than the blocks explain. n_resamples=10 tells which are firm."
+        )
 
 
 def on_modes(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator[str]:
@@ -63,6 +110,13 @@ def caveats(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator
         yield "No pattern stands out."
     if blocking.n_blocks_ == 1 and 0 < blocking.cost_path_.get(2, np.inf) - blocking.cost_ < CLOSE:
         yield "Two blocks describe it nearly as well as one; n_blocks=2 or --blocks 2 shows them."
+    if looks_like_distances(report):
+        yield (
+            "The weights look like distances: they are lightest inside the blocks. Patterns take a "
+            "heavy link for a close one, so pass similarities, such as the largest "
+            "distance less each."
+        )
+    yield from _on_triangles(report)
     yield from _on_local_centres(report, network, order[:3])
     yield from _on_pieces(network)
     if network.weights is not None:

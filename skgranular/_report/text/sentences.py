@@ -6,11 +6,13 @@ from itertools import permutations
 import numpy as np
 
 from skgranular._blocking.cells import CellFinder
-from skgranular._patterns.definitions import is_opposition
+from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern, has_roles, member_labels
 from skgranular._report.facts import LayerFacts, Part
 from skgranular._report.report import Report
 from skgranular._report.text.words import counted, joined, number, percent, short_name
+
+NEARLY_COMPLETE = 0.9
 
 
 class SentenceWriter:
@@ -23,6 +25,11 @@ class SentenceWriter:
         self.inside = links.per_pair(self.sizes).diagonal()
         self.outward = (links.sum(axis=1) - links.diagonal()) / np.maximum(self.sizes, 1)
         self.inward = (links.sum(axis=0) - links.diagonal()) / np.maximum(self.sizes, 1)
+        n = self.sizes.sum()
+        # Where nearly every pair is linked, counts of links are true of any nodes.
+        self.is_complete = facts.weights is not None and links.data.sum() >= NEARLY_COMPLETE * n * (
+            n - 1
+        )
         self._places = CellFinder(links).places
 
     def _total(self, values: np.ndarray, cells: Iterable[tuple[int, int]]) -> float:
@@ -46,9 +53,8 @@ class SentenceWriter:
         part = self.part(pattern)
         return int(self.sizes[list(pattern.blocks)].sum()) if part is None else len(part.nodes)
 
-    def members(self, kind: str) -> np.ndarray:
-        """Return whether each node is in a pattern of a kind."""
-        own = [pattern for pattern in self.facts.patterns if pattern.kind == kind]
+    def members(self, own: Sequence[Pattern]) -> np.ndarray:
+        """Return whether each node is in one of some patterns of one kind."""
         return np.isin(
             member_labels(own[0]), [block for pattern in own for block in pattern.blocks]
         )
@@ -79,6 +85,8 @@ class SentenceWriter:
             others = f" and {len(part.nodes) - 1:,} more" * (len(part.nodes) > 1)
             share = "Most" if 2 * len(part.nodes) > self.facts.sizes[first] else "Part"
             subject = f"{share} of block {first} ({short_name(part.leader)}{others})"
+        if self.is_complete and (sentence := self._by_weight(pattern, subject, twin)):
+            return sentence
         match pattern.kind:
             case "community":
                 # In a large, sparse block the share of pairs is tiny, and says little.
@@ -114,6 +122,26 @@ class SentenceWriter:
             )
         parts = joined([f"{self.blocks(blocks)} as {role}" for role, blocks in roles.items()])
         return f"The pattern {pattern.kind!r} has {parts}."
+
+    def _by_weight(self, pattern: Pattern, subject: str, twin: Pattern | None) -> str | None:
+        """Return a complete graph's pattern by its weights, if its usual words count links."""
+        first, everyone = pattern.blocks[0], range(len(self.sizes))
+        if pattern.kind == "community":
+            return f"{subject} is a community{self._weight([(first, first)])}."
+        if pattern.kind in ONE_BLOCK_KINDS:
+            what = {"hub": "a hub and authority" if twin else "a hub"}.get(
+                pattern.kind, f"an {pattern.kind}"
+            )
+            cells = [
+                (other, first) if pattern.kind == "authority" else (first, other)
+                for other in everyone
+            ]
+            return f"{subject} is {what}{self._weight(cells)}."
+        if pattern.kind in ("bipartite", "multipartite"):
+            across = self._weight(list(permutations(pattern.blocks, 2)))
+            parts = f"B{self.blocks(pattern.blocks)[1:]}"
+            return f"{parts} form a {pattern.kind}: their heavy links run across{across}."
+        return None
 
     def _centre(self, pattern: Pattern, twin: Pattern | None) -> str:
         (block,) = pattern.blocks

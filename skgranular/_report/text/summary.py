@@ -1,23 +1,38 @@
 """Put a fitted pipeline's layers and patterns into words."""
 
+import itertools
 import textwrap
 from collections import Counter
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from skgranular._hierarchy.layer import block_support
 from skgranular._patterns.pattern import Pattern
+from skgranular._report.distinctions import Distinction
 from skgranular._report.facts import LayerFacts
 from skgranular._report.report import Report
 from skgranular._report.text.overview import headline, overview
 from skgranular._report.text.sentences import SentenceWriter
 from skgranular._report.text.words import counted, joined, number, percent
-from skgranular._support.repeats import is_shaky
+from skgranular._support.firmness import is_shaky
 
 WIDTH = 100
 MOST_LINES, MOST_ROWS = 96, 16  # by default, in the whole text and in one list
 NEARLY_ALL = 0.9  # A block with this share of its parent's nodes is no news.
+
+
+class Summary(str):
+    """Text that a notebook shows as it would be printed."""
+
+    __slots__ = ()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return str, (str(self),)
 
 
 def summarize(report: Report, top: int | None) -> str:
@@ -37,22 +52,37 @@ def summarize(report: Report, top: int | None) -> str:
         _ranked(writer.facts, above.facts) for writer, above in pairwise([*writers, writers[-1]])
     ]
     for rows in range(MOST_ROWS, 0, -1) if top is None else [top]:
-        lines, is_known = list(opening), np.zeros(writers[-1].facts.layer.n_blocks, dtype=bool)
+        sections: list[list[str]] = []
+        is_known = np.zeros(writers[-1].facts.layer.n_blocks, dtype=bool)
         for writer, patterns in zip(writers[::-1], ranked[::-1], strict=True):
-            # Names of blocks say more in a line than patterns do, and most on the top layer.
-            n_blocks = top or min(rows * (3 if writer is writers[-1] else 1) + 1, MOST_ROWS)
+            is_main = writer.facts.position == report.main
+            # Names of blocks say more in a line than patterns do, and most on the main layer.
+            n_blocks = top or min(rows * (3 if is_main else 1) + 1, MOST_ROWS)
             facts = writer.facts
-            # A block that is much like one listed above comes last in the claim to a row.
+            # A block that is much like one that is listed comes last in the claim to a row.
             if facts.parents is not None:
-                is_known = is_known[facts.parents] & _is_nearly_parent(facts)
+                is_known = is_known[facts.parents] & _is_nearly_parent(facts) & (not is_main)
             places = np.argsort(is_known[facts.ranking], kind="stable")[:n_blocks]
             shown = facts.ranking[np.sort(places)]
-            lines += ["", *_block_lines(facts, shown, is_known)]
+            section = ["", *_block_lines(facts, shown, is_known, is_main and len(writers) > 1)]
+            if is_main:
+                section += _distinction_lines(report.distinctions[report.main], shown)
             is_known[shown] = True
-            lines += _pattern_lines(patterns, writer, rows)
+            sections.insert(
+                0 if is_main else len(sections), section + _pattern_lines(patterns, writer, rows)
+            )
+        lines = [*opening, *itertools.chain(*sections)]
         if len(lines) <= MOST_LINES:
             break
-    return "\n".join(lines)
+    return Summary("\n".join(lines))
+
+
+def _distinction_lines(distinctions: list[list[Distinction]], shown: np.ndarray) -> list[str]:
+    lines = []
+    for block in shown.tolist():
+        if told := "; ".join(one.text for one in distinctions[block][:2]):
+            lines += _wrapped(f"Block {block}: {told}.", "  ", "    ")
+    return lines
 
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
@@ -68,7 +98,9 @@ def _is_nearly_parent(facts: LayerFacts) -> np.ndarray:
     return facts.sizes >= NEARLY_ALL * np.bincount(facts.parents, facts.sizes)[facts.parents]
 
 
-def _block_lines(facts: LayerFacts, shown: np.ndarray, is_known: np.ndarray) -> list[str]:
+def _block_lines(
+    facts: LayerFacts, shown: np.ndarray, is_known: np.ndarray, is_main: bool
+) -> list[str]:
     layer, rest = facts.layer, np.setdiff1d(facts.ranking, shown)
     columns = {
         "block": list(map(str, shown)),
@@ -92,6 +124,8 @@ def _block_lines(facts: LayerFacts, shown: np.ndarray, is_known: np.ndarray) -> 
     title = f"Layer {facts.position}: {counted(layer.n_blocks, 'block')}"
     if layer.support is not None:
         title += f", support {layer.support:.2f}"
+    if is_main:
+        title += " (the main layer)"
     lines = [title, f"{header}  best-connected members"]
     for block, start in zip(shown.tolist(), starts, strict=True):
         lines.append(f"{start}  {facts.names(block, WIDTH - len(start) - 2)}")

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from skgranular._inference.labels import cut_in_two, parents_in
 from skgranular._inference.mdl.cost.exact import layers_cost
 from skgranular._inference.mdl.moves.groups import small_groups
 from skgranular._inference.mdl.search.objectives import OfLayer
@@ -38,7 +39,7 @@ def _search_layer(below: SearchState, objective: OfLayer) -> SearchState:
     free = dataclasses.replace(below.settings, min_blocks=1, max_blocks=n_blocks * 3 // 4)
     state = SearchState(objective, free, below.rng, below.monitor.without_bar())
     if n_blocks <= FEW_TO_NEST:
-        descend(state, state.singletons(), DECISIVE)
+        _merge_slowly(state)
     else:
         groups = small_groups(state.network, state.rng, state.team)
         descend(state, state.sweep(state.start_from(groups), 3))
@@ -48,12 +49,28 @@ def _search_layer(below: SearchState, objective: OfLayer) -> SearchState:
     return state
 
 
+def _merge_slowly(state: SearchState) -> None:
+    """Cost each step of a path of merges, until two in a row have lost."""
+    own, lowest, n_losses = state.singletons(), math.inf, 0
+    while n_losses < 2 and (count := own.n_blocks) > state.fewest:
+        own = state.record(state.merge(own, count - max(1, count // 8), exact=True))
+        lowest, n_losses = (own.cost, 0) if own.cost < lowest else (lowest, n_losses + 1)
+        if own.n_blocks == count:
+            return
+
+
 def deepen(state: SearchState) -> Partition:
     """Cut the best partition's blocks in four under a layer of the old ones, merge, and nest anew.
 
     Several groups in one block may gain only from being parted at once, and under a parent.
     """
     start = state.best
+    if start.hierarchy:  # They have parents already, and the noise of other cuts may hide the last.
+        halves = state.split(start)
+        wholes = parents_in(halves.labels, start.labels)
+        is_cut = (wholes == start.blocks.sizes.argmax()) & (np.arange(len(wholes)) % 2 == 1)
+        if state.record(state.sweep(halves.merged(cut_in_two(wholes, is_cut)), 5, 2)) is state.best:
+            return state.best
     partition = start.under([np.arange(start.n_blocks, dtype=np.uint32), *start.hierarchy])
     lowest = partition = state.merge(cut(state, cut(state, partition, False), False))
     while partition.n_blocks > start.n_blocks and partition is lowest:

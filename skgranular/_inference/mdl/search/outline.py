@@ -25,7 +25,8 @@ def search(states: list[SearchState], start: Sequence[np.ndarray] = ()) -> None:
     state = states[0]
     if state.is_fixed:
         for own in states:
-            own.record(own.singletons() if own.fewest > own.coarsest.n_blocks else own.coarsest)
+            only = own.singletons() if own.fewest > own.coarsest.n_blocks else own.coarsest
+            own.record(nested(own, own.record(only)))
         return
     if start:
         resume(state, start)
