@@ -23,19 +23,51 @@ SETTINGS = {
 }
 
 
+def leiden(n: int, links: np.ndarray, seed: int) -> Callable[[], list[int]]:
+    import igraph
+
+    random.seed(seed)
+    graph = igraph.Graph(n, links)
+    return lambda: graph.community_leiden("modularity").membership
+
+
+def infomap(n: int, links: np.ndarray, seed: int) -> Callable[[], list[int]]:
+    """Two levels and one trial, on one thread."""
+    from infomap import Infomap
+
+    peer = Infomap(silent=True, two_level=True, seed=seed + 1)
+    peer.add_nodes(range(n))
+    peer.add_links(links.tolist())
+
+    def labels_of() -> list[int]:
+        peer.run()
+        return [module for _, module in sorted(peer.get_modules().items())]
+
+    return labels_of
+
+
+def plm(n: int, links: np.ndarray, seed: int) -> Callable[[], list[int]]:
+    """NetworKit's parallel Louvain with refinement, on two threads."""
+    import networkit
+
+    networkit.setNumberOfThreads(2)
+    networkit.setSeed(seed, True)
+    graph = networkit.Graph(n)
+    graph.addEdges(tuple(np.ascontiguousarray(links.T, dtype=np.uint64)))
+    return lambda: networkit.community.PLM(graph, refine=True).run().getPartition().getVector()
+
+
+PEERS = {"leiden": leiden, "infomap": infomap, "plm": plm}
+
+
 def prepare(
     name: str, adjacency: sp.csr_array, seed: int
 ) -> Callable[[], tuple[np.ndarray, float]]:
-    """Return the call to time, for labels and a cost. Only igraph's graph is built beforehand."""
-    if name in ("leiden", "infomap"):
-        import igraph
-
-        random.seed(seed)
+    """Return the call to time, for labels and a cost. A peer's graph is built beforehand."""
+    if name in PEERS:
         links = sp.triu(adjacency + adjacency.T).tocoo()
-        graph = igraph.Graph(adjacency.shape[0], np.column_stack([links.row, links.col]))
-        if name == "infomap":
-            return lambda: (np.array(graph.community_infomap(trials=1).membership), np.nan)
-        return lambda: (np.array(graph.community_leiden("modularity").membership), np.nan)
+        labels_of = PEERS[name](adjacency.shape[0], np.column_stack([links.row, links.col]), seed)
+        return lambda: (np.array(labels_of()), np.nan)
     from skgranular import GranularBlocking, MultiplexPipeline
 
     def fit() -> tuple[np.ndarray, float]:

@@ -1,4 +1,4 @@
-"""Fit one of graph-tool's models with its defaults. Run by the Python that has graph-tool.
+"""Fit one of graph-tool's models. Run by the Python that has graph-tool.
 
 Usage: graph_tool_peer.py NAME GRAPH.npz RESULT.npz SEED
 """
@@ -15,7 +15,11 @@ from contenders import peak_mib
 def main() -> None:
     warnings.simplefilter("ignore")
     import graph_tool
-    from graph_tool.inference import minimize_blockmodel_dl, minimize_nested_blockmodel_dl
+    from graph_tool.inference import (
+        LayeredBlockState,
+        minimize_blockmodel_dl,
+        minimize_nested_blockmodel_dl,
+    )
 
     name, graph_path, result_path, seed = sys.argv[1:]
 
@@ -25,7 +29,20 @@ def main() -> None:
         graph = graph_tool.Graph(directed=directed)
         graph.add_vertex(adjacency.shape[0])
         graph.add_edge_list(np.column_stack([links.row, links.col]))
-        options = {}
+        options, search, terms = {}, {}, {}
+        if name == "graph-tool simple":
+            terms = {"dense": True, "multigraph": False}
+            options, search = {"deg_corr": False}, {"entropy_args": terms}
+        if name == "graph-tool layered":  # A weight's bits say which relations the link is in.
+            graph.clear_edges()
+            bits = links.data.astype(np.int64)
+            entries, layers = np.nonzero(bits[:, None] >> np.arange(53) & 1)
+            graph.add_edge_list(np.column_stack([links.row, links.col])[entries])
+            of_links = graph.new_edge_property("int", layers)
+            options = {
+                "base_type": LayeredBlockState,
+                "state_args": {"ec": of_links, "layers": True},
+            }
         if name == "graph-tool weighted":
             logs = graph.new_edge_property("double", np.log(links.data))
             options = {"recs": [logs], "rec_types": ["real-normal"]}
@@ -33,10 +50,16 @@ def main() -> None:
         if name == "graph-tool":
             state = blocks = minimize_blockmodel_dl(graph)
         else:
-            state = minimize_nested_blockmodel_dl(graph, state_args=options)
+            state = minimize_nested_blockmodel_dl(
+                graph, state_args=options, multilevel_mcmc_args=search
+            )
             blocks = state.get_levels()[0]
         seconds = time.perf_counter() - start
-        return np.unique(blocks.get_blocks().a, return_inverse=True)[1], seconds, state.entropy()
+        return (
+            np.unique(blocks.get_blocks().a, return_inverse=True)[1],
+            seconds,
+            state.entropy(**terms),
+        )
 
     graph_tool.openmp_set_num_threads(1)
     graph_tool.seed_rng(int(seed) + 1)  # Zero would mean unseeded.

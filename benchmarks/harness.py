@@ -18,6 +18,7 @@ from skgranular import Graph, read_graph
 HERE = Path(__file__).parent
 GRAPH_TOOL_PYTHON = os.environ.get("GRAPH_TOOL_PYTHON", "/usr/bin/python3")
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+PACKAGES = {"leiden": "igraph", "infomap": "infomap", "plm": "networkit"}
 NOT_NETWORKS = ("truth", "labels", "readme")
 
 
@@ -34,9 +35,9 @@ class Run(NamedTuple):
 
 @functools.cache
 def is_installed(peer: str) -> bool:
-    """Whether "graph-tool", "leiden" or "infomap" can run. If not, say so."""
+    """Whether "graph-tool" or a key of `PACKAGES` can run. If not, say so."""
     if peer != "graph-tool":
-        found = importlib.util.find_spec("igraph") is not None
+        found = importlib.util.find_spec(PACKAGES[peer]) is not None
     else:
         probe = [GRAPH_TOOL_PYTHON, "-c", "import graph_tool"]
         found = (

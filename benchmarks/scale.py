@@ -54,12 +54,18 @@ def compare(cases: Iterable[tuple[sp.csr_array, np.ndarray]], methods: list[str]
 
 
 def million() -> None:
-    methods = ["default", "two jobs", *["leiden"] * is_installed("leiden")]
+    methods = ["default", "two jobs", *["plm"] * is_installed("plm")]
     compare((planted(n, 50, 20, 0.3, heavy=True) for n in (100_000, 1_000_000)), methods)
 
 
 def many_groups() -> None:
-    compare((lfr_like(n, (10, 50), 0.4) for n in (200_000, 1_000_000)), ["layers"])
+    compare(
+        [lfr_like(300_000, (10, 50), 0.4)], ["two jobs", "layers", *["plm"] * is_installed("plm")]
+    )
+
+
+def ten_million() -> None:
+    compare([planted(10_000_000, 50, 20, 0.3, heavy=True)], ["two jobs"])
 
 
 def map_growth() -> None:
@@ -168,6 +174,7 @@ def main() -> None:
     parts = {
         "million": million,
         "groups": many_groups,
+        "ten-million": ten_million,
         "map": map_growth,
         "jobs": jobs,
         "compile": compilation,

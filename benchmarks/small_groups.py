@@ -1,4 +1,4 @@
-"""Recover many small groups beside igraph's Infomap.
+"""Recover many small groups beside Infomap, one thread each.
 
 Usage: python benchmarks/small_groups.py [--nodes N ...] [--seeds S]
 """
@@ -37,7 +37,7 @@ def main() -> None:
         rows = []
         for seed in range(options.seeds):
             adjacency, groups = lfr_like(n, sizes, across, seed)
-            runs = [run(method, adjacency, seed, once=True) for method in ("two jobs", "infomap")]
+            runs = [run(method, adjacency, seed, once=True) for method in ("default", "infomap")]
             scores = [adjusted_rand_score(groups, r.labels) for r in runs]
             rows.append([groups.max() + 1, runs[0].n_blocks, *scores, *(r.seconds for r in runs)])
         means, lead = np.mean(rows, axis=0), min(row[2] - row[3] for row in rows)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from skgranular._hierarchy.layer import Layer
     from skgranular._links.pairs import sample_pairs
     from skgranular._links.predictor import LinkPredictor
+    from skgranular._nodes.classifier import NodeClassifier
     from skgranular._nodes.encoder import NodeEncoder
     from skgranular._patterns.pattern import Pattern
     from skgranular._pipeline.estimator import MultiplexPipeline
@@ -23,6 +24,7 @@ __all__ = [
     "Layer",
     "LinkPredictor",
     "MultiplexPipeline",
+    "NodeClassifier",
     "NodeEncoder",
     "Pattern",
     "Rule",
@@ -39,6 +41,7 @@ _HOMES = {
     "Layer": "_hierarchy.layer",
     "LinkPredictor": "_links.predictor",
     "MultiplexPipeline": "_pipeline.estimator",
+    "NodeClassifier": "_nodes.classifier",
     "NodeEncoder": "_nodes.encoder",
     "Pattern": "_patterns.pattern",
     "Rule": "_blocking.estimator",

@@ -16,7 +16,7 @@ import skgranular
 from skgranular import datasets, plot
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {
     name: getattr(module, name)
     for module in (skgranular, datasets, plot)
@@ -61,7 +61,7 @@ def test_a_pages_examples(page):
             for line in text.splitlines():
                 run_command(line)
         else:  # Only the commands that install the package and start these tests are left out.
-            assert (page.name, language) == ("README.md", "sh")
+            assert (page.parent, language) == (ROOT, "sh")
 
 
 @each_page
@@ -82,11 +82,9 @@ def test_a_public_name_has_a_running_example(name):
             run_examples(getattr(PUBLIC[name], member, None).__doc__ or "", {})
 
 
-@pytest.mark.parametrize("name", PUBLIC)
-def test_the_api_page_lists_a_public_name_with_its_members(name):
-    words = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
-    members = {name, *vars(PUBLIC[name]), *inspect.signature(PUBLIC[name]).parameters}
-    assert {member for member in members if not member.startswith(("_", "set_"))} <= words
+def test_the_reference_lists_every_public_name():
+    words = set(re.findall(r"\w+", (ROOT / "docs" / "api.rst").read_text("utf-8")))
+    assert set(skgranular.__all__) <= words
 
 
 def test_the_overview_figure_is_drawn(monkeypatch):

@@ -22,7 +22,7 @@ def fitted():
     return fit_all()
 
 
-@pytest.mark.parametrize("folder", ["format_1", "format_2"])
+@pytest.mark.parametrize("folder", ["format_1", "format_2", "format_3"])
 def test_each_released_format_gives_its_answers(folder):
     check(HERE / "stored" / folder)
 
@@ -64,6 +64,8 @@ def test_estimators_hold_only_arrays_and_public_classes(fitted):
         fitted["predictor"],
         fitted["weighted"],
         fitted["two_mode"],
+        fitted["related"],
+        fitted["guided"],
     ]
     Recorder(io.BytesIO(pickle.dumps(held))).load()
     assert {module for module in modules if not module.startswith("numpy")} == {"skgranular"}

@@ -112,6 +112,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     coupling_, feedback_coupling_ : ndarray of shape (K, K)
         Φ and Ψ: links over possible links, from and into the row's block. Like all the
         attributes that have K rows, they are built on each access.
+    relation_coupling_ : dict of ndarray of shape (K, K)
+        For a graph with relations, each one's couplings. `coupling_` is that of any link.
     mean_weight_ : ndarray of shape (K, K)
         With `weighted`, the mean weight of the links from one block to another; 0 if there is none.
     node_coupling_, node_feedback_coupling_ : ndarray of shape (K, n)
@@ -227,7 +229,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         Parameters
         ----------
         X : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
-            ``X[i, j]`` is a link from `i` to `j`.
+            ``X[i, j]`` is a link from `i` to `j`. A graph's relations share one partition.
         y : ignored
         blocks : array-like of shape (n,), or mapping from node name, default=None
             A label per node. Nodes that share one stay together.
@@ -255,7 +257,11 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         known, stored = read_knowledge(X, names, blocks, attributes, fixed)
         known = known._replace(start=self._start(names))
 
-        solution, beliefs = fitting.find_blocks(adjacency, directed, known, parameters)
+        relations = fitting.usable_relations(X, adjacency, directed, self.criterion)
+
+        solution, beliefs = fitting.find_blocks(
+            adjacency, directed, known, parameters, relations=relations
+        )
         if self.criterion == "map":
             fitting.warn_if_noise(adjacency, directed, solution.labels)
         if not solution.converged:
@@ -266,10 +272,10 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         model = build_model(adjacency, solution.labels, solution.degree_corrected, smoothing)
         model = model._replace(weights=adjacency.data if self.weighted else None, modes=known.modes)
         self._model_fields, self._fingerprints = model.to_fields(), fingerprints
-        self._parents, self._is_faint = (
-            solution.parents,
-            beliefs is not None and solution.saving < 0,
-        )
+        self._parents = solution.parents
+        self._is_faint = beliefs is not None and solution.saving < 0
+        if relations is not None:
+            stored |= {"relations": relations._asdict(), "channels": solution.channels}
         self._known = stored
         self._summed = {} if beliefs is None else Posterior.of(beliefs).to_fields()
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
@@ -303,6 +309,17 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         return block_coupling(model.links.toarray(), model.sizes)
 
     @property
+    def relation_coupling_(self) -> dict[Hashable, np.ndarray]:
+        """Each relation's (K, K) couplings, built on each access."""
+        fitted = fitted_blocks(self)
+        if fitted.relations is None:
+            raise AttributeError("relation_coupling_ needs a graph with relations.")
+        return {
+            name: block_coupling(model.links.toarray(), model.sizes)
+            for name, model in zip(fitted.relations.names, fitted.relation_models(), strict=True)
+        }
+
+    @property
     def feedback_coupling_(self) -> np.ndarray:
         """Ψ, of shape (K, K), built on each access."""
         return self.coupling_.T
@@ -334,7 +351,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         Parameters
         ----------
         X : array, sparse matrix or DataFrame of shape (m, n)
-            Each new node's links to the fitted nodes.
+            Each new node's links to the fitted nodes. After a fit with relations, it may be a
+            mapping from each one's name to such rows.
         incoming : array, sparse matrix or DataFrame of shape (m, n), default=None
             Its links from them. Without it, a directed model takes those as unobserved.
         attributes : array, sparse matrix or DataFrame of shape (m, n_attributes), default=None

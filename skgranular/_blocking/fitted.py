@@ -1,5 +1,6 @@
 """All that a fit of `GranularBlocking` has found, for the folders above to read."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import scipy.sparse as sp
 from scipy.special import log_softmax, softmax
 
 from skgranular._blocking.attributes import Coding, read_attributes
-from skgranular._blocking.model import BlockModel
+from skgranular._blocking.model import BlockModel, build_model
 from skgranular._blocking.new_nodes import row_log_likelihoods
 from skgranular._blocking.posterior import (
     Posterior,
@@ -15,8 +16,9 @@ from skgranular._blocking.posterior import (
     link_log_likelihoods,
     sum_over_partitions,
 )
-from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows
-from skgranular._graph.matrix import from_csr_fields
+from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows, read_relation_rows
+from skgranular._graph.matrix import from_csr_fields, with_data
+from skgranular._graph.relations import Relations
 from skgranular._inference.belief.attributes import Features
 from skgranular._inference.belief.candidates import ALL_CANDIDATES
 from skgranular._inference.map import em
@@ -34,7 +36,8 @@ class FittedBlocks(NamedTuple):
     corrected: bool
     is_mixture: bool  # whether the criterion was the paper's
     is_faint: bool  # whether only the sum over partitions shows the blocks
-    # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features".
+    # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features";
+    # and any "relations", with the "channels" of the entries.
     # It is None in formats 1 and 2, whose predictions do not sum over partitions.
     known: dict[str, Any] | None
     summed: dict[str, Any]  # the fields of the posterior, once there is one
@@ -45,6 +48,22 @@ class FittedBlocks(NamedTuple):
             return None
         counts, attributes = self.known["features"]
         return Features(from_csr_fields(counts), attributes)
+
+    @property
+    def relations(self) -> Relations | None:
+        return Relations.from_fields((self.known or {}).get("relations"))
+
+    @property
+    def channels(self) -> np.ndarray | None:
+        return (self.known or {}).get("channels")
+
+    def relation_models(self) -> Iterator[BlockModel]:
+        """Yield the model of each relation's links alone."""
+        relations, model = self.relations, self.model
+        assert relations is not None
+        for number in range(len(relations.names)):
+            links = with_data(relations.matrix(number, len(model.labels)))
+            yield build_model(links, model.labels, self.corrected, model.smoothing)
 
     def node_posterior(self) -> sp.csr_array:
         """Return the (n, K) probabilities of the fitted nodes. The paper's are those of its EM."""
@@ -58,9 +77,10 @@ class FittedBlocks(NamedTuple):
         """Return the posterior, which is found on first use unless the fit needed it."""
         if not self.summed:
             groups = None if self.known is None else self.known.get("groups")
-            self.summed.update(
-                sum_over_partitions(self.model, self.directed, self.corrected, groups).to_fields()
+            summed = sum_over_partitions(
+                self.model, self.directed, self.corrected, groups, self.channels
             )
+            self.summed.update(summed.to_fields())
         return Posterior.from_fields(self.summed)
 
     def read_rows(self, X: Any, incoming: Any = None, attributes: Any = None) -> NewRows:
@@ -73,6 +93,8 @@ class FittedBlocks(NamedTuple):
             self.binarize,
             self.model.weights is not None,
         )
+        if isinstance(X, Mapping) and (relations := self.relations) is not None:
+            return read_relation_rows(X, incoming, graph, relations)
         rows = read_new_rows(X, incoming, graph)
         if attributes is not None and len(rows.nodes) != len(self.names):
             # Attributes tell a new node from a fitted one that has the same links, or none.
@@ -81,10 +103,23 @@ class FittedBlocks(NamedTuple):
 
     def log_joint(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
         """Return the (m, K) log-probabilities of a block and the links, given the attributes."""
+        if rows.by_relation:
+            return self._log_priors(rows, attributes) + self._of_relations(rows)
         joint = self._log_priors(rows, attributes) + row_log_likelihoods(self.model, rows.outgoing)
         if rows.incoming is not None:
             joint += row_log_likelihoods(self.model.reversed(), rows.incoming)
         return joint
+
+    def _of_relations(self, rows: NewRows) -> np.ndarray:
+        """Add up the relations' log-likelihoods, with a pair that is in several counted once."""
+        parts = [
+            (model, rows.by_relation[number])
+            for number, model in enumerate(self.relation_models())
+            if number in rows.by_relation
+        ]
+        overlaps = sp.csr_array(sum(model.adjacency() for model, _ in parts))
+        share = max(overlaps.nnz, 1) / max(overlaps.sum(), 1)
+        return share * np.sum([row_log_likelihoods(*part) for part in parts], axis=0)
 
     def memberships(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
         """Return the (m, K) probabilities of the blocks. A fitted node has its posterior."""
@@ -93,7 +128,7 @@ class FittedBlocks(NamedTuple):
             return softmax(self.log_joint(rows, attributes), axis=1)
         if is_fitted.all():
             return self.node_posterior()[rows.nodes].toarray()
-        if self.model.n_blocks <= ALL_CANDIDATES and not self.is_mixture:
+        if self.model.n_blocks <= ALL_CANDIDATES and not (self.is_mixture or rows.by_relation):
             joint = link_log_likelihoods(self.posterior(), self.model, self.corrected, rows)
             joint += self._log_priors(rows, attributes, self.posterior().nodes.sum(axis=0) + 1e-9)
         else:  # Many blocks are found only where they are clear.

@@ -14,12 +14,15 @@ from skgranular._base.validation import check_n_jobs, check_parameter
 from skgranular._base.warnings import warn
 from skgranular._blocking.counts import largest_first
 from skgranular._blocking.knowledge import keeping_numbers
+from skgranular._graph.graph import relations_of
+from skgranular._graph.relations import Relations
 from skgranular._inference.belief.propagation import Beliefs, renumbered
 from skgranular._inference.blocks import Knowledge, find_groups
 from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
 from skgranular._inference.mdl.search.restarts import shortest_description
 from skgranular._inference.problem import Settings, Solution
+from skgranular._inference.relations import find_joint_groups
 
 
 def check_parameters(given: Mapping[str, Any]) -> None:
@@ -81,25 +84,30 @@ def find_blocks(
     known: Knowledge,
     given: Mapping[str, Any],
     parent: Monitor | None = None,
+    relations: Relations | None = None,
 ) -> tuple[Solution, Beliefs | None]:
     """Search as checked parameters say. Return a label for each node, and any beliefs behind them.
 
     The largest block comes first, unless fixed nodes or a start give the numbers.
     """
-    settings = _settings(given, known, adjacency.shape[0])
+    settings, n_jobs = _settings(given, known, adjacency.shape[0]), given["n_jobs"]
     with Monitor(given["verbose"], parent) as monitor:
         if given["criterion"] == "map":
-            solution, beliefs = (
-                search_map(adjacency, directed, known.groups, settings, monitor, given["n_jobs"]),
-                None,
-            )
+            solution = search_map(adjacency, directed, known.groups, settings, monitor, n_jobs)
+            beliefs = None
             if known.groups is not None:
                 solution.labels = solution.labels[known.groups]
         else:
             known = known._replace(modes=_usable_modes(known.modes, known.groups, settings))
-            solution, beliefs = find_groups(
-                adjacency, directed, known, settings, monitor, given["n_jobs"]
-            )
+            if relations is None or not adjacency.nnz:
+                solution, beliefs = find_groups(
+                    adjacency, directed, known, settings, monitor, n_jobs
+                )
+            else:
+                solution, beliefs, channels = find_joint_groups(
+                    adjacency, directed, relations, known, settings, monitor, n_jobs
+                )
+                solution.channels = channels.of_entries
     layers = list(
         accumulate(solution.parents, lambda below, above: above[below], initial=solution.labels)
     )
@@ -172,3 +180,15 @@ def warn_if_noise(adjacency: sp.csr_array, directed: bool, labels: np.ndarray) -
             f"better ({single:,.0f} against {found:,.0f} nats), so they may be noise. "
             "Use criterion='mdl'."
         )
+
+
+def usable_relations(
+    X: Any, adjacency: sp.csr_array, directed: bool, criterion: str
+) -> Relations | None:
+    """Return the relations of the links that are fitted, if `X` has several."""
+    if (relations := relations_of(X)) is None:
+        return None
+    if criterion == "map":
+        warn("criterion='map' cannot take relations, so they were merged. Use criterion='mdl'.")
+        return None
+    return relations.within(adjacency, directed)

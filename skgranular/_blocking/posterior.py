@@ -59,13 +59,19 @@ class Posterior(NamedTuple):
 
 
 def sum_over_partitions(
-    model: BlockModel, directed: bool, corrected: bool, groups: np.ndarray | None
+    model: BlockModel,
+    directed: bool,
+    corrected: bool,
+    groups: np.ndarray | None,
+    channels: np.ndarray | None,
 ) -> Posterior:
     """Return the posterior around a fitted partition."""
     scores = None
     if model.weights is not None and len(model.weights):
         scores = score_weights(model.weighted_adjacency(), directed)[0]
-    network, kinds = build_network(model.adjacency(), directed, model.kept_modes(), scores)
+    network, kinds = build_network(
+        model.adjacency(), directed, model.kept_modes(), scores, channels
+    )
     beliefs = propagate(
         Evidence(network), model.labels.astype(np.uint32), corrected, by_degree=True
     )

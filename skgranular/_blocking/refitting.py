@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from sklearn.base import clone
 
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, model_of
-from skgranular._graph.graph import Graph
+from skgranular._graph.graph import Graph, with_relations
 
 
 def fitted_links(blocking: GranularBlocking) -> sp.csr_array:
@@ -34,6 +34,7 @@ def fit_again(
     if not isinstance(fresh.init, str):  # A repeat from the same labels would only confirm them.
         fresh.set_params(init="spectral")
     fitted = fitted_blocks(blocking)
+    graph = with_relations(graph, fitted.relations)
     if not guided or fitted.known is None:
         return fresh.fit(graph, blocks=groups)
     return fresh.fit(graph, blocks=groups, attributes=fitted.features, fixed=fitted.known["fixed"])

@@ -23,6 +23,7 @@ from skgranular._graph.matrix import (
     with_data,
 )
 from skgranular._graph.names import find_rows
+from skgranular._graph.relations import Relations
 
 
 class TrainingGraph(NamedTuple):
@@ -44,6 +45,7 @@ class NewRows(NamedTuple):
     nodes: np.ndarray  # the fitted node that each row is, or -1
     names: np.ndarray | None = None
     node_data: Mapping[str, np.ndarray] = {}
+    by_relation: Mapping[int, sp.csr_array] = {}  # outgoing links, if they were given so
 
 
 def row_fingerprints(matrix: sp.csr_array) -> np.ndarray:
@@ -56,6 +58,22 @@ def read_new_rows(X: Any, incoming: Any, fitted: TrainingGraph) -> NewRows:
     entries = _aligned_entries(X, fitted, "X")
     rows = _as_new_rows(entries, incoming, fitted)
     return rows._replace(names=entries.row_names, node_data=node_data_of(X))
+
+
+def read_relation_rows(
+    X: Mapping[Any, Any], incoming: Any, fitted: TrainingGraph, relations: Relations
+) -> NewRows:
+    """Read new nodes' rows in some of the relations; the others count as unobserved."""
+    if incoming is not None or not X:
+        raise ValueError("Rows by relation need at least one relation, and cannot have incoming.")
+    entries = {relations.number_of(name): _aligned_entries(X[name], fitted, "X") for name in X}
+    if len({own.matrix.shape for own in entries.values()}) > 1:
+        raise ValueError("Every relation in X must have a row for each new node.")
+    links = {number: _links_in(own.matrix, fitted) for number, own in entries.items()}
+    merged = sp.csr_array(sum(links.values()))
+    names = next(iter(entries.values())).row_names
+    by_relation = {number: with_data(own) for number, own in links.items()}
+    return NewRows(with_data(merged), None, np.full(merged.shape[0], -1), names, {}, by_relation)
 
 
 def _as_new_rows(entries: Entries, incoming: Any, fitted: TrainingGraph) -> NewRows:

@@ -30,6 +30,7 @@ FLAGS = {
     "two_mode=False": "--no-two-mode",
     "weighted=True": "--weighted",
     "weight=False": "--no-weight",
+    "relation=False": "--no-relations",
     # An argument that is named without a value, and then one that has a value.
     **{f"{name}={after}": f"--{name}{after}" for name in _WITH_VALUES for after in " .,;"},
     **{f"{name}=": f"--{name} " for name in _WITH_VALUES},
@@ -97,7 +98,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether sources and targets are two kinds of node, even where their ids coincide",
     )
-    reading.add_argument(
+    relations = reading.add_mutually_exclusive_group()
+    relations.add_argument(
+        "--no-relations",
+        action="store_const",
+        const=False,
+        dest="relation",
+        help="merge all the file's relations",
+    )
+    relations.add_argument(
         "--relation",
         type=_name_or_number,
         action="append",

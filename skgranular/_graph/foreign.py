@@ -9,10 +9,12 @@ import scipy.sparse as sp
 
 from skgranular._base.warnings import warn
 from skgranular._graph.matrix import Entries, sparse_entries
-from skgranular._graph.names import as_names, first_repeat, is_missing
+from skgranular._graph.names import as_names, first_repeat, is_missing, number_names
 from skgranular._graph.node_data import as_column, attribute_columns
+from skgranular._graph.relations import Relations
 
 WEIGHT_NAMES = ("weight", "weights", "wt", "w", "value", "count", "strength", "frequency", "freq")
+_FEW_KEYS = 5
 
 
 def _is_from(library: str, X: Any) -> bool:
@@ -112,3 +114,29 @@ def _igraph_names(X: Any) -> np.ndarray:
     if repeat := first_repeat(names):
         raise ValueError(f"Node names must be distinct, but {repeat[0]!r} names two vertices.")
     return names
+
+
+def foreign_relations(X: Any) -> Relations | None:
+    """Return the relations that the keys of a networkx multigraph name, if they are text.
+
+    Keys that hardly recur are the links' own ids.
+    """
+    if not _is_from("networkx", X) or not X.is_multigraph():
+        return None
+    key = _weight_attribute(X, False)
+    edges = list(X.edges(keys=True, data=key or "weight", default=1))
+    if not edges or not all(isinstance(edge[2], str) for edge in edges):
+        return None
+    names, numbers = number_names(as_names(edge[2] for edge in edges))
+    if 2 * len(names) > max(len(edges), 2 * _FEW_KEYS):
+        return None
+    rows = {node: row for row, node in enumerate(X)}
+    ends = np.array([(rows[edge[0]], rows[edge[1]]) for edge in edges]).T
+    weights = np.array([edge[3] for edge in edges], dtype=np.float64)
+    if not X.is_directed():
+        ends, numbers, weights = (
+            np.hstack([ends, ends[::-1]]),
+            np.tile(numbers, 2),
+            np.tile(weights, 2),
+        )
+    return Relations.of_rows(names.tolist(), numbers, ends, weights)

@@ -12,9 +12,15 @@ import scipy.sparse as sp
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import warn
-from skgranular._graph.foreign import foreign_entries, foreign_node_data, is_foreign_graph
+from skgranular._graph.foreign import (
+    foreign_entries,
+    foreign_node_data,
+    foreign_relations,
+    is_foreign_graph,
+)
 from skgranular._graph.frames import warn_of_reversed_columns
 from skgranular._graph.matrix import (
+    WEIGHTLESS,
     Entries,
     fold_list,
     has_equal_reverses,
@@ -28,8 +34,17 @@ from skgranular._graph.matrix import (
     with_data,
 )
 from skgranular._graph.modes import MODE_KEYS, modes_in
-from skgranular._graph.names import as_names, as_pairs, find_rows, first_repeat, number_names
+from skgranular._graph.names import (
+    as_names,
+    as_pairs,
+    find_rows,
+    first_repeat,
+    is_missing,
+    number_names,
+)
+from skgranular._graph.node_data import joined_column
 from skgranular._graph.per_node import columns_by_node
+from skgranular._graph.relations import Relations
 
 
 @public
@@ -63,6 +78,9 @@ class Graph:
     node_names : ndarray of shape (n,)
     directed, two_mode : bool
     node_data : dict of str to ndarray of shape (n,)
+    relations : dict of Graph, or None
+        A graph on the same nodes for each relation, if there are several. `adjacency` and
+        `weights` are then the merged ones, and a fit uses the relations.
     n_nodes, n_links : int
         An undirected link counts once.
 
@@ -115,7 +133,8 @@ class Graph:
         if node_data is not None:
             data = {key: data[key] for key in MODE_KEYS if key in data}
             data |= columns_by_node(node_data, names, "node_data")
-        vars(self).update(vars(graph_of_links(links, names, directed, data)))
+        graph = graph_of_links(links, names, directed, data)
+        vars(self).update(vars(with_relations(graph, relations_of(adjacency))))
 
     @property
     def n_nodes(self) -> int:
@@ -145,10 +164,72 @@ class Graph:
         """
         return declared_modes(self) is not None
 
+    @property
+    def relations(self) -> dict[Hashable, Graph] | None:
+        """A graph for each relation, built on each access. None unless there are several."""
+        if (relations := relations_of(self)) is None:
+            return None
+        graphs = {}
+        for number, name in enumerate(relations.names):
+            links = relations.matrix(number, self.n_nodes)
+            directed = self.directed and not (is_symmetric(links) and has_equal_reverses(links))
+            graphs[name] = graph_of_links(links, self.node_names, directed, self.node_data)
+        return graphs
+
     def __repr__(self) -> str:
         nodes = f"{self.n_nodes:,} node{'s' * (self.n_nodes != 1)}"
         links = f"{self.n_links:,} link{'s' * (self.n_links != 1)}"
+        if (relations := relations_of(self)) is not None:
+            links += f" in {len(relations.names):,} relations"
         return f"Graph({nodes}, {links}, {'directed' if self.directed else 'undirected'})"
+
+    @classmethod
+    def from_relations(cls, relations: Any, *, weighted: bool = False) -> Graph:
+        """Build a graph from several relations among the same nodes.
+
+        Parameters
+        ----------
+        relations : mapping of name to graph or matrix, or a list of them
+            Nodes are matched by name, and may be absent from some. Matrices without names must
+            all have the shape (n, n). Each relation keeps its own direction.
+        weighted : bool, default=False
+            Accept negative weights.
+
+        Returns
+        -------
+        Graph
+            Its weights are the sums over the relations. Of one relation, it is a plain graph.
+
+        Examples
+        --------
+        >>> from skgranular import Graph
+        >>> advice = Graph.from_edges([("ann", "bo")], directed=True)
+        >>> lunch = Graph.from_edges([("bo", "cy")])
+        >>> Graph.from_relations({"advice": advice, "lunch": lunch})
+        Graph(3 nodes, 3 links in 2 relations, directed)
+        """
+        if isinstance(relations, list | tuple) or getattr(relations, "ndim", 0) == 3:
+            relations = dict(enumerate(relations))
+        if is_graph_object(relations) or not isinstance(relations, Mapping) or not relations:
+            raise ValueError("relations must map each relation's name to a graph or a matrix.")
+        parts = {name: cls(one, weighted=weighted) for name, one in relations.items()}
+        names, rows = _shared_nodes(relations, parts)
+        matrices = []
+        node_data: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
+        for part, own in zip(parts.values(), rows, strict=True):
+            links = (part.adjacency if part.weights is None else part.weights).tocoo()
+            weights = np.where(links.data == 0, WEIGHTLESS, links.data)
+            matrices.append(
+                sp.coo_array((weights, (own[links.row], own[links.col])), (len(names),) * 2)
+            )
+            for key, values in part.node_data.items():
+                node_data.setdefault(key, []).append((own, values))
+        joined = Relations.of_matrices(parts, matrices)
+        directed = any(part.directed for part in parts.values())
+        columns = {key: joined_column(pieces, len(names)) for key, pieces in node_data.items()}
+        return with_relations(
+            graph_of_links(joined.merged(len(names)), names, directed, columns), joined
+        )
 
     @classmethod
     def from_edges(
@@ -159,6 +240,7 @@ class Graph:
         nodes: Iterable[Hashable] | None = None,
         weights: Any = None,
         weighted: bool = False,
+        relations: Any = None,
     ) -> Graph:
         """Build a graph from its links.
 
@@ -177,6 +259,8 @@ class Graph:
             ``directed=False`` so do a pair's two orders, unless they are equal for every pair.
         weighted : bool, default=False
             Accept negative weights.
+        relations : array-like of shape (n_pairs,), default=None
+            The relation of each row, such as a kind of tie, a day or a year.
 
         Returns
         -------
@@ -209,7 +293,10 @@ class Graph:
             directed = is_directed_list(links, weighted)
         elif not directed and (weighted or weights is not None):
             links, _ = fold_list(links, links.T.tocsr())
-        return cls(links, names, directed, weighted=weighted)
+        graph = cls(links, names, directed, weighted=weighted)
+        if relations is None:
+            return graph
+        return with_relations(graph, _row_relations(relations, rows.T, values))
 
     @classmethod
     def from_biadjacency(
@@ -261,6 +348,49 @@ class Graph:
         weights = links.data if weighted or (links.data > 0).all() else np.ones(links.nnz)
         square = sp.coo_array((weights, (links.row, links.col + n_rows)), shape=(n, n))
         return cls(square, names, directed, {"mode": mode}, weighted=weighted)
+
+
+def _shared_nodes(
+    given: Mapping[Hashable, Any], parts: Mapping[Hashable, Graph]
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the nodes of all the relations, and the rows of each one's among them."""
+    first, *others = parts.values()
+    if all(np.array_equal(other.node_names, first.node_names) for other in others):
+        return first.node_names, [np.arange(first.n_nodes)] * len(parts)
+    for name, part in parts.items():
+        if not is_graph_object(given[name]) and is_unlabelled(part.node_names):
+            sizes = {name: part.n_nodes for name, part in parts.items()}
+            raise ValueError(
+                f"The relation {name!r} is a matrix without names, so all must have the same "
+                f"nodes in one order. Their numbers of nodes are {sizes}."
+            )
+    lists = [part.node_names.tolist() for part in parts.values()]
+    names, rows = number_names(as_names(name for own in lists for name in own))
+    return names, np.split(rows, np.cumsum([len(own) for own in lists])[:-1])
+
+
+def _row_relations(given: Any, ends: np.ndarray, weights: np.ndarray) -> Relations:
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(weights):
+        raise ValueError(f"relations must hold a name for each of the {len(weights)} pairs.")
+    labels = as_names(given)
+    if labels.dtype == object and any(map(is_missing, labels)):
+        raise ValueError("relations has a missing value; give those rows a name of their own.")
+    names, numbers = number_names(labels)
+    return Relations.of_rows(names.tolist(), numbers, ends, weights)
+
+
+def relations_of(X: Any) -> Relations | None:
+    """Return the relations of a `Graph`, or of a networkx multigraph whose keys are text."""
+    if isinstance(X, Graph):
+        return Relations.from_fields(vars(X).get("_relations"))
+    return foreign_relations(X)
+
+
+def with_relations(graph: Graph, relations: Relations | None) -> Graph:
+    """Give a new graph the entries of some relations that are among its links."""
+    if relations is not None and len(relations.names) > 1:
+        vars(graph)["_relations"] = relations.within(graph.adjacency, graph.directed)._asdict()
+    return graph
 
 
 def _pair_weights(weights: Any, n_pairs: int, weighted: bool) -> np.ndarray:

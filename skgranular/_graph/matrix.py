@@ -32,6 +32,18 @@ def matrix_entries(X: Any) -> Entries:
     """Copy the finite entries, and any labels, of an array, sparse matrix or data frame."""
     if isinstance(X, str | bytes) or hasattr(X, "__fspath__"):
         raise ValueError(f"Expected a graph, got the path {X!r}. Call read_graph(path) first.")
+    if hasattr(X, "obsp") and hasattr(X, "obs"):
+        raise ValueError(
+            "Expected a graph, got an AnnData object. Pass its graph of neighbours, "
+            "adata.obsp['connectivities'], which scanpy.pp.neighbors(adata) makes."
+        )
+    parts = list(X.values()) if isinstance(X, dict) else X
+    is_stack = isinstance(parts, list | tuple) and parts and all(map(_is_matrix_or_graph, parts))
+    if is_stack or (isinstance(X, np.ndarray) and X.ndim == 3 and X.shape[1] == X.shape[2]):
+        raise ValueError(
+            "Expected one graph, got several. If they are relations among the same nodes, call "
+            "Graph.from_relations on them first."
+        )
     labels: tuple[np.ndarray | None, np.ndarray | None] = None, None
     if sp.issparse(X):
         _doubt_stored_zeros(X)
@@ -309,3 +321,7 @@ def csr_fields(matrix: sp.csr_array) -> tuple[Any, ...]:
 def from_csr_fields(fields: tuple[Any, ...]) -> sp.csr_array:
     """Undo `csr_fields`, into arrays of its own."""
     return sp.csr_array(fields[:3], shape=fields[3], copy=True)
+
+
+def _is_matrix_or_graph(X: Any) -> bool:
+    return getattr(X, "ndim", 0) == 2 or hasattr(X, "adjacency") or hasattr(X, "get_adjacency")

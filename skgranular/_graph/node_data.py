@@ -22,3 +22,15 @@ def as_column(values: Sequence[Any]) -> np.ndarray:
     if kinds <= {int, float, type(None)}:
         return np.array([math.nan if value is None else value for value in values])
     return np.fromiter(values, dtype=object, count=len(values))
+
+
+def joined_column(pieces: list[tuple[np.ndarray, np.ndarray]], n: int) -> np.ndarray:
+    """Return one attribute from pieces of rows and their values. The first value stands."""
+    rows, values = pieces[0]
+    if len(rows) == n:
+        return values[np.argsort(rows)]
+    column: list[Any] = [None] * n
+    for rows, values in reversed(pieces):
+        for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+            column[row] = value
+    return as_column(column)

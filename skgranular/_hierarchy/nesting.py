@@ -20,6 +20,7 @@ from skgranular._inference.blocks import Knowledge
 from skgranular._inference.labels import compact, cut_in_two, parents_in
 from skgranular._inference.mdl.contraction import contract
 from skgranular._inference.mdl.cost.exact import Data, describe
+from skgranular._inference.mdl.cost.relations import Channels
 from skgranular._inference.mdl.search.scales import main_partition
 
 MOST_TESTED = 200  # The tests work on dense tables of the blocks.
@@ -55,7 +56,10 @@ def describe_fit(fitted: FittedBlocks) -> Data:
     """Return the fitted graph as the search saw it."""
     model = fitted.model
     is_weighted = model.weights is not None and len(model.weights) > 0
-    return describe(model.weighted_adjacency(), fitted.directed, model.kept_modes(), is_weighted)
+    channels = Channels(fitted.channels, 0.0)  # Only differences of cost are taken from it.
+    return describe(
+        model.weighted_adjacency(), fitted.directed, model.kept_modes(), is_weighted, channels
+    )
 
 
 def _with_main(

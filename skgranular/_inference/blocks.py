@@ -15,6 +15,7 @@ from skgranular._inference.belief.propagation import Beliefs, Evidence, renumber
 from skgranular._inference.belief.starts import spread_labels
 from skgranular._inference.labels import compact, cut_in_two, parents_in
 from skgranular._inference.mdl.cost.exact import describe
+from skgranular._inference.mdl.cost.relations import Channels
 from skgranular._inference.mdl.network import Network
 from skgranular._inference.mdl.search.restarts import Problem, describe_partition, search_mdl
 from skgranular._inference.problem import Settings, Solution
@@ -32,6 +33,7 @@ class Knowledge(NamedTuple):
     features: Features | None = None
     fixed: np.ndarray | None = None  # (n,), a block or -1
     start: Sequence[np.ndarray] = ()  # labels, with -1 for none, and then any layers' parents
+    channels: Channels | None = None  # of a graph with relations
 
 
 def find_groups(
@@ -43,7 +45,7 @@ def find_groups(
     n_jobs: int | None,
 ) -> tuple[Solution, Beliefs | None]:
     """Return the nodes' blocks, and the beliefs if the labels were taken from them."""
-    data = describe(adjacency, directed, known.modes, settings.weighted)
+    data = describe(adjacency, directed, known.modes, settings.weighted, known.channels)
     groups, pinned = _supernodes(known)
     problem = Problem(data, groups)
     if known.fixed is not None:

@@ -42,6 +42,8 @@ class Solution:
     saving: float = 0.0  # the share of the cost of one block that the partition saves
     # For each layer above the blocks that the cost counts, the parent of each block below it.
     parents: list[np.ndarray] = field(default_factory=list)
+    saved: float = 0.0  # nats, against the shorter description of one block
+    channels: np.ndarray | None = None  # of the matrix's entries, if relations were kept apart
 
     @property
     def n_blocks(self) -> int:

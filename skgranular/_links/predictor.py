@@ -21,7 +21,9 @@ from skgranular._graph.graph import is_graph_object
 from skgranular._graph.modes import apparent_modes
 from skgranular._graph.names import as_names, as_pairs, number_names
 from skgranular._links import columns, pitfalls
+from skgranular._links.context import read_context
 from skgranular._links.pairs import adjacency_of
+from skgranular._links.paths import Neighbours
 from skgranular._links.recommending import best_for_all, best_for_one
 from skgranular._links.scorer import IMPOSSIBLE, Scorer, fit_scorer
 
@@ -49,6 +51,9 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         Block models to fit.
     local : bool, default=True
         Whether to use degrees, paths, random walks, a low-rank fit and the reverse link too.
+    context : Graph, default=None
+        Other links among the same nodes, in one relation or several, matched by name. They are
+        evidence, and are not predicted. It must not hold the links that are to be predicted.
     n_jobs : int, default=None
         Block models to fit at once.
     random_state : int, RandomState or Generator, default=None
@@ -59,7 +64,7 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
     classes_ : ndarray of shape (2,)
         Non-link, then link.
     node_names_ : ndarray of shape (n,)
-        The nodes in the training pairs.
+        The nodes in the training pairs, and then any that only `context` has.
     n_features_in_ : int
         Always 2.
     feature_names_in_ : ndarray of shape (2,)
@@ -86,6 +91,7 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         two_mode: bool | str = "auto",
         n_estimators: int = 6,
         local: bool = True,
+        context: Any = None,
         n_jobs: int | None = None,
         random_state: Any = None,
     ) -> None:
@@ -94,11 +100,12 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         self.two_mode = two_mode
         self.n_estimators = n_estimators
         self.local = local
+        self.context = context
         self.n_jobs = n_jobs
         self.random_state = random_state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"two_mode": "auto", **state})
+        super().__setstate__({"two_mode": "auto", "context": None, **state})
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -141,10 +148,20 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         if self.two_mode:
             _warn_of_mixed_modes(ends, is_link)
 
+        context: list[Neighbours] = []
+        if self.context is not None:
+            names, context = read_context(self.context, names, modes is not None)
         adjacency = adjacency_of(links, len(names), directed)
         rng = make_rng(parameters["random_state"])
         scorer = fit_scorer(
-            adjacency, directed, modes, bool(self.local), self.n_estimators, parameters, rng
+            adjacency,
+            directed,
+            modes,
+            bool(self.local),
+            self.n_estimators,
+            parameters,
+            rng,
+            context,
         )
         self.__dict__.update(scorer.to_attributes())
         self.classes_, self.node_names_, self.n_features_in_ = classes, names, 2
@@ -258,8 +275,10 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         Returns
         -------
         dict of ndarray of shape (n_pairs,)
-            "source", "target" and "probability", which is `predict_proba`'s. They run node by
-            node, likeliest first, ready for ``pandas.DataFrame``.
+            "source", "target", "probability" and "probability_at_graph_rate". The first
+            probability is `predict_proba`'s. The second is the one to show to people: the chance of
+            the link if as many are still to come as the graph has. They run node by node,
+            likeliest first, ready for ``pandas.DataFrame``.
 
         Examples
         --------
@@ -282,10 +301,12 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         else:
             self._doubt_second_mode(asked)
         positions, targets, log_odds = best_for_all(scorer, asked, top)
+        graph_odds = scorer.space.n_links / max(scorer.space.n_non_links, 1)
         return {
             "source": names[positions],
             "target": self.node_names_[targets],
             "probability": expit(log_odds),
+            "probability_at_graph_rate": expit(log_odds + np.log(graph_odds)),
         }
 
 

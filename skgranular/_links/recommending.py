@@ -37,7 +37,8 @@ def best_for_all(
     top = n if top is None else min(top, n)
     # A longer list finds more, and a larger graph has more to miss.
     length = int(max(np.clip(2 * np.sqrt(n), 100, 180), 6 * top))
-    if len(sources) * n <= _FEW_PAIRS or 3 * length > n:
+    # A shortlist knows nothing of the context, which may favour any pair.
+    if len(sources) * n <= _FEW_PAIRS or 3 * length > n or scorer.context:
         targets, log_odds = _exact(scorer, sources, top)
     else:
         targets, log_odds = _shortlisted(scorer, sources, top, length)

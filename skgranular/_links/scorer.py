@@ -1,6 +1,6 @@
 """A fitted predictor's arrays, and the log-odds that they give to pairs of row numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from skgranular._blocking.fitting import unless_auto
 from skgranular._blocking.model import BlockModel, build_model
+from skgranular._links.context import context_features
 from skgranular._links.embeddings import NodeEmbeddings, embed_nodes
 from skgranular._links.features import block_feature, local_features
 from skgranular._links.pairs import PairSpace, list_links
@@ -29,6 +30,8 @@ class Scorer(NamedTuple):
     intercept: float
     embeddings: NodeEmbeddings | None
     perceptron: Perceptron | None
+    context: Sequence[Neighbours] = ()
+    of_context: np.ndarray | None = None
 
     def to_attributes(self) -> dict[str, Any]:
         """Return the predictor's private attributes, which hold only arrays and builtins."""
@@ -41,11 +44,13 @@ class Scorer(NamedTuple):
             "_intercept": self.intercept,
             "_surroundings": self.embeddings and self.embeddings.to_fields(),
             "_perceptron": self.perceptron and self.perceptron._asdict(),
+            "_context": [tuple(graph) for graph in self.context],
+            "_of_context": self.of_context,
         }
 
     @classmethod
     def from_attributes(cls, stored: Mapping[str, Any]) -> "Scorer":
-        """Undo `to_attributes`. Format 1 has no modes, embeddings or perceptron."""
+        """Undo `to_attributes`. Format 1 has no modes, embeddings or perceptron; 2 no context."""
         graph, directed = Neighbours(*stored["_neighbours"]), stored["_directed"]
         indptr, indices = graph.outgoing
         n_links = len(indices) // (1 if directed else 2)
@@ -58,6 +63,8 @@ class Scorer(NamedTuple):
             stored["_intercept"],
             embeddings and NodeEmbeddings.from_fields(embeddings),
             perceptron and Perceptron(**perceptron),
+            [Neighbours(*lists) for lists in stored.get("_context", ())],
+            stored.get("_of_context"),
         )
 
     def log_odds(self, rows: np.ndarray) -> np.ndarray:
@@ -75,10 +82,16 @@ class Scorer(NamedTuple):
 
     def ordered_log_odds(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """Score pairs as they stand; of two modes, the sources must be the first."""
+        log_odds = np.full(len(sources), self.intercept)
+        if self.of_context is not None:
+            for part in np.array_split(np.argsort(sources), 1 + len(sources) // _MOST_AT_ONCE):
+                ends = sources[part], targets[part]
+                log_odds[part] += (
+                    context_features(self.context, *ends, self.space.directed) @ self.of_context
+                )
         linked, n = np.diff(self.graph.either[0]) > 0, self.space.n_nodes
         sources = np.where(linked[sources], sources, n).astype(np.int64)
         targets = np.where(linked[targets], targets, n + 1).astype(np.int64)
-        log_odds = np.full(len(sources), self.intercept)
         for model in self.models:
             log_odds += self.weights[0] / len(self.models) * block_feature(model, sources, targets)
         if len(self.weights) == 1:
@@ -103,12 +116,13 @@ def fit_scorer(
     n_members: int,
     parameters: Mapping[str, Any],
     rng: np.random.Generator,
+    context: Sequence[Neighbours] = (),
 ) -> Scorer:
     """Learn from a binary matrix, which is enlarged in place."""
     links = list_links(adjacency, directed, modes)
     space = PairSpace(adjacency.shape[0], len(links), directed, modes)
-    members, (weights, intercept, perceptron) = train(
-        links, space, local, n_members, parameters, rng
+    members, (weights, intercept, perceptron, of_context) = train(
+        links, space, local, n_members, parameters, rng, context
     )
     degrees = adjacency.sum(axis=0) + adjacency.sum(axis=1)
     adjacency.resize((space.n_nodes + 2,) * 2)
@@ -119,7 +133,9 @@ def fit_scorer(
     ]
     graph = neighbours_of(adjacency, directed)
     embeddings = None if perceptron is None else embed_nodes(graph, rng)
-    return Scorer(space, graph, models, weights, intercept, embeddings, perceptron)
+    return Scorer(
+        space, graph, models, weights, intercept, embeddings, perceptron, context, of_context
+    )
 
 
 def _with_stand_ins(member: Member, degrees: np.ndarray, modes: np.ndarray | None) -> Member:

@@ -1,6 +1,6 @@
 """Teach block models and perceptrons to predict links, on links hidden from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +10,21 @@ from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
 from skgranular._inference.blocks import Knowledge
+from skgranular._links.context import context_features
+from skgranular._links.correction import fit_correction
 from skgranular._links.embeddings import embed_nodes
 from skgranular._links.examples import MOST_LINKS, draw_examples
 from skgranular._links.features import block_feature, local_features
 from skgranular._links.pairs import PairSpace, adjacency_of
-from skgranular._links.paths import neighbours_of
+from skgranular._links.paths import Neighbours, neighbours_of
 from skgranular._links.perceptron import Perceptron, average, fit_perceptron
 
 N_FOLDS = 10  # Each fold hides one link in this many.
 _PAIR = 2  # Members that share a fold: one degree-corrected and one plain.
 _N_PERCEPTRONS = 3
 _FEWEST_LINKS = 30  # that perceptrons can learn from
+_FEW_FOR_CONTEXT = 2_000
+_PENALTIES = 10.0 ** np.arange(4.0, -0.1, -0.5)  # on the context's weights, from none of it on
 
 
 class Member(NamedTuple):
@@ -36,6 +40,7 @@ class Blend(NamedTuple):
     weights: np.ndarray  # of the block feature, then of the local features if any
     intercept: float
     perceptron: Perceptron | None = None
+    of_context: np.ndarray | None = None  # the weights of its features
 
 
 class _Folds(NamedTuple):
@@ -50,6 +55,7 @@ class _TrainingFold(NamedTuple):
     n_uniform: int
     blocks: np.ndarray  # empty if no member was fitted without this fold
     local: np.ndarray
+    pairs: np.ndarray
 
 
 def train(
@@ -59,6 +65,7 @@ def train(
     n_members: int,
     parameters: Mapping[str, Any],
     rng: np.random.Generator,
+    context: Sequence[Neighbours] = (),
 ) -> tuple[list[Member], Blend]:
     """Return the members, and how to weigh them with the local features.
 
@@ -67,6 +74,8 @@ def train(
     are dear, and only the first folds get them.
     """
     graph = _Folds(links, rng.permutation(len(links)) % N_FOLDS)
+    if context and len(links) < _FEW_FOR_CONTEXT:  # Every link must then teach the blend.
+        n_members = max(n_members, _PAIR * N_FOLDS)
     seeds = rng.integers(2**31, size=n_members).tolist()
     tasks = [(space, parameters, member, seed) for member, seed in enumerate(seeds)]
     n_jobs, work = parameters["n_jobs"], 2 * len(links)
@@ -87,7 +96,10 @@ def train(
         folds.append(
             _training_fold(links, graph.folds == hidden, space, own, smoothing, local, rng)
         )
-    return members, _blend_all(folds, rng) if local else _blend_blocks(folds, space)
+    blend, judged, log_odds = _blend_all(folds, rng) if local else _blend_blocks(folds, space)
+    if context and log_odds is not None:
+        blend = _with_context(blend, judged, log_odds, context, space.directed)
+    return members, blend
 
 
 def _fold_of(member: int) -> int:
@@ -131,18 +143,23 @@ def _training_fold(
         features = local_features(graph, embed_nodes(graph, rng), space, sources, targets)
     blocks = np.mean(rates, axis=0) if members else np.empty(0)
     return _TrainingFold(
-        np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32)
+        np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32), pairs
     )
 
 
-def _blend_blocks(folds: list[_TrainingFold], space: PairSpace) -> Blend:
+# A blend, the folds that judged it, and its log-odds among their examples if it learned any.
+_Judged = tuple[Blend, list[_TrainingFold], np.ndarray | None]
+
+
+def _blend_blocks(folds: list[_TrainingFold], space: PairSpace) -> _Judged:
     is_link = np.concatenate([fold.is_link for fold in folds])
     if min(is_link.sum(), (~is_link).sum()) < 3:  # Too few to learn from; trust the blocks.
-        return Blend(np.ones(1), float(np.log1p(space.n_non_links / space.n_links)))
-    return _regress(folds, [fold.blocks[:, None] for fold in folds])
+        return Blend(np.ones(1), float(np.log1p(space.n_non_links / space.n_links))), folds, None
+    blend, log_odds = _regress(folds, [fold.blocks[:, None] for fold in folds])
+    return blend, folds, log_odds
 
 
-def _blend_all(folds: list[_TrainingFold], rng: np.random.Generator) -> Blend:
+def _blend_all(folds: list[_TrainingFold], rng: np.random.Generator) -> _Judged:
     """Weigh the blocks against perceptrons, each judged on the folds that it never saw."""
     perceptrons = []
     for left_out in range(_N_PERCEPTRONS):
@@ -155,17 +172,48 @@ def _blend_all(folds: list[_TrainingFold], rng: np.random.Generator) -> Blend:
         oversampling = fold.local[:, -1]
         learned = perceptrons[number % _N_PERCEPTRONS].log_odds(fold.local)
         base_scores.append(np.column_stack([fold.blocks - oversampling, learned, oversampling]))
-    (of_blocks, of_perceptrons, of_oversampling), intercept, _ = _regress(judged, base_scores)
+    linear, log_odds = _regress(judged, base_scores)
+    of_blocks, of_perceptrons, of_oversampling = linear.weights
     weights = np.zeros(1 + folds[0].local.shape[1])
     # Adding the oversampling once turns odds among the examples into odds among all pairs.
     weights[0], weights[-1] = of_blocks, of_oversampling - of_blocks + 1
-    return Blend(weights, intercept, average(perceptrons, of_perceptrons))
+    return Blend(weights, linear.intercept, average(perceptrons, of_perceptrons)), judged, log_odds
 
 
-def _regress(folds: list[_TrainingFold], base_scores: list[np.ndarray]) -> Blend:
+def _regress(folds: list[_TrainingFold], base_scores: list[np.ndarray]) -> tuple[Blend, np.ndarray]:
     examples, is_link = np.vstack(base_scores), np.hstack([fold.is_link for fold in folds])
     centres = examples.mean(axis=0)
     regression = LogisticRegression(solver="newton-cholesky").fit(examples - centres, is_link)
     slopes = regression.coef_[0]
-    to_even_odds = np.log(sum(fold.n_uniform for fold in folds) / is_link.sum())
-    return Blend(slopes, float(regression.intercept_[0] - slopes @ centres + to_even_odds))
+    blend = Blend(slopes, float(regression.intercept_[0] - slopes @ centres + _to_even_odds(folds)))
+    return blend, regression.decision_function(examples - centres)
+
+
+def _with_context(
+    blend: Blend,
+    folds: list[_TrainingFold],
+    log_odds: np.ndarray,
+    context: Sequence[Neighbours],
+    directed: bool,
+) -> Blend:
+    """Add what the context says beyond the blend, as far as that helps on folds left out."""
+    pairs, is_link = np.vstack([f.pairs for f in folds]), np.hstack([f.is_link for f in folds])
+    oversampling = np.hstack(
+        [fold.local[:, -1] if fold.local.size else np.zeros(len(fold.pairs)) for fold in folds]
+    )
+    features = context_features(context, pairs[:, 0], pairs[:, 1], directed)
+    # The first column lets the context take over a share of what the blend says.
+    table = np.column_stack([log_odds + oversampling, features])
+    centres = table.mean(axis=0)
+    table = np.column_stack([table - centres, np.ones(len(table))])
+    parts = np.repeat(np.arange(len(folds)), [len(fold.pairs) for fold in folds]) % _N_PERCEPTRONS
+    slopes = fit_correction(table, is_link, log_odds, parts, _PENALTIES)
+    kept, to_even_odds = 1 + slopes[0], _to_even_odds(folds)
+    intercept = kept * (blend.intercept - to_even_odds) + to_even_odds
+    intercept += slopes[-1] - slopes[:-1] @ centres
+    perceptron = blend.perceptron and average([blend.perceptron], kept)
+    return Blend(kept * blend.weights, float(intercept), perceptron, slopes[1:-1])
+
+
+def _to_even_odds(folds: list[_TrainingFold]) -> float:
+    return float(np.log(sum(f.n_uniform for f in folds) / sum(f.is_link.sum() for f in folds)))

@@ -4,26 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
-import narwhals.stable.v2 as nw
 import numpy as np
 import scipy.sparse as sp
 from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
-from skgranular._base.warnings import warn
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.profiles import Profiler, fit_profiler, relative_logs
-from skgranular._graph.frames import as_frame, cells_of, has_index
-from skgranular._graph.graph import is_graph_object
 from skgranular._graph.matrix import with_data
-from skgranular._graph.names import as_names, match_rows
+from skgranular._graph.names import match_rows
 from skgranular._graph.ranks import tempered
 from skgranular._hierarchy.nesting import find_layers
+from skgranular._nodes.column import check_header, find_nodes, read_column, warn_of_strangers
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
 
 
@@ -114,7 +111,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         self
         """
         check_parameter("target_type", self.target_type, "auto", "classes", "continuous")
-        nodes = _read_column(X)
+        nodes = read_column(X)
         targets, classes = (
             (None, None) if y is None else read_targets(y, len(nodes), self.target_type)
         )
@@ -122,7 +119,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         model = model_of(blocking)
         rng, rows = make_rng(blocking.random_state), match_rows(blocking.node_names_, nodes)
         if (rows < 0).all():
-            _warn_of_strangers(nodes, blocking.node_names_)
+            warn_of_strangers(nodes, blocking.node_names_)
         profiler = fit_profiler(model, find_layers(blocking)[0], rng)
 
         table, names = np.empty((len(model.labels), 0), dtype=np.float32), []
@@ -133,7 +130,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
             columns = _target_names(classes, targets.shape[1])
             names = [f"{kind}_{column}" for kind in spreader.kinds for column in columns]
 
-        self._check_header(X, reset=True)
+        check_header(self, X, reset=True)
         self._profiler, self._target_table, self._target_names = profiler._asdict(), table, names
         self.blocking_, self.node_names_, self.classes_ = blocking, blocking.node_names_, classes
         return self
@@ -150,13 +147,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         ndarray of shape (n_rows, n_features_out)
             `get_feature_names_out` names the columns.
         """
-        check_is_fitted(self)
-        nodes = _read_column(X)
-        self._check_header(X, reset=False)
-        rows = match_rows(self.node_names_, nodes)
-        # New nodes are to be expected here, but not numbers where the names are text.
-        if (rows < 0).all() and _is_text(nodes) != _is_text(self.node_names_):
-            _warn_of_strangers(nodes, self.node_names_)
+        rows = find_nodes(self, X)
         profiler, model = Profiler(**self._profiler), model_of(self.blocking_)
         either = profiler.either(model)
         is_linked = (rows >= 0) & (np.diff(either.indptr)[rows] > 0)
@@ -207,61 +198,8 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         ]
         return np.array(names, dtype=object)
 
-    def _check_header(self, X: Any, reset: bool) -> None:
-        """Record or check the name of a data frame's column, as scikit-learn does."""
-        if nw.dependencies.is_into_dataframe(X):
-            validate_data(self, X, reset=reset, skip_check_array=True)
-        elif reset:
-            self.n_features_in_ = 1
-            self.__dict__.pop("feature_names_in_", None)
-
-
-def _read_column(X: Any) -> np.ndarray:
-    """Return the names in one column. In a list, a tuple of several items is one name."""
-    if is_graph_object(X) or sp.issparse(X) or isinstance(X, str | bytes):
-        raise ValueError(
-            f"X must be a column of node names, got a {type(X).__name__}. The graph is a "
-            "parameter: NodeEncoder(graph).fit(names, y)."
-        )
-    if (frame := as_frame(X)) is not None:
-        X = cells_of(frame)
-    elif has_index(X):
-        X = X.to_numpy(dtype=object)
-    elif nw.dependencies.is_into_series(X):
-        return as_names(nw.from_native(X, series_only=True).to_list())
-    if isinstance(X, np.ndarray):
-        _require_one_column(X.shape)
-        return as_names(np.asarray(X).ravel().tolist())
-    names = []
-    for item in X:
-        if isinstance(item, list | np.ndarray) or (isinstance(item, tuple) and len(item) == 1):
-            _require_one_column((len(X), len(item)))
-            item = item[0]
-        names.append(item)
-    return as_names(names)
-
-
-def _require_one_column(shape: tuple[int, ...]) -> None:
-    if not shape or shape[1:] not in ((), (1,)):
-        raise ValueError(
-            f"X must be one column of node names, got shape {shape}. Pick it out with a "
-            "ColumnTransformer."
-        )
-
 
 def _target_names(classes: np.ndarray | None, n_columns: int) -> list[str]:
     if classes is not None:
         return [f"class_{name}" for name in classes.tolist()]
     return [f"target{column if n_columns > 1 else ''}" for column in range(n_columns)]
-
-
-def _is_text(names: np.ndarray) -> bool:
-    return bool(len(names)) and isinstance(names[0], str)
-
-
-def _warn_of_strangers(nodes: np.ndarray, known: np.ndarray) -> None:
-    if len(nodes):
-        warn(
-            f"None of these nodes, such as {nodes[:1].tolist()[0]!r}, is in the graph, whose "
-            f"nodes are named like {known[:3].tolist()}. All count as isolated."
-        )

@@ -51,9 +51,9 @@ class Spreader:
     """Averages the known targets over several kinds of neighbourhood."""
 
     def __init__(self, links: sp.csr_array, either: sp.csr_array, labels: np.ndarray) -> None:
-        self.near = {"neighbours": _damped(either)}
+        self.near = {"neighbours": damped(either)}
         if not is_symmetric(links):
-            self.near |= {"successors": _damped(links), "predecessors": _damped(links.T.tocsr())}
+            self.near |= {"successors": damped(links), "predecessors": damped(links.T.tocsr())}
         linked = np.flatnonzero(np.diff(either.indptr))
         shape = (len(labels), int(labels.max()) + 1)
         self.members = sp.csr_array((np.ones(len(linked)), (linked, labels[linked])), shape=shape)
@@ -81,7 +81,7 @@ class Spreader:
         return np.stack([*sums, 2 * walks, self.members[rows] @ (self.members.T @ values) / 20], 1)
 
 
-def _damped(matrix: sp.csr_array) -> sp.csr_array:
+def damped(matrix: sp.csr_array) -> sp.csr_array:
     """Divide each link by the roots of its ends' degrees, as a hub says little about any one."""
     out, into = (np.maximum(abs(matrix).sum(axis=axis), 1e-12) ** -0.5 for axis in (1, 0))
     return sp.csr_array(sp.diags_array(out) @ matrix @ sp.diags_array(into), dtype=np.float32)

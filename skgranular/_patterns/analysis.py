@@ -1,15 +1,17 @@
 """From fitted blocks to their layers and patterns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from skgranular._blocking.estimator import GranularBlocking
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
+from skgranular._graph.relations import Relations
 from skgranular._hierarchy.layer import Layer
 from skgranular._hierarchy.nesting import find_layers
 from skgranular._patterns.block_sums import BlockSums, ScoredGraph
+from skgranular._patterns.by_relation import largest_relations, with_relation_patterns
 from skgranular._patterns.custom import Template, match_template
 from skgranular._patterns.definitions import BlockGraph, Match, is_opposition, named_patterns
 from skgranular._patterns.hubs import find_centres
@@ -65,7 +67,27 @@ class Rules(NamedTuple):
             if not self.rejects_all:
                 found = self._patterns(network, labels, sums, kept, position, literal)
                 patterns += sorted(found, key=lambda pattern: -pattern.strength)
+        if (relations := fitted_blocks(blocking).relations) is not None and not self.rejects_all:
+            patterns = with_relation_patterns(
+                patterns, self._by_relation(network, relations, partitions, literal)
+            )
         return layers, patterns
+
+    def _by_relation(
+        self,
+        merged: ScoredGraph,
+        relations: Relations,
+        partitions: Sequence[np.ndarray],
+        literal: bool,
+    ) -> Iterator[tuple[Hashable, Pattern]]:
+        """Yield the patterns that the blocks form in each relation alone."""
+        for number in largest_relations(relations):
+            network = merged.of_relation(relations, number)
+            for position, labels in enumerate(partitions):
+                sums = network.sums_by_block(labels)
+                kept = reduce_couplings(sums, self.threshold, tested_only=self.is_noise)[1]
+                for pattern in self._patterns(network, labels, sums, kept, position, literal):
+                    yield relations.names[number], pattern
 
     def _patterns(
         self,

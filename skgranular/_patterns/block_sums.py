@@ -9,7 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from skgranular._blocking.cells import Cells
 from skgranular._blocking.counts import count_links
 from skgranular._blocking.estimator import GranularBlocking, model_of
+from skgranular._graph.matrix import with_data
 from skgranular._graph.ranks import exponential_scores
+from skgranular._graph.relations import Relations
 
 MOSTLY = 2 / 3  # From this share on, a coupling's links are "mostly" negative.
 
@@ -73,6 +75,14 @@ class ScoredGraph(NamedTuple):
             has_links(blocking) | literal,
             None if literal else model.modes,
         )
+
+    def of_relation(self, relations: Relations, number: int) -> "ScoredGraph":
+        """Return the graph of one of its relations. Nodes that are absent from it do not count."""
+        links = relations.matrix(number, len(self.counts))
+        weights = None if self.weights is None else links.data
+        scores = None if weights is None else exponential_scores(weights)
+        present = np.diff(links.indptr) + np.bincount(links.indices, minlength=links.shape[0]) > 0
+        return ScoredGraph(with_data(links), self.directed, weights, scores, present, self.modes)
 
     def crossing(self, labels: np.ndarray) -> np.ndarray:
         """Return whether each entry of `adjacency` joins nodes with different labels."""

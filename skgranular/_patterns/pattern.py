@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -37,6 +37,9 @@ class Pattern:
     support : float or None
         The share of the `n_resamples` repeats, if there were any, with a pattern of this kind on
         mostly the same nodes, less its standard error.
+    relations : tuple
+        For a graph with relations, the names of those in which it holds. It is empty if it holds
+        only in all of them merged. If it holds only in some, `strength` is in the first.
 
     Examples
     --------
@@ -57,6 +60,8 @@ class Pattern:
     # Nodes that are left out are negative; see `among`.
     _labels: np.ndarray = field(repr=False, compare=False)
     support: float | None = field(default=None, compare=False)
+    relations: tuple[Hashable, ...] = field(default=(), repr=False)
+    _holds_merged: bool = field(default=True, repr=False, compare=False)
 
     @property
     def nodes(self) -> np.ndarray:
@@ -74,11 +79,17 @@ def member_labels(pattern: Pattern) -> np.ndarray:
     return pattern._labels
 
 
+def holds_merged(pattern: Pattern) -> bool:
+    """Return whether a pattern holds in all the links together, and not only in some relations."""
+    return pattern._holds_merged
+
+
 def partial_members(
     patterns: Sequence[Pattern], position: int
 ) -> dict[tuple[str, int], np.ndarray]:
     """Return, by kind and block, the nodes of a layer's patterns that are part of their block."""
     own = [p for p in patterns if p.layer == position and p.kind in ONE_BLOCK_KINDS[1:]]
+    own = list(filter(holds_merged, own))
     found: dict[tuple[str, int], np.ndarray] = {}
     for kind, labels in {pattern.kind: pattern._labels for pattern in own}.items():
         blocks = np.intersect1d(
@@ -123,4 +134,5 @@ def roles_by_block(
 
 def has_roles(patterns: Sequence[Pattern], n_nodes: int) -> np.ndarray:
     """Return whether each node shares its blocks' roles, as by default an isolated one does not."""
-    return patterns[0]._labels != ISOLATED if patterns else np.ones(n_nodes, dtype=bool)
+    first = next(filter(holds_merged, patterns), None)
+    return np.ones(n_nodes, dtype=bool) if first is None else first._labels != ISOLATED

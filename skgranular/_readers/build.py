@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import Graph, check_weights, graph_of_links
+from skgranular._graph.graph import Graph, check_weights, graph_of_links, with_relations
 from skgranular._graph.matrix import (
     WEIGHTLESS,
     fold_list,
@@ -15,6 +15,7 @@ from skgranular._graph.matrix import (
     stronger,
     symmetrize,
 )
+from skgranular._readers.columns.relations import listed_relations
 from skgranular._readers.listing import Listing, Request, as_text
 from skgranular._readers.shortcuts import pair_sort
 from skgranular._readers.shortcuts.entry_sums import sum_entries
@@ -51,7 +52,8 @@ def build_graph(listing: Listing, request: Request) -> tuple[Graph, SetAside]:
     links, directed, set_aside = built
     if request.needs_weights and unweighted:
         _doubt_missing_weights(listing, set_aside, request)
-    return graph_of_links(links, names, directed, listing.node_data), set_aside
+    graph = graph_of_links(links, names, directed, listing.node_data)
+    return with_relations(graph, listed_relations(listing, request)), set_aside
 
 
 def _doubt_missing_weights(listing: Listing, set_aside: SetAside, request: Request) -> None:
@@ -84,11 +86,15 @@ def _links_by_summing(listing: Listing, request: Request) -> tuple[sp.csr_array,
     sources, targets = listing.ends.astype(np.int32)
     weights = np.ones(len(sources)) if listing.weights is None else listing.weights
     remedy = ", binarize=t to count every weight above t as a link, or weight=False to ignore them"
-    check_weights(weights, request.needs_weights, listing.place_of, remedy)
+    distinct = sources != targets
+    # A self-link is dropped, so its sign does not matter.
+    signed_weights = (
+        np.where(distinct, weights, abs(weights)) if weights.min(initial=0) < 0 else weights
+    )
+    check_weights(signed_weights, request.needs_weights, listing.place_of, remedy)
     has_weights = bool(((weights != 1) & (weights != 0) & (weights != WEIGHTLESS)).any())
     if binarize is not None and binarize < 0 and not weighted:  # Only listed entries can be links.
         weights, binarize = 1.0 * (weights > binarize), None
-    distinct = sources != targets
     keep = distinct & (weights != 0)
     self_links = int(np.count_nonzero(~distinct & (weights != 0)))
     n_kept = int(np.count_nonzero(keep))

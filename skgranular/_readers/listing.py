@@ -24,7 +24,7 @@ class Request:
     target: str | int | None = None
     weight: str | int | Literal[False] | None = None
     two_mode: bool | None = None
-    relation: str | int | Sequence[str | int] | None = None
+    relation: str | int | Sequence[str | int] | None = None  # False merges all
     weighted: bool = False
     notes: list[str] = field(default_factory=list)  # The command prints these.
     doubts: list[str] = field(default_factory=list)  # These become warnings.

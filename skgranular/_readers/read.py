@@ -23,6 +23,8 @@ from skgranular._readers.formats.gexf import read_gexf
 from skgranular._readers.formats.gml import read_gml
 from skgranular._readers.formats.graphml import read_graphml
 from skgranular._readers.formats.matrices import read_matrix_market, read_npz
+from skgranular._readers.formats.mpx import read_mpx
+from skgranular._readers.formats.node_link import read_node_link
 from skgranular._readers.formats.pajek import read_pajek
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.node_table import attach_nodes
@@ -32,7 +34,7 @@ from skgranular._readers.tables.grid import Grid
 from skgranular._readers.tables.links import Links
 from skgranular._readers.tables.matrix import read_table
 from skgranular._readers.tables.neighbours import Lists, read_lists, read_metis
-from skgranular._readers.text.decoding import as_utf8, unpacked
+from skgranular._readers.text.decoding import as_utf8, unpacked, unzipped
 from skgranular._readers.text.head import read_head
 
 # The formats that say what they hold. The others are delimited text, and must be decided.
@@ -43,6 +45,8 @@ _READERS: dict[str, Callable[[bytes, Request], Listing]] = {
     "gml": read_gml,
     "gexf": read_gexf,
     "graphml": read_graphml,
+    "json": read_node_link,
+    "mpx": read_mpx,
     "mtx": read_matrix_market,
 }
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
@@ -74,7 +78,7 @@ def read_graph(
     relation: str | int | Sequence[str | int] | None = None,
     nodes: Any = None,
 ) -> Graph:
-    """Read a network from a file, which may be gzipped. Nothing is unpickled or fetched.
+    """Read a network from a file, which may be gzipped or zipped. Nothing is unpickled or fetched.
 
     Parameters
     ----------
@@ -82,7 +86,7 @@ def read_graph(
         An open file, of text or of bytes, is read from where it stands and left open.
     format : str, default=None
         "edgelist", "adjacency", "adjlist", "metis", "pajek", "dl", "gml", "gexf", "graphml",
-        "mtx" or "npz". By default, told from the content and the extension.
+        "json", "mpx", "mtx" or "npz". By default, told from the content and the extension.
     directed : bool, default=None
         By default, what the file states. Otherwise a matrix is directed unless symmetric, and
         an edge list is directed when some of its links have a reverse and some do not.
@@ -103,7 +107,8 @@ def read_graph(
         their ids coincide. By default, what the file shows.
     relation : str, int or list of them, default=None
         The relation to read from a file that holds several, by name or by its number, which
-        counts from 1. A list merges those. By default all are merged, with a warning.
+        counts from 1. A list merges those, and False merges all. By default the graph keeps them
+        apart, in `Graph.relations`.
     nodes : path or data frame, default=None
         A table of the nodes' attributes, with a header. It is matched by its index, or by the
         column that holds the nodes' names, and goes into `node_data`.
@@ -182,7 +187,7 @@ def _checked(request: Request) -> Request:
         flags[name] = None if value is None else bool(value)
     several = isinstance(request.relation, list | tuple) and request.relation
     for key in several or [request.relation]:
-        _check_key("relation", key)
+        _check_key("relation", None if request.relation is False else key)
     _check_key("source", request.source)
     _check_key("target", request.target)
     if request.names_weight:
@@ -202,6 +207,12 @@ def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:
     is_archive = data.startswith(b"PK\x03\x04") and b"format.npy" in data[-1000:]
     if (request.format or extension) == "npz" or (request.format is None and is_archive):
         return "npz", read_npz(data, request)
+    if extension in ("zip", "") and data.startswith(b"PK\x03\x04"):
+        name, data = unzipped(data)
+        request.notes.append(f"The archive's {name} was read.")
+        if data.startswith(b"PK\x03\x04") and not name.lower().endswith(".npz"):
+            raise ValueError("it holds another archive; unpack it.")
+        return _list_file(unpacked(data), name, request)
     declared = _XML_ENCODING.match(data)
     try:
         text = as_utf8(
@@ -230,7 +241,7 @@ def _refuse_idle_arguments(format: str, request: Request) -> None:
     title = recognition.READ[format].title
     if request.names_ends and format != "edgelist":
         raise ValueError(f"it is {title}, which has no columns for source= and target= to name.")
-    if request.names_weight and format not in ("edgelist", "gml", "graphml", "gexf"):
+    if request.names_weight and format not in ("edgelist", "gml", "graphml", "gexf", "json"):
         raise ValueError(f"it is {title}, which has no columns or attributes for weight= to name.")
 
 

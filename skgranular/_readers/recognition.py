@@ -22,11 +22,17 @@ READ = {
     "gml": Format("GML", "gml", rb"(?:\s|(?:#|Creator|Version).*\n)*graph\s*\["),
     "gexf": Format("GEXF", "gexf", rb"(?=\s*<)(?s:.*?)<(\w+:)?gexf\b"),
     "graphml": Format("GraphML", "graphml", rb"(?=\s*<)(?s:.*?)<(\w+:)?graphml\b"),
+    "json": Format("node-link JSON", "json", rb'\s*\{\s*"(?s:.*?)(?<=")(nodes|links|edges)"\s*:'),
+    "mpx": Format(
+        "multinet",
+        "mpx",
+        rb"(?i)(?:\s|--.*\n)*#(version|type|layers|actors|actor attributes)[ \t]*\n",
+    ),
     "mtx": Format("Matrix Market", "mtx mm", rb"(?i)%%?MatrixMarket"),
     "npz": Format("a SciPy matrix", "npz"),
 }
 _NOT_READ = [
-    Format("JSON", "json cyjs cx", rb'\s*(\{\s*"|\[\s*[\[{"])'),
+    Format("JSON of another kind than node-link", "cyjs cx", rb'\s*(\{\s*"|\[\s*[\[{"])'),
     Format(
         "Graphviz DOT", "dot gv", rb"(?i)(?:\s|(?://|#).*\n)*(strict\s+)?(di)?graph\b[^\n{,;]*\s*\{"
     ),
@@ -83,6 +89,8 @@ def recognise(data: bytes, extension: str) -> str | None:
     if opened := next((name for name, format in READ.items() if _opens(format, data)), None):
         return opened
     refuse_unread(data, extension)
+    if extension == "net" and not re.search(rb"(?m)^[ \t]*\*", data):
+        return None  # Infomap's plain lists have this extension too.
     return _by_extension(extension)
 
 

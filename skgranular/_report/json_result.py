@@ -7,7 +7,7 @@ import numpy as np
 from skgranular._blocking.estimator import model_of
 from skgranular._hierarchy.layer import Layer, block_support, cells_of, mean_weights
 from skgranular._patterns.block_sums import has_links
-from skgranular._patterns.pattern import partial_members
+from skgranular._patterns.pattern import holds_merged, partial_members
 from skgranular._report.facts import n_links
 from skgranular._report.report import Report
 
@@ -34,6 +34,7 @@ def as_dict(report: Report) -> dict[str, Any]:
         "cost_path": {str(n_blocks): cost for n_blocks, cost in blocking.cost_path_.items()},
         "node_names": list(map(_plain, names)) if names.dtype == object else names.tolist(),
         "node_support": _listed(report.node_support),
+        "relations": report.relations and list(map(_plain, report.relations.names)),
         "main_layer": report.main,
         "layers": list(map(_layer_as_dict, layers)),
         "patterns": [
@@ -44,9 +45,14 @@ def as_dict(report: Report) -> dict[str, Any]:
                 "roles": {role: list(blocks) for role, blocks in pattern.roles.items()},
                 "strength": pattern.strength,
                 "support": pattern.support,
-                "only_nodes": _listed(parts[pattern.layer].get((pattern.kind, pattern.blocks[0]))),
+                "only_nodes": _listed(
+                    parts[pattern.layer].get((pattern.kind, pattern.blocks[0]))
+                    if holds_merged(pattern)
+                    else pattern.nodes
+                ),
+                "relations": list(map(_plain, pattern.relations)),
             }
-            for pattern in report.patterns
+            for pattern in report.all_patterns
         ],
     }
 

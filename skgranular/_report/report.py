@@ -1,17 +1,18 @@
 """A fitted pipeline's results, as its text, tables, pictures and page all read them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from skgranular._blocking.estimator import GranularBlocking
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
 from skgranular._graph.matrix import with_data
+from skgranular._graph.relations import Relations
 from skgranular._hierarchy.layer import Layer, parents_of
 from skgranular._patterns.analysis import Rules
 from skgranular._patterns.block_sums import ScoredGraph
-from skgranular._patterns.pattern import Pattern
+from skgranular._patterns.pattern import Pattern, holds_merged
 from skgranular._report.colors import block_colors, finest_with
 from skgranular._report.distinctions import Distinction, find_distinctions, telling_attributes
 from skgranular._report.doubts import Doubts, doubts_of
@@ -25,7 +26,7 @@ class Report:
 
     blocking: GranularBlocking
     layers: Sequence[Layer]
-    patterns: Sequence[Pattern]
+    all_patterns: Sequence[Pattern]  # with those that hold only in some relations
     node_support: np.ndarray | None = None
     node_data: Mapping[str, np.ndarray] = field(default_factory=dict)
     is_noise: bool = False  # whether blocks were forced on links that may be random
@@ -35,6 +36,23 @@ class Report:
     def of_blocks(cls, blocking: GranularBlocking) -> "Report":
         """Return the report of a fitted blocking, as one layer."""
         return cls(blocking, *Rules(max_layers=1).for_fit(blocking, None).analyse(blocking))
+
+    @cached_property
+    def patterns(self) -> list[Pattern]:
+        """The patterns of all the links together, which the facts bear out."""
+        return list(filter(holds_merged, self.all_patterns))
+
+    @cached_property
+    def relations(self) -> Relations | None:
+        return fitted_blocks(self.blocking).relations
+
+    def network_of(self, relation: Hashable | None) -> ScoredGraph:
+        """Return one relation's graph, or for None that of all the links."""
+        if relation is None:
+            return self.network
+        if self.relations is None:
+            raise ValueError(f"relation={relation!r} was given, but the graph has no relations.")
+        return self.network.of_relation(self.relations, self.relations.number_of(relation))
 
     @cached_property
     def network(self) -> ScoredGraph:

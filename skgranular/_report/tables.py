@@ -80,7 +80,7 @@ def _layer_columns(facts: LayerFacts) -> Columns:
 
 def pattern_columns(report: Report) -> Columns:
     """Return a row for each pattern."""
-    patterns, writers = report.patterns, list(map(SentenceWriter, report.facts))
+    patterns, writers = report.all_patterns, list(map(SentenceWriter, report.facts))
 
     def column(value: Callable[[Pattern], Any], dtype: type) -> np.ndarray:
         return np.fromiter(map(value, patterns), dtype, len(patterns))
@@ -96,6 +96,8 @@ def pattern_columns(report: Report) -> Columns:
     if report.node_support is not None:
         columns["support"] = column(lambda p: p.support, np.float64)
     columns["description"] = column(lambda p: writers[p.layer].sentence(p), object)
+    if report.relations is not None:
+        columns["relations"] = column(lambda p: ", ".join(map(str, p.relations)), object)
     return columns | {"main": columns["layer"] == report.main}
 
 

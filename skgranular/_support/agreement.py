@@ -71,10 +71,11 @@ def _membership(partitions: Sequence[np.ndarray], counts: Sequence[int]) -> sp.c
 
 def _of_patterns(patterns: Sequence[Pattern]) -> _Sets:
     """Return the nodes of patterns of one kind."""
-    partitions = {pattern.layer: member_labels(pattern) for pattern in patterns}
+    # Patterns of one layer and relation share their labels.
+    partitions = {id(member_labels(pattern)): member_labels(pattern) for pattern in patterns}
     counts = [int(labels.max()) + 1 for labels in partitions.values()]
     firsts = dict(zip(partitions, np.cumsum([0, *counts[:-1]]).tolist(), strict=True))
-    blocks = [firsts[pattern.layer] + block for pattern in patterns for block in pattern.blocks]
+    blocks = [firsts[id(member_labels(one))] + block for one in patterns for block in one.blocks]
     starts = np.cumsum([0, *(len(pattern.blocks) for pattern in patterns)])
     table = sp.csr_array((np.ones(len(blocks)), blocks, starts), (len(patterns), sum(counts)))
     return _Sets(table, _membership(list(partitions.values()), counts))

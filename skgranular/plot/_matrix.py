@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from skgranular._graph.matrix import with_data
 from skgranular._graph.ranks import mid_ranks
+from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._report.report import Report
 from skgranular._report.text.words import number, percent
 from skgranular.plot._common import HOSTILE, axes_or_new, read_estimator
@@ -48,7 +50,9 @@ class MatrixDisplay:
     colors_: list[str]
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, ax: Any = None) -> MatrixDisplay:
+    def from_estimator(
+        cls, estimator: Any, *, ax: Any = None, relation: Hashable | None = None
+    ) -> MatrixDisplay:
         """Draw the graph that an estimator was fitted on.
 
         Parameters
@@ -56,6 +60,8 @@ class MatrixDisplay:
         estimator : fitted MultiplexPipeline or GranularBlocking
         ax : matplotlib Axes, default=None
             By default, those of a new figure.
+        relation : hashable, default=None
+            The one relation to draw. By default, all are merged.
 
         Returns
         -------
@@ -64,21 +70,18 @@ class MatrixDisplay:
         report, display = read_estimator(estimator), cls()
         display.ax_ = ax = axes_or_new(ax, (8, 6.8))
         display.figure_, display.colors_ = ax.figure, report.colors(0)
-        network, ranks = (
-            report.network,
-            np.argsort(report.block_order),
-        )
+        network, ranks = report.network_of(relation), np.argsort(report.block_order)
         order = report.best_connected
         display.order_ = order[np.argsort(ranks[report.layers[0].labels[order]], kind="stable")]
         if network.weights is not None and len(network.weights) and len(order) <= _MOST_BINS:
             _draw_weights(ax, network.adjacency, network.weights, display.order_)
         else:
-            _draw_links(ax, report, display.order_)
+            _draw_links(ax, network, display.order_)
         _draw_blocks(ax, report, display.colors_)
         ax.set(xticks=[], yticks=[], xlabel="from row to column" * report.blocking.directed_)
         is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in report.layers[1:])
         coarser = "\n(orange: the layers above)" * is_outlined
-        ax.set_title(f"Links, sorted by block{coarser}")
+        ax.set_title(f"Links{f' in {relation}' * (relation is not None)}, sorted by block{coarser}")
         ax.spines[:].set_visible(False)
         return display
 
@@ -106,10 +109,10 @@ def _draw_weights(ax: Any, adjacency: Any, weights: np.ndarray, order: np.ndarra
     bar.set_ticks(shade(ticks), labels=list(map(number, ticks)))
 
 
-def _draw_links(ax: Any, report: Report, order: np.ndarray) -> None:
+def _draw_links(ax: Any, network: ScoredGraph, order: np.ndarray) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
-    network, n = report.network, len(order)
+    n = len(order)
     n_bins = min(n, _MOST_BINS)
     bins = np.empty(n, dtype=np.int64)
     bins[order] = np.arange(n, dtype=np.int64) * n_bins // n

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow
 import pytest
 
 from skgranular import GranularBlocking, Graph
@@ -14,7 +13,7 @@ ROLES = pd.Series(["D", "B", "A", "C"], index=["di", "bo", "ann", "cy"], name="r
 
 @pytest.mark.parametrize(
     "node_data",
-    [ROLES.to_frame(), {"role": ROLES}, {"role": ROLES.to_dict()}, pyarrow.table(ROLES.to_frame())],
+    [ROLES.to_frame(), {"role": ROLES}, {"role": ROLES.to_dict()}, ArrowTable],
 )
 def test_node_data_is_matched_by_name(node_data):
     assert Graph(RING, NAMES, node_data=node_data).node_data["role"].tolist() == list("ABCD")

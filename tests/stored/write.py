@@ -14,8 +14,10 @@ import numpy as np
 
 from skgranular import (
     GranularBlocking,
+    Graph,
     LinkPredictor,
     MultiplexPipeline,
+    NodeClassifier,
     NodeEncoder,
     datasets,
     sample_pairs,
@@ -26,7 +28,24 @@ def fit_all():
     graph = datasets.load_lesmis()
     pairs, y = sample_pairs(graph, random_state=0)
     chain = {"pair": nx.DiGraph([(0, 1), (1, 0), (0, 0)])}
+    ends = graph.node_names[pairs[y == 1]]
+    related = Graph.from_edges(
+        ends,
+        directed=False,
+        nodes=graph.node_names,
+        relations=np.where(pairs[y == 1, 0] < 30, "early", "late"),
+    )
+    rows = np.arange(77)[:, None] // 10 / 2
     return {
+        "related": MultiplexPipeline(random_state=0).fit(related),
+        "related graph": related,
+        "guided": GranularBlocking(4, random_state=0).fit(
+            graph, attributes=rows, fixed={"Valjean": 2}
+        ),
+        "classifier": NodeClassifier(graph, rows, random_state=0).fit(
+            graph.node_names[:60], np.arange(60) // 20
+        ),
+        "context": LinkPredictor(context=related, local=False, random_state=0).fit(ends[::2]),
         "pipeline": MultiplexPipeline(custom_patterns=chain, random_state=0).fit(graph),
         "corrected": GranularBlocking(degree_corrected=True, directed=True, random_state=0).fit(
             graph
@@ -77,6 +96,18 @@ def answers(stored):
         )
         found["encoded"] = stored["encoder"].transform([["Valjean"], ["Mabeuf"], ["new"]])
         found["two-mode log_odds"] = stored["two_mode"].decision_function([(0, 30), (17, 18)])
+    if "related" in stored:  # from format 3
+        related, guided = stored["related"], stored["guided"]
+        found["main layer"] = related.predict({"early": rows, "late": rows})
+        found["relation couplings"] = related.blocking_.relation_coupling_["late"]
+        found["relations"] = np.array([len(p.relations) for p in related.patterns_])
+        found["relation links"] = np.array(
+            [g.n_links for g in stored["related graph"].relations.values()]
+        )
+        found["posterior"] = guided.posterior_.toarray()
+        found["guided memberships"] = guided.predict_proba(rows, attributes=[[0.5], [1.0], [3.0]])
+        found["classes"] = stored["classifier"].predict_proba(["Valjean", "Mabeuf", "new"])
+        found["context log_odds"] = stored["context"].decision_function(pairs)
     return {name: values.tolist() for name, values in found.items()}
 
 

@@ -52,6 +52,7 @@ def propagate(
     by_degree: bool = False,
     doubt: float = 0.0,
     check: Callable[[], None] = lambda: None,
+    budget: int = _BUDGET,
 ) -> Beliefs:
     """Return the beliefs that a partition leads to. With `by_degree`, a degree says a block too.
 
@@ -76,7 +77,7 @@ def propagate(
             n_blocks,
         )
     of_attributes, power = np.zeros(candidates.shape), 0.0
-    n_sweeps = int(np.clip(_BUDGET // (network.work * width**2), _FEWEST_SWEEPS, _MOST_SWEEPS))
+    n_sweeps = int(np.clip(budget // (network.work * width**2), _FEWEST_SWEEPS, _MOST_SWEEPS))
     history = []
     for number in range(n_sweeps):
         check()

@@ -2,7 +2,8 @@
 
 The unit of evidence is the pair. A linked pair is one link, mutual or one-way, with a half-edge at
 each node. A half-edge has an *edge type*, and the link's other half has the *reverse type*: mutual
-with mutual, and out with in. The two modes of a two-mode graph have different edge types.
+with mutual, and out with in. The two modes of a two-mode graph have different edge types,
+and so have the *channels* into which the pairs of a graph with several relations are sorted.
 """
 
 from typing import NamedTuple
@@ -69,15 +70,16 @@ def build_network(
     directed: bool,
     modes: np.ndarray | None = None,
     scores: np.ndarray | None = None,
+    channels: np.ndarray | None = None,
 ) -> tuple[Network, np.ndarray]:
-    """Return a matrix as a network, and each edge type's kind. `scores` is by entry."""
+    """Return a matrix as a network, and each edge type's kind. The last two are by entry."""
     n = adjacency.shape[0]
     modes = np.zeros(n, dtype=np.uint8) if modes is None else modes.astype(np.uint8)
     indptr, indices = adjacency.indptr, adjacency.indices
     edge_types = np.zeros(1, dtype=np.int64)
     columns = [] if scores is None else [np.ones(len(scores)), scores]
-    if len(indices) and (directed or modes.any()):
-        rows, indices, kinds, columns = _split_pairs(adjacency, scores)
+    if len(indices) and (directed or modes.any() or channels is not None):
+        rows, indices, kinds, columns = _split_pairs(adjacency, scores, channels)
         codes = 2 * kinds + modes[rows]
         edge_types = np.flatnonzero(np.bincount(codes)).astype(np.int64)
         rows = rows * len(edge_types) + np.searchsorted(edge_types, codes)
@@ -85,9 +87,9 @@ def build_network(
         indptr = np.append(0, np.cumsum(np.bincount(rows, minlength=n * len(edge_types))))
         indices, columns = indices[order], [column[order] for column in columns]
     other_modes = (edge_types % 2) ^ (edge_types % 2).max()
-    reverse_types = np.searchsorted(
-        edge_types, 2 * np.array([MUTUAL, IN, OUT])[edge_types // 2] + other_modes
-    )
+    of_channels, kinds = np.divmod(edge_types // 2, 3)
+    reverse_kinds = 3 * of_channels + np.array([MUTUAL, IN, OUT])[kinds]
+    reverse_types = np.searchsorted(edge_types, 2 * reverse_kinds + other_modes)
     half_edges = _half_edges_of(np.diff(indptr).reshape(n, -1), reverse_types)
     half_edges[:, :, REPEAT_PAIRS] -= half_edges[:, :, TOTAL]
     half_edges[:, :, SELF_PAIRS] -= half_edges[:, :, TOTAL] * (
@@ -105,9 +107,9 @@ def build_network(
         modes,
         np.zeros(n, dtype=np.bool_),
         reverse_types,
-        adjacency.nnz == possible_entries(modes),
+        adjacency.nnz == possible_entries(modes) and channels is None,
     )
-    return network, edge_types // 2
+    return network, kinds
 
 
 def possible_entries(modes: np.ndarray) -> int:
@@ -117,9 +119,9 @@ def possible_entries(modes: np.ndarray) -> int:
 
 
 def _split_pairs(
-    adjacency: sp.csr_array, scores: np.ndarray | None
+    adjacency: sp.csr_array, scores: np.ndarray | None, channels: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[np.ndarray]]:
-    """Return the node, the neighbour, the kind and the scores of each half-edge."""
+    """Return the node, the neighbour, 3 * channel + kind, and the scores of each half-edge."""
     numbers = np.arange(1, adjacency.nnz + 1, dtype=np.int64)
     numbered = sp.csr_array((numbers, adjacency.indices, adjacency.indptr), adjacency.shape)
     both = (numbered + numbered.T * 2**32).tocoo()
@@ -136,6 +138,8 @@ def _split_pairs(
             PAIR_VARIANCES[np.searchsorted(PAIR_VARIANCES[:-1], variance - _VARIANCE_SLACK)]
         )
         columns = [np.ones(len(sums)), sums, *([contrasts] if contrasts.any() else [])]
+    if channels is not None:
+        kinds += 3 * channels[np.maximum(forth, back) - 1].astype(np.int64)
     return both.row.astype(np.int64), both.col, kinds, columns
 
 

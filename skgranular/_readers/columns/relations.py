@@ -4,21 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from skgranular._graph.matrix import WEIGHTLESS
+from skgranular._graph.relations import Relations
 from skgranular._readers.columns.column import Column
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.text import words
 
 
 def relation_column(others: list[Column], request: Request) -> Column | None:
-    """Return the column that says which relation each link is of, if the caller wants one."""
-    if request.relation is None:
-        for column in others:
-            if words.plain(column.name) in ("relation", "layer") and len(column.values) > 1:
-                request.doubts.append(
-                    f"The relations in {column} were merged. Choose by name or number, as in "
-                    f"relation={column.cells[0]!r}; a list merges several."
-                )
+    """Return the column that says which relation each link is of.
+
+    Unless the caller names a relation, only a column that is called so counts.
+    """
+    if request.relation is False:
         return None
+    if request.relation is None:
+        return next((c for c in others if words.plain(c.name) in words.CALLED_RELATION), None)
     for word in words.RELATIONS:
         for column in others:
             if words.says(column.name, [word]):
@@ -38,15 +39,14 @@ def number_relations(listing: Listing, names: Sequence[str], numbers: np.ndarray
 
 
 def choose_relations(listing: Listing, request: Request) -> None:
-    """Keep the relations that the caller named. Several may be opposed, so merging them warns."""
+    """Merge the relations that the caller named, and drop the others. By default all stay apart."""
     relations, wanted = dict(sorted(listing.relations.items())), request.relation
     if wanted is None:
         if len(relations) > 1:
-            number, name = list(relations.items())[0 in relations]
-            request.doubts.append(
-                f"Its {len(relations)} relations were merged: {_shown(relations)}. Choose by name "
-                f"or number, as in relation={name or number!r}; a list merges several."
-            )
+            request.notes.append(f"Relations kept apart: {_shown(relations)}.")
+        return
+    listing.relations = {}
+    if wanted is False:
         return
     if not relations or listing.relation_of is None:
         raise ValueError(f"relation={wanted!r} was given, but it does not hold several relations.")
@@ -69,3 +69,23 @@ def _find(relations: dict[int, str], key: object) -> list[int]:
 def _shown(relations: dict[int, str]) -> str:
     names = [f"{number} {name!r}" if name else str(number) for number, name in relations.items()]
     return ", ".join(names[:30]) + ", ..." * (len(names) > 30)
+
+
+def listed_relations(listing: Listing, request: Request) -> Relations | None:
+    """Return the links of each relation. One without a name of its own has its number."""
+    if len(listing.relations) < 2 or listing.relation_of is None:
+        return None
+    own, texts = zip(*sorted(listing.relations.items()), strict=True)
+    names = [
+        text if text and texts.count(text) == 1 else n for n, text in zip(own, texts, strict=True)
+    ]
+    numbers, ends = np.searchsorted(own, listing.relation_of), listing.ends
+    weights = np.ones(len(numbers)) if listing.weights is None else listing.weights
+    if request.binarize is not None and not request.weighted:
+        weights = np.where(weights > min(request.binarize, 0), np.maximum(weights, WEIGHTLESS), 0)
+    if listing.one_way is not None:
+        is_mutual = ~np.broadcast_to(listing.one_way, len(numbers))
+        if is_mutual.any() and not is_mutual.all():  # A graph without arcs is mirrored as a whole.
+            ends = np.hstack([ends, ends[::-1, is_mutual]])
+            numbers, weights = (np.append(part, part[is_mutual]) for part in (numbers, weights))
+    return Relations.of_rows(names, numbers, ends, weights)

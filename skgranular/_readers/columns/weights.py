@@ -18,6 +18,7 @@ class Role(Enum):
     STATED = auto()  # The caller, its name or its place says so.
     FLAG = auto()  # 0 or 1, under a name such as "label"
     RATING = auto()  # KONECT's, in which 0 is a value like any other
+    CHANGE = auto()  # KONECT's, in which -1 removes a link
     POSSIBLE = auto()  # nothing says so, but nothing says what else it is
     MEASURE = auto()  # something about a link that is there
 
@@ -114,11 +115,14 @@ def settle_weights(listing: Listing, weight: Weight, request: Request) -> None:
             raise ValueError(f"{some(blank)} have no weight in {column}: it is blank or NaN.")
         request.doubts.append(f"{some(blank)} have no weight and were given 1.")
     values[blank] = 1 if is_binding(weight, request) else WEIGHTLESS
-    if role is Role.MEASURE and not request.needs_weights and (values < 0).any():
+    if role is Role.CHANGE and not request.needs_weights:
+        _keep_last_state(listing, request)
+        return
+    if role in (Role.MEASURE, Role.RATING) and not request.needs_weights and (values < 0).any():
         listing.weights = None
     if role is Role.STATED or request.binarize is not None or not zero.any():
         return
-    if role in (Role.FLAG, Role.POSSIBLE) and _lists_every_pair(listing.ends):
+    if role in (Role.FLAG, Role.POSSIBLE) and lists_every_pair(listing.ends):
         request.notes.append(f"It has a row for every pair, so a 0 in {column} is no link.")
         return
     if role is Role.FLAG or request.weighted:
@@ -135,7 +139,19 @@ def settle_weights(listing: Listing, weight: Weight, request: Request) -> None:
         )
 
 
-def _lists_every_pair(ends: np.ndarray) -> bool:
+def _keep_last_state(listing: Listing, request: Request) -> None:
+    """Keep the links that were added more often than removed."""
+    assert listing.weights is not None
+    if (n_removals := np.count_nonzero(listing.weights < 0)) == 0:
+        return
+    ends = listing.ends if listing.one_way is not False else np.sort(listing.ends, axis=0)
+    pairs = np.unique(ends, axis=1, return_inverse=True)[1].ravel()
+    stands = np.bincount(pairs, listing.weights)[pairs] > 0
+    listing.weights = 1.0 * (stands & (listing.weights > 0))
+    request.notes.append(f"{n_removals:,} row(s) remove a link; the last state was read.")
+
+
+def lists_every_pair(ends: np.ndarray) -> bool:
     """Whether the rows are the cells of a table: whole or half, with its diagonal or without."""
     sources, targets = map(np.unique, ends)
     n = len(np.union1d(sources, targets))

@@ -71,6 +71,7 @@ class _Nodes:
 
     def add(self, label: str) -> int:
         self._rows[label] = len(self.labels)
+        self._folded.setdefault(label.casefold(), len(self.labels))
         self.labels.append(label)
         return len(self.labels) - 1
 

@@ -41,7 +41,10 @@ class _Reader(XmlReader):
         elif tag == "attvalue" and parent.tag == "attvalues" and given.get("value", "").strip():
             owner, key = self.open[-2], given.get("for", given.get("id", ""))
             name, kind = self.declared.get((owner.tag, key), (key, "string"))
-            value = self.convert(name, kind, given["value"])
+            if owner.tag == "edge" and name.lower() == "weight":
+                name = "weight"  # A dynamic weight overrides the static one.
+            if (value := self.convert(name, kind, given["value"])) is None:
+                return
             # A link's number for each period adds up, as those of repeated links do.
             if (
                 owner.tag == "edge"

@@ -40,7 +40,8 @@ def read_gml(data: bytes, request: Request) -> Listing:
     for item in _lists(items, "edge"):
         attributes = _attributes(item)
         ends = _identifier(attributes, "source"), _identifier(attributes, "target")
-        edges.append(Edge(item.line, *ends, directed, attributes))
+        own = str(attributes.pop("directed", ""))  # Gephi's mixed graphs say it for each edge.
+        edges.append(Edge(item.line, *ends, {"0": False, "1": True}.get(own, directed), attributes))
     label = "label" if any("label" in node.attributes for node in nodes) else "name"
     return list_records(nodes, edges, label, directed, request)
 

@@ -6,6 +6,7 @@ from typing import Any
 from skgranular._readers.formats.records import Edge, Node, list_records
 from skgranular._readers.formats.xml_reader import TRUTH, Element, XmlReader
 from skgranular._readers.listing import Listing, Request
+from skgranular._readers.text.numbers import is_number
 
 
 def read_graphml(data: bytes, request: Request) -> Listing:
@@ -16,7 +17,17 @@ def read_graphml(data: bytes, request: Request) -> Listing:
     if all(re.fullmatch(r"n\d+(::n\d+)*", node.id or "") for node in reader.nodes):
         present = {name for node in reader.nodes for name in node.attributes}
         label = next((name for name in ("name", "label") if name in present), None)
+    elif _has_gephis_labels(reader.nodes):
+        label = "label"
     return list_records(reader.nodes, reader.edges, label, reader.directed, request)
+
+
+def _has_gephis_labels(nodes: list[Node]) -> bool:
+    """Gephi numbers its nodes too. Labels that mostly recur are classes, and no names."""
+    labels = [node.attributes.get("label") for node in nodes]
+    is_named = all(isinstance(label, str) and not is_number(label) for label in labels)
+    are_numbered = all((node.id or "").isdecimal() for node in nodes)
+    return are_numbered and is_named and len(set(labels)) >= 0.8 * len(labels)
 
 
 class _Reader(XmlReader):
@@ -58,4 +69,5 @@ class _Reader(XmlReader):
 
     def store(self, key: dict[str, str], text: str, attributes: dict[str, Any]) -> None:
         name = key.get("attr.name", key.get("id", ""))
-        attributes[name] = self.convert(name, key.get("attr.type", "string"), text)
+        if (value := self.convert(name, key.get("attr.type", "string"), text)) is not None:
+            attributes[name] = value

@@ -1,4 +1,4 @@
-"""Read Pajek networks (.net) and projects (.paj)."""
+"""Read Pajek networks (.net) and projects (.paj), and Infomap's dialect of them."""
 
 import html
 import re
@@ -16,7 +16,10 @@ _DRAWING_OPTION = re.compile(r"[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12]|[\[%]
 _RELATION = re.compile(r':\s*([0-9]{1,9})\s*"?([^"]*)')
 _NUMERIC_ENTITY = re.compile(r"&#\w{1,8};")
 _NODE_VALUES = ("partition", "vector", "permutation")
-_SKIPPED = ("cluster", "hierarchy", "description")
+_SKIPPED = ("cluster", "hierarchy", "description", "inter")
+# Infomap's sections: which cells hold the source, the target and the relation.
+_LAYERED = {"intra": (1, 2, 0), "multilayer": (1, 3, 0), "multiplex": (1, 3, 0)}
+_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix", "links", "bipartite", *_LAYERED)
 
 
 class _Section(NamedTuple):
@@ -31,7 +34,7 @@ def read_pajek(data: bytes, request: Request) -> Listing:
     network: _Network | None = None
     columns: list[tuple[_Section, _Section]] = []
     previous, skipping = None, False
-    for section in _sections(data.decode()):
+    for section in _sections(data.decode(), request):
         keyword = section.keyword
         if keyword == "vertices" and previous and previous.keyword in _NODE_VALUES:
             columns.append((previous, section))
@@ -40,7 +43,7 @@ def read_pajek(data: bytes, request: Request) -> Listing:
         elif keyword == "vertices":
             skipping = True
             request.doubt_another_graph(section.line)
-        elif keyword in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
+        elif keyword in _LINKS:
             if network is None:
                 raise ValueError(f"line {section.line} lists links before any *Vertices.")
             if not skipping:
@@ -60,7 +63,7 @@ def read_pajek(data: bytes, request: Request) -> Listing:
     return listing
 
 
-def _sections(text: str) -> Iterator[_Section]:
+def _sections(text: str, request: Request) -> Iterator[_Section]:
     section = None
     for line, row in enumerate(map(str.strip, text.split("\n")), start=1):
         if row.startswith("*"):
@@ -69,9 +72,12 @@ def _sections(text: str) -> Iterator[_Section]:
             keyword, title = re.findall(r"\*\s*([A-Za-z]*)\s*(.*)", row)[0]
             section = _Section(keyword.lower(), title, line, [])
         elif row and not row.startswith(("%", "#")):
-            if section is None:
+            if section is not None:
+                section.rows.append((line, row))
+            elif row[0].isdigit() and not re.search("[A-Za-z]", row):
                 raise ValueError(f"line {line} stands before any section, such as *Vertices.")
-            section.rows.append((line, row))
+            else:
+                request.notes.append(f"Line {line}, above the first section, was skipped.")
     if section:
         yield section
 
@@ -94,10 +100,11 @@ class _Network:
     """Collects one network's vertices and links."""
 
     def __init__(self, section: _Section, file_size: int) -> None:
-        sizes = [
-            _integer(token, section.line)
-            for token in section.title.split("%")[0].split()[:2] or [""]
-        ]
+        numbers = [_integer(row.split()[0], line) for line, row in section.rows]
+        self.first = 0 if 0 in numbers else 1
+        counted = str(max(numbers) + 1 - self.first) if numbers else ""
+        tokens = section.title.split("%")[0].split()[:2] or [counted]
+        sizes = [_integer(token, section.line) for token in tokens]
         check_declared_nodes(sizes[0], file_size, f"line {section.line}")
         self.n, self.first_mode = sizes[0], sum(sizes[1:])
         if not 0 <= self.first_mode < self.n:
@@ -110,7 +117,7 @@ class _Network:
             if bare.startswith('"'):
                 raise ValueError(f"line {line} opens a quote that is never closed.")
             if (vertex := self._vertex(number, line)) in self.labels:
-                raise ValueError(f"line {line} describes vertex {vertex + 1} a second time.")
+                raise ValueError(f"line {line} describes vertex {number} a second time.")
             self.labels[vertex] = _unescaped(quoted or bare)
         self.links: list[Entry] = []
         self.one_way: list[bool] = []
@@ -119,13 +126,16 @@ class _Network:
 
     def _vertex(self, token: str, line: int) -> int:
         number = _integer(token, line)
-        if not 1 <= number <= self.n:
-            raise ValueError(f"line {line} names vertex {number}, but they run from 1 to {self.n}.")
-        return number - 1
+        if not 0 <= number - self.first < self.n:
+            span = f"from {self.first} to {self.n - 1 + self.first}"
+            raise ValueError(f"line {line} names vertex {number}, but they run {span}.")
+        return number - self.first
 
     def add_links(self, section: _Section) -> None:
         if section.rows:
             self.keywords.add(section.keyword)
+        if section.keyword == "bipartite":
+            self.first_mode = self._vertex(section.title.strip(), section.line)
         relation = self._relation(section.title)
         is_matrix = section.keyword == "matrix"
         links = list((self._matrix if is_matrix else self._list)(section, relation))
@@ -152,7 +162,12 @@ class _Network:
     def _list(self, section: _Section, relation: int) -> Iterator[Entry]:
         for line, row in section.rows:
             tokens, own = row.split(), relation
-            if tokens[0].endswith(":"):
+            if places := _LAYERED.get(section.keyword):
+                if len(tokens) <= places[1]:
+                    raise ValueError(f"line {line} does not have both ends of a link.")
+                own = _integer(tokens[places[2]], line) % 10**9
+                tokens = [tokens[places[0]], *tokens[places[1] :]]
+            elif tokens[0].endswith(":"):
                 tokens, own = tokens[1:] or [""], _integer(tokens[0][:-1], line) % 10**9
             source, targets, weight = self._vertex(tokens[0], line), tokens[1:], 1.0
             if not section.keyword.endswith("list"):
@@ -182,10 +197,13 @@ class _Network:
                 yield source, self.first_mode + column, value, line, relation
 
     def listing(self) -> Listing:
-        ids, listing = range(1, self.n + 1), list_entries(self.links)
-        listing.names = distinct_names([self.labels.get(i - 1) or str(i) for i in ids], ids)
+        ids, listing = range(self.first, self.n + self.first), list_entries(self.links)
+        labels = [self.labels.get(i - self.first) or str(i) for i in ids]
+        listing.names = distinct_names(labels, ids)
         listing.one_way = np.array(self.one_way, dtype=bool)
         listing.relations = {link[4]: self.relations.get(link[4], "") for link in self.links}
+        if self.keywords & {"links", *_LAYERED}:  # Infomap is told the direction by a flag.
+            listing.one_way = None
         if self.first_mode:
             listing.node_data["mode"] = (np.arange(self.n) >= self.first_mode).astype(np.int64)
         elif self.keywords == {"matrix"}:

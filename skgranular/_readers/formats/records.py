@@ -11,6 +11,7 @@ from skgranular._readers.columns.column import Column
 from skgranular._readers.columns.relations import number_relations, relation_column
 from skgranular._readers.columns.weights import (
     Role,
+    Weight,
     choose_weight,
     given_weight,
     is_binding,
@@ -18,7 +19,7 @@ from skgranular._readers.columns.weights import (
     weight_use,
 )
 from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
-from skgranular._readers.text.numbers import is_number, require_number
+from skgranular._readers.text.numbers import is_missing_mark, is_number, require_number
 
 _SHOWN_VALUES = 200
 
@@ -84,6 +85,7 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
         strict = is_binding(weight, request)
         listing.weights = np.array([_weight(edge, weight.column.name, strict) for edge in edges])
         settle_weights(listing, weight._replace(optional=usual), request)
+        _doubt_zeros(listing, weight, request)
     if relation := relation_column(columns, request):
         names, numbers = number_names(
             as_names(str(e.attributes.get(relation.name, "")) for e in edges)
@@ -93,8 +95,23 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
     request.note_uses(uses, columns, "Link attributes")
 
 
+def _doubt_zeros(listing: Listing, weight: Weight, request: Request) -> None:
+    """These formats declare their links, so one that is lost to its weight is a surprise."""
+    is_asked = request.names_weight or request.binarize is not None
+    if weight.role is not Role.STATED or is_asked or listing.weights is None:
+        return
+    if (zero := listing.weights == 0).any():
+        request.doubts.append(
+            f"{zero.sum():,} link(s), the first on {listing.place_of(int(zero.argmax()))}, have "
+            f"0 in {weight.column} and were not read as links. If so, say "
+            f"weight={weight.column.argument}; to keep them, say weight=False."
+        )
+
+
 def _weight(edge: Edge, name: str, strict: bool) -> float:
     if (value := edge.attributes.get(name)) is None:
         return math.nan
     text = str(value).strip()
+    if is_missing_mark(text):
+        return math.nan
     return require_number(text, edge.line) if strict or is_number(text) else math.nan

@@ -8,6 +8,7 @@ from xml.parsers import expat
 from skgranular._readers.formats.records import Edge, Node
 from skgranular._readers.limits import check_depth
 from skgranular._readers.listing import Request
+from skgranular._readers.text.numbers import is_missing_mark
 
 TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
@@ -42,6 +43,7 @@ class XmlReader:
         self.nodes: list[Node] = []
         self.edges: list[Edge] = []
         self.defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
+        self._faulty: set[str] = set()
         self.open = [Element("", {})]
         self.n_graphs, self.directed = 0, False
         # Prefixes are cut off, not resolved: programs write namespaces that expat would refuse.
@@ -75,12 +77,19 @@ class XmlReader:
             self.request.doubt_another_graph(self.line)
 
     def convert(self, name: str, kind: str, text: str) -> Any:
+        """Return a typed value. A bad one is missing, unless it is to be used as the weight."""
         try:
             return _CONVERTERS.get(kind.lower(), str)(text)
         except (ValueError, KeyError):
-            raise ValueError(
-                f"line {self.line} gives {name!r} the value {text!r}, which is no {kind}."
-            ) from None
+            if is_missing_mark(text.strip()):
+                return None
+            fault = f"line {self.line} gives {name!r} the value {text!r}, which is no {kind}."
+            if name.lower() in ("weight", "value", str(self.request.weight).lower()):
+                raise ValueError(fault) from None
+            if name not in self._faulty:
+                self._faulty.add(name)
+                self.request.doubts.append(f"Some values were read as missing: {fault}")
+            return None
 
     def _start(self, name: str, given: dict[str, str]) -> None:
         element = Element(name.rpartition(":")[2], given)

@@ -8,6 +8,7 @@ from skgranular._readers.columns.column import SPARSE, Column
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.tables.ends import LEAST_OVERLAP, stated_ends
 from skgranular._readers.tables.grid import Grid
+from skgranular._readers.tables.layers import find_layered
 from skgranular._readers.tables.links import Links, as_links, stated_kind
 from skgranular._readers.tables.neighbours import Lists, read_metis
 from skgranular._readers.tables.sheet import Sheet
@@ -40,7 +41,7 @@ def decide(head: Head, request: Request) -> Links | Grid | Lists | Listing:
     if grid.same_labels:
         return grid
     sheet = Sheet(head, request)
-    if not words.named_ends(sheet.names):
+    if not words.named_ends(sheet.names) and (sheet.header or not find_layered(sheet)):
         if lists := _as_nominations(sheet, request) or _as_lists(sheet, grid, request):
             return lists
         _refuse_table_of_nodes(sheet, grid)

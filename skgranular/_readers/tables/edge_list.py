@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from skgranular._readers.columns.relations import number_relations
-from skgranular._readers.columns.weights import is_binding, settle_weights
+from skgranular._readers.columns.weights import Role, is_binding, lists_every_pair, settle_weights
 from skgranular._readers.limits import check_declared_nodes
 from skgranular._readers.listing import Listing, Request, as_text, on_lines, two_mode
 from skgranular._readers.shortcuts.name_table import NameTable, number_integers
@@ -34,12 +34,14 @@ def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
         listing = Listing(np.empty(0), *plain)
     else:
         listing, texts = _read_rows(head, layout, request)
-    if layout.weight is not None:
+    kind, _ = stated_kind(head)
+    if listing.one_way is None and kind in ("sym", "asym"):
+        listing.one_way = kind == "asym"
+    if layout.weight is not None and listing.weights is not None:
         settle_weights(listing, layout.weight, request)
     if texts:
         doubt_names(texts, listing.ends, [end.name for end in layout.ends if end.name], request)
 
-    kind, _ = stated_kind(head)
     declared = _declared_sizes(head) if kind and texts is None else (0, 0)
     ends, names = listing.ends, np.array(texts or [], dtype=object)
     if layout.two_mode or (layout.two_mode is None and np.isin(ends[0], ends[1]).any()):
@@ -51,8 +53,6 @@ def read_edge_list(head: Head, layout: Links, request: Request) -> Listing:
     else:
         listing.names = names if texts else _renumber(ends, declared[0])
         listing.names_are_text = True
-    if listing.one_way is None and kind in ("sym", "asym"):
-        listing.one_way = kind == "asym"
     if not kind:
         doubt_links(layout, listing.ends, request)
     return listing
@@ -64,12 +64,15 @@ def _read_rows(head: Head, layout: Links, request: Request) -> tuple[Listing, li
     strict = layout.weight is None or is_binding(layout.weight, request)
     numbers = NumberReader() if strict else NumberReader(lambda _: math.nan)
     ends, weights, one_way, lines, relation_of = [], [], [], [], []
+    flags, lenient = [], NumberReader(lambda _: math.nan)
     for rows in body_rows(head, layout.first_line, layout.width, request):
         _check_rows(rows, layout, head.delimiter)
         ends.append(table.number(rows, [end.position for end in layout.ends]))
         if layout.weight is not None:
             weights.append(numbers.read(rows, [layout.weight.column.position])[:, 0])
             lines.append(rows.lines.copy())
+        if layout.flags:
+            flags.append(lenient.read(rows, [column.position for column in layout.flags]))
         if layout.direction is not None:
             one_way.append(_directions(rows, layout.direction.position))
         if layout.relation is not None:
@@ -83,10 +86,29 @@ def _read_rows(head: Head, layout: Links, request: Request) -> tuple[Listing, li
             numbers.require_plain_marks()
     if relation_of:
         number_relations(listing, relations.texts(), np.concatenate(relation_of))
+    if flags and lists_every_pair(listing.ends):
+        _flags_as_relations(listing, np.concatenate(flags), layout, request)
     if (values := table.integers()) is None:
         return listing, table.texts()
     listing.ends = values[listing.ends]
     return listing, None
+
+
+def _flags_as_relations(
+    listing: Listing, flags: np.ndarray, layout: Links, request: Request
+) -> None:
+    """Make each column of 0 or 1 a relation. A row without a 1 stays, to name its nodes."""
+    if not np.isin(np.nan_to_num(flags), (0, 1)).all():
+        return
+    if layout.weight is not None and layout.weight.role is Role.STATED:
+        return
+    rows, numbers = np.nonzero((flags == 1) | (np.arange(flags.shape[1]) == 0))
+    listing.ends, listing.weights = listing.ends[:, rows], 1.0 * (flags[rows, numbers] == 1)
+    if isinstance(listing.one_way, np.ndarray):
+        listing.one_way = listing.one_way[rows]
+    layout.weight = None
+    number_relations(listing, [column.name for column in layout.flags], numbers)
+    request.notes.append("It has a row for every pair, so each column of 0 or 1 is a relation.")
 
 
 def _check_rows(rows: Rows, layout: Links, delimiter: str) -> None:

@@ -97,7 +97,12 @@ def name_a_thing(ends: Ends) -> bool:
 
 def _at(sheet: Sheet, positions: Iterable[tuple[int, int]]) -> list[Ends]:
     pairs = [(sheet.columns[source], sheet.columns[target]) for source, target in positions]
-    return [pair for pair in pairs if not _is_period(*pair)]
+    return [pair for pair in pairs if not _is_period(*pair) and not _are_flags(*pair)]
+
+
+def _are_flags(one: Column, other: Column) -> bool:
+    """Whether two columns after the first two hold only 0 and 1, whatever they are called."""
+    return min(one.position, other.position) > 1 and one.values | other.values <= {"0", "1"}
 
 
 def _is_period(start: Column, end: Column) -> bool:

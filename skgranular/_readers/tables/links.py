@@ -22,6 +22,7 @@ from skgranular._readers.tables.ends import (
     name_a_thing,
     stated_ends,
 )
+from skgranular._readers.tables.layers import find_layered
 from skgranular._readers.tables.sheet import Sheet, note_titles
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_number
@@ -39,6 +40,7 @@ class Links:
     weight: Weight | None
     direction: Column | None
     relation: Column | None
+    flags: list[Column]  # of 0 or 1; each is a relation if every pair has a row
     ragged: bool  # Rows may have any number of cells after their ends.
     two_mode: bool | None  # None: only if some id stands in both columns
     stated: bool  # whether the header names these ends
@@ -51,7 +53,7 @@ class Links:
     @property
     def last_used(self) -> int:
         """The position of the last column that is read."""
-        used = (*self.ends, self.weight and self.weight.column, self.direction, self.relation)
+        used = (*self.ends, self.weight and self.weight.column, self.direction)
         return max(column.position for column in used if column)
 
     @property
@@ -75,14 +77,25 @@ def as_links(sheet: Sheet, request: Request) -> Links:
     note_titles(sheet.titles, len(sheet.names), request)
     stated = stated_ends(sheet)
     known = given_ends(sheet, request) if request.names_ends else stated
+    layered = None if konect or stated or sheet.head.names else find_layered(sheet)
+    if layered and known and set(known) != set(layered.ends):
+        layered = None
+    known = known or (layered and layered.ends)
     ends, doubted = (known, False) if known else guess_ends(sheet)
     ragged = bool(konect or sheet.head.names) or request.names_ends
     shown = sheet.columns if ragged else sheet.columns[: sheet.width]
     others = [column for column in shown if (column.name or column.cells) and column not in ends]
     direction = next((column for column in others if column.holds_directions), None)
-    others = [column for column in others if column is not direction]
+    layers = layered.layers if layered else []
+    others = [column for column in others if column is not direction and column not in layers]
     weight = _weight(sheet, ends, others, konect, request)
-    relation = relation_column(others, request)
+    relation = layers[0] if layers else relation_column(others, request)
+    if weight and weight.column is relation and not request.names_weight:
+        weight = None
+    flags = [c for c in others if c.name and c.numbers and set(c.numbers) <= {0, 1}]
+    if len(flags) < 2 or relation or request.weight is not None:
+        flags = []
+    _doubt_ignored_names(ends, [c for c in others if c is not relation], doubted, request)
     uses = {
         "source": ends[0],
         "target": ends[1],
@@ -91,13 +104,30 @@ def as_links(sheet: Sheet, request: Request) -> Links:
         "relation": relation,
     }
     request.note_uses(uses, others)
-    is_stated = set(ends) == set(stated or ())
+    is_stated = set(ends) == set(stated or ()) or layered is not None
     two_mode = request.two_mode
     if two_mode is None and (
         kind or is_stated or not (may_be_two_kinds(ends) and name_a_thing(ends))
     ):
         two_mode = kind == "bip"
-    return Links(sheet, ends, weight, direction, relation, ragged, two_mode, is_stated, doubted)
+    return Links(
+        sheet, ends, weight, direction, relation, flags, ragged, two_mode, is_stated, doubted
+    )
+
+
+def _doubt_ignored_names(ends: Ends, others: list[Column], doubted: bool, request: Request) -> None:
+    """Warn of a further column of the nodes' names, which may hold more links."""
+    if doubted or request.names_ends:
+        return
+    names = ends[0].values | ends[1].values
+    for column in others:
+        n_shared = len(column.values & names)
+        if not column.numbers and n_shared > max(2, len(column.values) / 2):
+            request.doubts.append(
+                f"{column} holds names of nodes too, and was not used. If the links are those from "
+                f"{ends[0]} to {ends[1]}, say source={ends[0].argument} and "
+                f"target={ends[1].argument}."
+            )
 
 
 def _weight(
@@ -113,6 +143,8 @@ def _weight(
     after = [column for column in others if column.position > max(end.position for end in ends)]
     if request.weight is False or not after or not any(map(is_number, after[0].cells)):
         return None
+    if konect == "dynamic":
+        return Weight(after[0], Role.CHANGE, optional=True)
     if konect:
         rated = konect.removeprefix("multi") in ("weighted", "signed")
         return Weight(after[0], Role.RATING if rated else Role.STATED, optional=True)

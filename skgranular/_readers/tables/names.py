@@ -67,6 +67,7 @@ def _strays(names: list[str], ends: np.ndarray, header: Sequence[str]) -> list[i
             return notes
     # NA, again and again at one end. Among codes of two letters, it is Namibia.
     marks = [node for node, name in searched.items() if is_missing_mark(name) or name == "{}"]
+    marks = [node for node in marks if names[node] != "Nan"]  # No program spells it so.
     if marks and any(len(name) != 2 or name.isdigit() for name in searched.values()):
         rows = rows_of(marks)
         if rows.shape[1] > 1 and not rows.any(axis=1).all():

@@ -21,7 +21,7 @@ def read_plain_rows(
     data: bytes, delimiter: str, layout: Links
 ) -> tuple[np.ndarray, np.ndarray | None] | None:
     """Return the (2, m) integer names and any weights, or None if some row is not plain."""
-    if len(data) < LEAST_BYTES or layout.direction is not None or layout.relation is not None:
+    if len(data) < LEAST_BYTES or layout.direction or layout.relation or layout.flags:
         return None
     data = data if data.endswith(b"\n") else data + b"\n"
     text = np.frombuffer(data, dtype=np.uint8)[start_of_line(data, layout.first_line) :]

@@ -3,7 +3,9 @@
 import codecs
 import gzip
 import io
+import lzma
 import re
+import zipfile
 import zlib
 
 from skgranular._readers.limits import check_unpacked
@@ -18,6 +20,9 @@ _BYTE_ORDER_MARKS = (
 )
 # Western text has an accent here and there; other scripts, misread as it, are all accents.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
+_NO_NETWORK = re.compile(
+    r"(^|/)(\.|__MACOSX|readme|licen[cs]e|citation)|\.(md|pdf|html?|png)$", re.I
+)
 _FENCED = re.compile(rb"\s*```\w*[ \t]*(?=\n)((?s:.*))\n```\s*")
 
 
@@ -35,6 +40,34 @@ def unpacked(data: bytes) -> bytes:
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"its gzip data is broken or cut short ({error}).") from None
     return b"".join(parts)
+
+
+def unzipped(data: bytes) -> tuple[str, bytes]:
+    """Return the name and the content of a zip archive's one file, notes and hidden files aside."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = [one for one in archive.infolist() if not one.is_dir()]
+            files = [one for one in files if not _NO_NETWORK.search(one.filename)]
+            if any(one.filename == "[Content_Types].xml" for one in files):
+                raise ValueError("it is a workbook or a document; save the sheet as CSV.")
+            if len(files) != 1:
+                names = ", ".join(one.filename for one in files[:8]) or "nothing else"
+                raise ValueError(
+                    f"it is a zip archive of {len(files)} files beside its notes: {names}. "
+                    "Unpack it, and read the network."
+                )
+            check_unpacked(files[0].file_size, len(data))  # No more than that is ever read.
+            with archive.open(files[0]) as stream:
+                return files[0].filename.rpartition("/")[2], stream.read(files[0].file_size)
+    except (
+        zipfile.BadZipFile,
+        OSError,
+        EOFError,
+        zlib.error,
+        lzma.LZMAError,
+        RuntimeError,
+    ) as error:
+        raise ValueError(f"its zip archive is broken, cut short or locked ({error}).") from None
 
 
 def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:

@@ -17,9 +17,9 @@ _TUPLE = rb"\((?:[^()\n\"]|\([^()\n\"]*\))*\)"
 _TUPLE_ENDS = re.compile(rb"%s([ \t,;])%s" % (_TUPLE, _TUPLE))
 _TUPLE_CELL = re.compile(rb"(?<![^ \t,;\n])%s(?![^ \t,;\n])" % _TUPLE)
 _DOUBLE_COLONS = re.compile(r"\d+(::[\d.]+)+")  # MovieLens
-_DICT_ROW = (
-    rb'^((?:"[^"\n]*"|\S+)[ \t](?:"[^"\n]*"|\S+))[ \t]\{(?:.*?%s: (?:np\.\w+\()?([^,})]+))?.*\}$'
-)
+_SPACED_ENDS = rb'^((?:"[^"\n]*"|\S+)[ \t](?:"[^"\n]*"|\S+))[ \t]'
+_DICT = rb'\{(?:.*?%s: (?:np\.\w+\()?([^,})]+))?.*\}"?$'
+_DICT_AFTER = re.compile(rb"""[^{\n]*([\t,;|])"?\{(?:'.*)?\}"?(?:\n|\Z)""")
 
 
 class Row(NamedTuple):
@@ -54,6 +54,11 @@ def read_head(data: bytes, weight: object = None) -> Head:
         spaced = _head(data, SPACES, lenient=True)
     if spaced.rows and all(row.cells[2:3] and row.cells[2][:1] == "{" for row in spaced.rows):
         return _head_of_dicts(data, weight if isinstance(weight, str) else "weight")
+    if dicts := _DICT_AFTER.match(
+        data, start_of_line(data, spaced.rows[0].line if spaced.rows else 1)
+    ):
+        key = weight if isinstance(weight, str) else "weight"
+        return _head_of_dicts(data, key, dicts[1].decode())
     if tuples:
         return _head(data, tuples[1].decode())
     if spaced.rows and all(_DOUBLE_COLONS.fullmatch(" ".join(row.cells)) for row in spaced.rows):
@@ -87,15 +92,18 @@ def _names_its_ends(head: Head) -> bool:
     return False
 
 
-def _head_of_dicts(data: bytes, weight: str) -> Head:
+def _head_of_dicts(data: bytes, weight: str, delimiter: str = SPACES) -> Head:
     """Return a head with a column for each key of the dicts; only the weight's is filled."""
     keys = [key.decode() for key in re.findall(rb"[{ ]'(\w+)': ", data[:_HEAD_BYTES])]
-    rows = re.compile(_DICT_ROW % re.escape(f"'{weight}'".encode()), re.MULTILINE)
+    mark, ends = b" ", _SPACED_ENDS
+    if delimiter != SPACES:
+        mark, ends = delimiter.encode(), rb"^([^{\n]*)%s\"?" % re.escape(delimiter.encode())
+    rows = re.compile(ends + _DICT % re.escape(f"'{weight}'".encode()), re.MULTILINE)
     if weight in keys or f"'{weight}':".encode() in data:
-        data, keys = rows.sub(lambda row: row[1] + b" " + (row[2] or b"1"), data), [weight, *keys]
+        data, keys = rows.sub(lambda row: row[1] + mark + (row[2] or b"1"), data), [weight, *keys]
     else:
         data = rows.sub(rb"\1", data)
-    return _head(data, SPACES)._replace(names=("source", "target", *dict.fromkeys(keys)))
+    return _head(data, delimiter)._replace(names=("source", "target", *dict.fromkeys(keys)))
 
 
 def _head(

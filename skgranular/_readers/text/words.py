@@ -41,6 +41,7 @@ INDICATORS = _words(
 )
 TIMES = _words("t time timestamp ts date datetime year month week day hour since period wave")
 RELATIONS = _words("relation relationship layer type kind interaction")
+CALLED_RELATION = _words("relation layer layerid layername relationtype")
 ROW_NUMBERS = ("", *_words("id index unnamed0 edgeid linkid row rowid"))
 DESCRIPTIONS = _words(
     "name label title "

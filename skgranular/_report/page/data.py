@@ -7,9 +7,11 @@ import numpy as np
 from skgranular._blocking.cells import Cells
 from skgranular._graph.matrix import with_data
 from skgranular._graph.names import is_missing
-from skgranular._hierarchy.layer import block_support, cells_of, mean_weights
-from skgranular._patterns.block_sums import ScoredGraph
+from skgranular._hierarchy.layer import block_support, cells_of
+from skgranular._patterns.block_sums import BlockSums, ScoredGraph
+from skgranular._patterns.by_relation import largest_relations
 from skgranular._patterns.pattern import has_roles
+from skgranular._patterns.reduction import reduce_couplings
 from skgranular._report.colors import PALETTE
 from skgranular._report.facts import LayerFacts, block_roles
 from skgranular._report.report import Report
@@ -17,9 +19,7 @@ from skgranular._report.text.overview import headline, overview
 from skgranular._report.text.sentences import SentenceWriter
 from skgranular._support.firmness import FIRM
 
-MOST_DRAWN_LINKS = (
-    600_000  # Past this, the page has the links between blocks but not between nodes.
-)
+MOST_DRAWN_LINKS = 600_000  # Past this, the page has only the links between blocks.
 MOST_ATTRIBUTES = 12
 MAIN_PARTNERS = 12  # Each block's couplings that the page has, beside those that count.
 
@@ -67,8 +67,9 @@ def page_data(report: Report) -> dict[str, Any]:
                 "support": pattern.support,
                 "text": writers[pattern.layer].sentence(pattern),
             }
-            for pattern in report.patterns
+            for pattern in report.all_patterns
         ],
+        "relations": _relations(report),
     }
 
 
@@ -100,12 +101,7 @@ def _node_links(network: ScoredGraph, order: np.ndarray) -> dict[str, Any] | Non
 
 def _layer(facts: LayerFacts, numbers: np.ndarray) -> dict[str, Any]:
     layer, sums, links = facts.layer, facts.sums, facts.sums.links
-    kept = cells_of(layer, "reduced").at(links.row, links.col)
-    # A hostile coupling has no mass, and is drawn by its links.
-    mass: Any = np.where(sums.is_hostile, links.data, sums.mass.data)
-    main = np.minimum(_ranks(links.row, mass), _ranks(links.col, mass)) < MAIN_PARTNERS
-    shown = (kept | main | links.inside) & (layer.directed | (links.row <= links.col))
-    means, support = mean_weights(layer), block_support(layer)
+    kept, support = cells_of(layer, "reduced").at(links.row, links.col), block_support(layer)
     return {
         "parents": None if facts.parents is None else facts.parents.tolist(),
         "ranking": facts.ranking.tolist(),
@@ -118,15 +114,45 @@ def _layer(facts: LayerFacts, numbers: np.ndarray) -> dict[str, Any]:
             [kind, block, numbers[part.nodes].tolist()]
             for (kind, block), part in facts.parts.items()
         ],
-        "couplings": {
-            "sources": links.row[shown].tolist(),
-            "targets": links.col[shown].tolist(),
-            "links": (links.data // sums.repeats)[shown].tolist(),
-            "kinds": (kept + 2 * sums.is_hostile)[shown].tolist(),
-            "mass": None if means is None else _rounded(mass[shown]),
-            "weights": None if means is None else _rounded(means.data[shown]),
-        },
+        "couplings": _couplings(sums, kept),
     }
+
+
+def _couplings(sums: BlockSums, kept: np.ndarray) -> dict[str, Any]:
+    links = sums.links
+    # A hostile coupling has no mass, and is drawn by its links.
+    mass: Any = np.where(sums.is_hostile, links.data, sums.mass.data)
+    main = np.minimum(_ranks(links.row, mass), _ranks(links.col, mass)) < MAIN_PARTNERS
+    shown = (kept | main | links.inside) & (sums.directed | (links.row <= links.col))
+    return {
+        "sources": links.row[shown].tolist(),
+        "targets": links.col[shown].tolist(),
+        "links": (links.data // sums.repeats)[shown].tolist(),
+        "kinds": (kept + 2 * sums.is_hostile)[shown].tolist(),
+        "mass": None if sums.weight is None else _rounded(mass[shown]),
+        "weights": None if sums.weight is None else _rounded((sums.weight / links.data)[shown]),
+    }
+
+
+def _relations(report: Report) -> list[dict[str, Any]]:
+    """Return the links and the couplings that stand in for the merged ones in each relation."""
+    if report.relations is None:
+        return []
+    views, has_room = [], len(report.relations.numbers) <= MOST_DRAWN_LINKS
+    for number in largest_relations(report.relations):
+        network = report.network.of_relation(report.relations, number)
+        tables = [network.sums_by_block(layer.labels) for layer in report.layers]
+        views.append(
+            {
+                "name": str(report.relations.names[number]),
+                "links": _node_links(network, report.best_connected) if has_room else None,
+                "couplings": [
+                    _couplings(sums, reduce_couplings(sums, "density", tested_only=False)[1])
+                    for sums in tables
+                ],
+            }
+        )
+    return views
 
 
 def _ranks(groups: np.ndarray, values: np.ndarray) -> np.ndarray:

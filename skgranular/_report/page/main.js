@@ -13,7 +13,7 @@ class Explorer {
   constructor(holder) {
     this.part = (selector) => holder.querySelector(selector);
     this.network = readNetwork(JSON.parse(this.part("script").textContent));
-    const open = (item) => this.open(item);
+    const open = (item) => this.open(this.current(item));
     const tell = (text) => (this.part(".status").textContent = text);
     this.map = new NetworkMap(this.part(".map"), this.network, { open, tell });
     this.part("h1").textContent = this.network.data.headline;
@@ -30,6 +30,7 @@ class Explorer {
       event.preventDefault();
     });
     this.offerColours();
+    this.offerRelations(this.network.data);
     // A frame in a notebook has no address of its own, and must not fill its parent's history.
     this.hasAddress = window === window.top;
     window.addEventListener("popstate", () => this.goTo(location.hash));
@@ -37,6 +38,29 @@ class Explorer {
     new ResizeObserver(() => {
       if (this.drawnFor !== String(this.map.size)) this.draw();
     }).observe(this.part("main"));
+  }
+
+  // The search keeps the items of the first network, and each relation has its own.
+  current(item) {
+    const { root, nodes, layers } = this.network;
+    if (item.isRoot) return root;
+    return item.isNode ? nodes[item.number] : layers[item.layer][item.number];
+  }
+
+  offerRelations(merged) {
+    const change = ({ target }) => {
+      const { address } = this;
+      const own = merged.relations[target.value];
+      const withCouplings = (layer, place) => ({ ...layer, couplings: own.couplings[place] });
+      this.network = this.map.network = readNetwork(
+        own ? { ...merged, links: own.links, layers: merged.layers.map(withCouplings) } : merged,
+      );
+      this.goTo(address);
+    };
+    const option = ({ name }, value) => html("option", { value: String(value) }, `Links: ${name}`);
+    const options = [html("option", { value: "" }, "Links: all"), ...merged.relations.map(option)];
+    if (merged.relations.length)
+      this.part(".bar").append(html("select", { "aria-label": "Relation", change }, options));
   }
 
   offerColours() {

@@ -10,6 +10,7 @@ from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern
 from skgranular._report.facts import n_links
 from skgranular._report.report import Report
+from skgranular._report.text.relations import on_relations
 from skgranular._report.text.remarks import caveats, looks_like_distances, on_firmness, on_modes
 from skgranular._report.text.sentences import SentenceWriter, named_nodes
 from skgranular._report.text.words import counted, joined, number, percent
@@ -48,6 +49,7 @@ def overview(report: Report, writers: Sequence[SentenceWriter]) -> list[str]:
     return [
         *opening,
         *(text for _, text in sorted(claims, key=lambda claim: -claim[0])),
+        *on_relations(report),
         *caveats(report, network, order),
     ]
 

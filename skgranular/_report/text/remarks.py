@@ -106,7 +106,7 @@ def caveats(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator
             "The links may be random: the blocks that were asked for describe them no better than "
             "none, so no pattern is named."
         )
-    elif not report.patterns:
+    elif not report.all_patterns:
         yield "No pattern stands out."
     if blocking.n_blocks_ == 1 and 0 < blocking.cost_path_.get(2, np.inf) - blocking.cost_ < CLOSE:
         yield "Two blocks describe it nearly as well as one; n_blocks=2 or --blocks 2 shows them."

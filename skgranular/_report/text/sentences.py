@@ -7,10 +7,17 @@ import numpy as np
 
 from skgranular._blocking.cells import CellFinder
 from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
-from skgranular._patterns.pattern import Pattern, has_roles, member_labels
+from skgranular._patterns.pattern import Pattern, has_roles, holds_merged, member_labels
 from skgranular._report.facts import LayerFacts, Part
 from skgranular._report.report import Report
-from skgranular._report.text.words import counted, joined, number, percent, short_name
+from skgranular._report.text.words import (
+    counted,
+    joined,
+    named_relations,
+    number,
+    percent,
+    short_name,
+)
 
 NEARLY_COMPLETE = 0.9
 
@@ -50,6 +57,8 @@ class SentenceWriter:
         return f"block{'s' * (len(blocks) > 1)} {joined(listed + rest)}"
 
     def n_nodes(self, pattern: Pattern) -> int:
+        if not holds_merged(pattern):
+            return len(pattern.nodes)
         part = self.part(pattern)
         return int(self.sizes[list(pattern.blocks)].sum()) if part is None else len(part.nodes)
 
@@ -79,6 +88,17 @@ class SentenceWriter:
 
     def sentence(self, pattern: Pattern, twin: Pattern | None = None) -> str:
         """Return a pattern in words. `twin` is the authority that a hub also is."""
+        if not pattern.relations:
+            return self._in_all_links(pattern, twin)
+        where, kind = named_relations(pattern.relations), pattern.kind.replace("_", " ")
+        if holds_merged(pattern):
+            return f"{self._in_all_links(pattern, twin)} It holds in {where}."
+        what = f"{'an' if kind[0] in 'aeiou' else 'a'} {kind} in {where}"
+        if len(pattern.blocks) == 1:
+            return f"Block {self.named(pattern.blocks[0])} is {what}."
+        return f"B{self.blocks(pattern.blocks)[1:]} form {what}."
+
+    def _in_all_links(self, pattern: Pattern, twin: Pattern | None) -> str:
         first = pattern.roles["core"][0] if pattern.kind == "bow_tie" else pattern.blocks[0]
         subject, roles = f"Block {self.named(first)}", pattern.roles
         if part := self.part(pattern):

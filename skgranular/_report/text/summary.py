@@ -14,6 +14,7 @@ from skgranular._report.distinctions import Distinction
 from skgranular._report.facts import LayerFacts
 from skgranular._report.report import Report
 from skgranular._report.text.overview import headline, overview
+from skgranular._report.text.relations import relation_lines
 from skgranular._report.text.sentences import SentenceWriter
 from skgranular._report.text.words import counted, joined, number, percent
 from skgranular._support.firmness import is_shaky
@@ -68,9 +69,10 @@ def summarize(report: Report, top: int | None) -> str:
             if is_main:
                 section += _distinction_lines(report.distinctions[report.main], shown)
             is_known[shown] = True
-            sections.insert(
-                0 if is_main else len(sections), section + _pattern_lines(patterns, writer, rows)
-            )
+            section += _pattern_lines(patterns, writer, rows)
+            for line in relation_lines(report, facts.position)[: 2 * rows]:
+                section += _wrapped(line, "  - ", "    ")
+            sections.insert(0 if is_main else len(sections), section)
         lines = [*opening, *itertools.chain(*sections)]
         if len(lines) <= MOST_LINES:
             break

@@ -40,3 +40,11 @@ def number(value: float) -> str:
 
 def joined(items: Sequence[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def named_relations(names: Sequence[Hashable], most: int = 4) -> str:
+    """Return, for example, "advice and work" or "relations 1, 2, 3, 4 and 9 more"."""
+    listed = [short_name(name) for name in names[: most + (len(names) == most + 1)]]
+    rest = [f"{len(names) - len(listed):,} more"] * (len(names) > len(listed))
+    word = f"relation{'s' * (len(names) > 1)} " * any(text.isdigit() for text in listed)
+    return word + joined(listed + rest)

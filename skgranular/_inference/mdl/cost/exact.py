@@ -21,6 +21,7 @@ from skgranular._inference.mdl.cost import (
 from skgranular._inference.mdl.cost.degrees import describe_degrees
 from skgranular._inference.mdl.cost.draws import exact_corrected
 from skgranular._inference.mdl.cost.prior import Hyperparameters
+from skgranular._inference.mdl.cost.relations import Channels, split_degrees_cost
 from skgranular._inference.mdl.cost.strengths import score_weights
 from skgranular._inference.mdl.network import (
     OUT,
@@ -44,19 +45,32 @@ class Data(NamedTuple):
 
 
 def describe(
-    adjacency: sp.csr_array, directed: bool, modes: np.ndarray | None = None, weighted: bool = False
+    adjacency: sp.csr_array,
+    directed: bool,
+    modes: np.ndarray | None = None,
+    weighted: bool = False,
+    channels: Channels | None = None,
 ) -> Data:
     """Return what the cost of any partition of a graph is computed from."""
     scores, preamble = None, math.log(2) + math.log(adjacency.nnz // 2 + 1) * directed
     if weighted:
         scores, levels_cost = score_weights(adjacency, directed)
         preamble += levels_cost + directed * math.log(len(PAIR_VARIANCES))
-    nodes, kinds = build_network(adjacency, directed, modes, scores)
+    nodes, kinds = build_network(
+        adjacency, directed, modes, scores, channels and channels.of_entries
+    )
     of_nodes, cost = describe_degrees(nodes, kinds)
     degrees = nodes.half_edges[:, :, TOTAL]
     ranking = np.argsort(-degrees.sum(axis=1), kind="stable")
     cost -= sum_log_factorials(degrees)
     n_one_way = int(degrees[:, kinds == OUT].sum()) if nodes.modes.any() else 0
+    if channels is not None:
+        preamble += channels.cost
+    if channels is not None and channels.of_entries is not None:
+        cost += split_degrees_cost(nodes, kinds)
+        # Either model now needs the one-way links that leave each mode, in each channel.
+        preamble += (int(channels.of_entries.max()) + 1) * math.log1p(n_one_way)
+        n_one_way = 0
     return Data(
         nodes._replace(classes=of_nodes),
         kinds,

@@ -103,6 +103,7 @@ def _best_solution(states: list[SearchState], data: Data) -> Solution:
         all(state.converged or state.n_rounds < settings.max_iter for state in states),
         min((state.coarsest.cost - best.best_cost) / max(state.scale, 1e-9) for state in states),
         best.best.hierarchy,
+        min(state.coarsest.cost for state in states) - best.best_cost,
     )
 
 

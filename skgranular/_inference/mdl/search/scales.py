@@ -22,8 +22,8 @@ from skgranular._inference.problem import Settings
 
 _STEP = 0.8  # of the blocks are left by each step of the path
 # Finer blocks are worth telling apart while they add at least this share of what those so far gave
-# for each nat. It was chosen on the benchmarks' twelve labelled networks; 0.6 to 0.75 do alike.
-MARGINAL_SHARE = 0.7
+# for each nat. It was chosen on the benchmarks' labelled networks; 0.7 does nearly as well.
+MARGINAL_SHARE = 0.8
 _CLEARLY = 1.03  # Merits differ by about this between seeds, so a new layer must gain more.
 
 
@@ -47,7 +47,8 @@ def _merit(state: SearchState, own: Partition) -> float:
     That is greatest where one more nat of detail would add `MARGINAL_SHARE` of the average. Groups
     that are unrelated add as much as the others, and so stay apart whatever their sizes.
     """
-    gain = state.coarsest.cost - (own.cost - partition.exact(own.blocks))
+    # Layer 0 has paid for its labels and counts already, and a coarser one is only a view of it.
+    gain = state.coarsest.cost - (own.cost - partition.exact(own.blocks) - own.layers.counts)
     entropy = _entropy(own.blocks) - _entropy(state.coarsest.blocks)
     return gain / entropy**MARGINAL_SHARE if entropy > 1e-9 else -math.inf
 

@@ -1,0 +1,196 @@
+"""The classifier of the nodes of a known graph."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.base import ClassifierMixin
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+
+from skgranular._base.public import public
+from skgranular._base.seeds import make_rng
+from skgranular._blocking.attributes import choose_coding, read_attributes
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
+from skgranular._blocking.wrapping import AroundBlocking
+from skgranular._graph.graph import node_data_of
+from skgranular._graph.names import match_rows
+from skgranular._hierarchy.nesting import describe_fit
+from skgranular._inference.belief.propagation import Evidence
+from skgranular._inference.belief.starts import links_of
+from skgranular._nodes import learners
+from skgranular._nodes.column import check_header, find_nodes, read_column
+from skgranular._nodes.encoder import NodeEncoder
+from skgranular._nodes.learners import Learner
+from skgranular._nodes.stacking import stack
+from skgranular._nodes.targets import damped, read_targets
+from skgranular._nodes.views import attribute_views
+
+_FEWEST_FOR_TREES = 250  # training nodes
+
+
+@public
+class NodeClassifier(ClassifierMixin, AroundBlocking):
+    """Predict the classes of a graph's nodes from those of a few, with nothing to tune.
+
+    It weighs a block model's posterior, label spreading, `NodeEncoder`'s features, and the
+    attributes of a node and its neighbourhood, by how well each predicts held-out training nodes.
+    It sees the whole graph and every node's attributes, and only the training nodes' classes.
+
+    Parameters
+    ----------
+    graph : Graph, networkx graph, or array, sparse matrix or DataFrame of shape (n, n)
+        All the nodes, with or without a class. A matrix's are named by their row numbers.
+    attributes : DataFrame, array or sparse matrix of shape (n, n_attributes), default=None
+        Or a list of names in the graph's `node_data`; as for `GranularBlocking.fit`. They must
+        not hold the classes.
+    blocking : GranularBlocking, default=None
+        Cloned to find the blocks. Its `directed`, `weighted` and `binarize` say how the graph is
+        read.
+    n_jobs : int, default=None
+    random_state : int, RandomState or Generator, default=None
+        When set, these two override `blocking`'s.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+    blocking_ : GranularBlocking
+        The blocks of the links alone.
+    node_names_ : ndarray of shape (n,)
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        Only if `X` was a data frame with a named column.
+
+    Examples
+    --------
+    >>> from skgranular import NodeClassifier
+    >>> from skgranular.datasets import make_blocks
+    >>> graph, classes = make_blocks([50, 50], [[0.3, 0.02], [0.02, 0.3]], random_state=0)
+    >>> nodes = [[node] for node in range(100)]
+    >>> model = NodeClassifier(graph, random_state=0).fit(nodes[::10], classes[::10])
+    >>> model.score(nodes, classes)
+    1.0
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        attributes: Any = None,
+        blocking: GranularBlocking | None = None,
+        *,
+        n_jobs: int | None = None,
+        random_state: Any = None,
+    ) -> None:
+        self.graph = graph
+        self.attributes = attributes
+        self.blocking = blocking
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
+        return tags
+
+    def fit(self, X: Any, y: Any) -> NodeClassifier:
+        """Learn from some nodes' classes, and classify every node of the graph.
+
+        Parameters
+        ----------
+        X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
+            Node names. A node in several rows counts once, with its commonest class.
+        y : array-like of shape (n_rows,)
+
+        Returns
+        -------
+        self
+        """
+        nodes = read_column(X)
+        if y is None:
+            raise ValueError("NodeClassifier requires y to be passed, but the target y is None.")
+        targets, names = read_targets(y, len(nodes), "classes")
+        assert names is not None
+        check_classification_targets(np.array(names.tolist()).repeat(2))
+        blocking = self._new_blocking()
+        rng = make_rng(blocking.random_state)
+        encoder = NodeEncoder(self.graph, blocking, target_type="classes")
+        encoder.set_output(transform="default").fit(nodes, targets.argmax(axis=1))
+        rows, n = match_rows(encoder.node_names_, nodes), len(encoder.node_names_)
+        votes = np.zeros((n, len(names)))
+        np.add.at(votes, rows[rows >= 0], targets[rows >= 0])
+        known, shares = rng.permutation(np.flatnonzero(votes.any(axis=1))), targets.mean(axis=0)
+        own = self._learners(encoder, len(known), int(rng.integers(2**31)))
+        chances = np.tile(shares, (n + 1, 1))  # The last row is for names that the graph lacks.
+        if len(known):
+            chances[:n] = stack(own, known, votes[known].argmax(axis=1), shares, n)
+
+        check_header(self, X, reset=True)
+        self.classes_, self._chances = names, chances
+        self.blocking_, self.node_names_ = encoder.blocking_, encoder.node_names_
+        return self
+
+    def _learners(self, encoder: NodeEncoder, n_known: int, seed: int) -> list[Learner]:
+        fitted = fitted_blocks(encoder.blocking_)
+        # A class may lie in both modes.
+        network = describe_fit(fitted._replace(model=fitted.model._replace(modes=None))).nodes
+        links, encoded = links_of(network), encoder.transform(fitted.names).astype(np.float32)
+        spreading, table = learners.spreading(damped(links)), encoded[:, _is_local(encoder)]
+        if self.attributes is None:
+            linear = learners.regression(encoded, 1.0)
+            chosen = [linear, spreading, learners.beliefs(Evidence(network), linear)]
+        else:
+            given = read_attributes(self.attributes, fitted.names, node_data_of(self.graph))
+            coding = choose_coding(given)
+            features = coding.encode(given)
+            views = attribute_views(given, coding, features.counts, links, seed)
+            smoothed = learners.regression(views.smoothed, 0.1)
+            join = partial(sp.hstack, format="csr") if sp.issparse(views.whole) else np.hstack
+            chosen = [
+                learners.regression(join([encoded, 2 * views.whole]), 1.0),
+                spreading,
+                learners.beliefs(Evidence(network, features), smoothed),
+                smoothed,
+                learners.regression(views.near, 0.1),
+            ]
+            table = np.hstack([views.near, table])
+        if n_known >= _FEWEST_FOR_TREES:
+            chosen.append(learners.trees(table, seed))
+        return chosen
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return each node's probabilities. A name that the graph lacks gets the classes' shares.
+
+        Parameters
+        ----------
+        X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_classes)
+        """
+        rows = find_nodes(self, X)
+        return self._chances[rows]
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return each node's likeliest class.
+
+        Parameters
+        ----------
+        X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+        """
+        likeliest = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[likeliest]
+
+
+def _is_local(encoder: NodeEncoder) -> np.ndarray:
+    """Return which features are degrees or nearby classes. Trees gain little from the others."""
+    positions = ("layer", "links_to", "component", "smooth_component")
+    return np.array([not name.startswith(positions) for name in encoder.get_feature_names_out()])

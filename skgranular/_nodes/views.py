@@ -1,0 +1,68 @@
+"""What the learners of `NodeClassifier` see of every node."""
+
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from sklearn.preprocessing import normalize
+from sklearn.utils.extmath import randomized_svd
+
+from skgranular._blocking.attributes import Coding, as_numbers
+from skgranular._nodes.targets import damped
+
+N_COMPONENTS = 64
+_SMOOTHING_STEPS = 4
+
+
+class AttributeViews(NamedTuple):
+    """The nodes' attributes as numbers, with rows of about unit length."""
+
+    whole: Any  # (n, n_columns), sparse for words
+    near: np.ndarray  # components of the node, and their means one and two steps away
+    smoothed: np.ndarray  # components averaged over a few steps
+
+
+def attribute_views(
+    table: Any, coding: Coding, counts: sp.csr_array, links: sp.csr_array, seed: int
+) -> AttributeViews:
+    """`counts` is the table under its coding, and `links` is symmetric."""
+    whole = _words(counts) if coding.levels is None else _columns(table, coding, counts)
+    if whole.shape[1] > 2 * N_COMPONENTS:
+        left, values, _ = randomized_svd(whole, N_COMPONENTS, n_iter=4, random_state=seed)
+        own = left * values
+    else:
+        own = whole.toarray() if sp.issparse(whole) else whole
+    own = (own - own.mean(axis=0)).astype(np.float32)
+    mean = normalize(links, norm="l1").astype(np.float32)
+    step, smoothed = damped(links + sp.eye_array(links.shape[0])), own
+    for _ in range(_SMOOTHING_STEPS):
+        smoothed = step @ smoothed
+    one_away = mean @ own
+    return AttributeViews(whole, np.hstack([own, one_away, mean @ one_away]), normalize(smoothed))
+
+
+def _words(counts: sp.csr_array) -> sp.csr_array:
+    """Return TF-IDF rows."""
+    n_users = np.bincount(counts.indices, minlength=counts.shape[1])
+    rarities = 1 + np.log((1 + counts.shape[0]) / (1 + n_users))
+    return sp.csr_array(normalize(counts @ sp.diags_array(rarities)))
+
+
+def _columns(table: Any, coding: Coding, counts: sp.csr_array) -> Any:
+    """Return numbers standardised, with 0 for a missing one, and a column for each category."""
+    assert coding.levels is not None
+    columns = table.toarray().T if sp.issparse(table) else table.values()
+    is_category = np.repeat(
+        np.logical_not(coding.is_numeric), [len(own) + 1 for own in coding.levels]
+    )
+    numbers = np.zeros((counts.shape[0], sum(coding.is_numeric)), dtype=np.float32, order="F")
+    for place, column in enumerate(compress(columns, coding.is_numeric)):
+        values = as_numbers(column)
+        known = ~np.isnan(values)
+        if known.any() and (spread := values[known].std()) > 0:
+            numbers[known, place] = (values[known] - values[known].mean()) / spread
+    scale = len(coding.columns) ** -0.5
+    if not is_category.any():
+        return numbers * scale
+    return sp.hstack([sp.csr_array(numbers), counts[:, is_category]], format="csr") * scale
