@@ -151,11 +151,10 @@ def test_the_description_is_shorter_than_graph_tools_nested_one(data_dir, name, 
 
 def test_the_schools_classes_by_duration(data_dir):
     graph = read_graph(data_dir / "weighted" / "school.gexf.gz", weight="duration", weighted=True)
-    layers = (
-        MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(graph).hierarchy_
-    )
+    model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(graph)
     classes = graph.node_data["classname"]
-    assert max(adjusted_mutual_info_score(classes, layer.labels) for layer in layers) >= 0.84
+    assert adjusted_mutual_info_score(classes, model.labels_) >= 0.75
+    assert adjusted_mutual_info_score(classes, model.cut(10)) >= 0.84
 
 
 def test_valjean_is_in_a_hub(fits):

@@ -99,8 +99,7 @@ def nest_by_couplings(fitted: FittedBlocks, granularity: float) -> Iterator[np.n
             is_slight = tested is None or _count(tested) > 0.95 * len(sizes)
             tested = traded if traded.any() or is_slight else tested
         groups = modes if tested is None else cut_in_two(tested, modes)
-        most = MOST_LEFT * len(sizes)
-        if planned and not MOST_LEFT * _count(planned[0]) <= _count(groups) <= most:
+        if planned and not _may_precede(_count(groups), _count(planned[0]), len(sizes)):
             groups = planned[0]
         if _count(groups) in (_count(modes), len(sizes)):
             return
@@ -110,6 +109,15 @@ def nest_by_couplings(fitted: FittedBlocks, granularity: float) -> Iterator[np.n
         planned = [p for p in planned if _count(modes) < _count(p) <= MOST_LEFT * _count(groups)]
         links = count_links(links.indptr, links.indices, groups, links.data)
         sizes, modes = np.bincount(groups, sizes), parents_in(groups, modes)
+
+
+def _may_precede(n_tested: int, n_planned: int, n_below: int) -> bool:
+    """Whether a tested grouping has room below the next planned layer, or may stand in for it.
+
+    One that is only a little finer has mostly split a group by chance.
+    """
+    stands_in = MOST_LEFT * n_planned <= n_tested <= n_planned
+    return n_tested <= MOST_LEFT * n_below and (stands_in or n_planned <= MOST_LEFT * n_tested)
 
 
 def _count(labels: np.ndarray) -> int:

@@ -26,7 +26,8 @@ READ = {
     "mpx": Format(
         "multinet",
         "mpx",
-        rb"(?i)(?:\s|--.*\n)*#(version|type|layers|actors|actor attributes)[ \t]*\n",
+        rb"(?i)(?:\s|--.*\n)*#(version|type|layers|actors|actor attributes)"
+        rb"[ \t]*(multiplex|multilayer|[\d.]*)\n",
     ),
     "mtx": Format("Matrix Market", "mtx mm", rb"(?i)%%?MatrixMarket"),
     "npz": Format("a SciPy matrix", "npz"),

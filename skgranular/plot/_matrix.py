@@ -9,7 +9,6 @@ import numpy as np
 
 from skgranular._graph.matrix import with_data
 from skgranular._graph.ranks import mid_ranks
-from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._report.report import Report
 from skgranular._report.text.words import number, percent
 from skgranular.plot._common import HOSTILE, axes_or_new, read_estimator
@@ -76,7 +75,7 @@ class MatrixDisplay:
         if network.weights is not None and len(network.weights) and len(order) <= _MOST_BINS:
             _draw_weights(ax, network.adjacency, network.weights, display.order_)
         else:
-            _draw_links(ax, network, display.order_)
+            _draw_links(ax, report, relation, display.order_)
         _draw_blocks(ax, report, display.colors_)
         ax.set(xticks=[], yticks=[], xlabel="from row to column" * report.blocking.directed_)
         is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in report.layers[1:])
@@ -109,10 +108,10 @@ def _draw_weights(ax: Any, adjacency: Any, weights: np.ndarray, order: np.ndarra
     bar.set_ticks(shade(ticks), labels=list(map(number, ticks)))
 
 
-def _draw_links(ax: Any, network: ScoredGraph, order: np.ndarray) -> None:
+def _draw_links(ax: Any, report: Report, relation: Hashable | None, order: np.ndarray) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
-    n = len(order)
+    network, n = report.network_of(relation), len(order)
     n_bins = min(n, _MOST_BINS)
     bins = np.empty(n, dtype=np.int64)
     bins[order] = np.arange(n, dtype=np.int64) * n_bins // n

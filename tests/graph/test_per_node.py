@@ -13,10 +13,15 @@ ROLES = pd.Series(["D", "B", "A", "C"], index=["di", "bo", "ann", "cy"], name="r
 
 @pytest.mark.parametrize(
     "node_data",
-    [ROLES.to_frame(), {"role": ROLES}, {"role": ROLES.to_dict()}, ArrowTable],
+    [ROLES.to_frame(), {"role": ROLES}, {"role": ROLES.to_dict()}],
 )
 def test_node_data_is_matched_by_name(node_data):
     assert Graph(RING, NAMES, node_data=node_data).node_data["role"].tolist() == list("ABCD")
+
+
+def test_an_arrow_table_is_matched_by_its_saved_index():
+    table = pytest.importorskip("pyarrow").table(ROLES.to_frame())
+    assert Graph(RING, NAMES, node_data=table).node_data["role"].tolist() == list("ABCD")
 
 
 def test_a_table_may_have_more_nodes_or_fewer():

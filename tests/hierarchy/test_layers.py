@@ -102,10 +102,11 @@ def test_weights_alone_nest_blocks():
     assert same_partition(layers[1].labels, planted // 3)
 
 
-def test_some_layer_of_the_digits_neighbours_is_the_digits():
+def test_the_main_layer_and_a_cut_of_the_digits_neighbours_are_the_digits():
     images, digits = load_digits(return_X_y=True)
-    layers = MultiplexPipeline(random_state=0).fit(kneighbors_graph(images, 15)).hierarchy_
-    assert max(adjusted_rand_score(digits, layer.labels) for layer in layers) >= 0.8
+    model = MultiplexPipeline(random_state=0).fit(kneighbors_graph(images, 15))
+    assert adjusted_rand_score(digits, model.labels_) >= 0.75
+    assert adjusted_rand_score(digits, model.cut(12)) >= 0.8
 
 
 @pytest.mark.parametrize("criterion", ["mdl", "map"])

@@ -121,7 +121,7 @@ def test_recommend_lists_the_likeliest_open_nodes(named):
 
 def test_recommend_all_is_exact_on_a_small_graph(named):
     found = pd.DataFrame(named.recommend_all(["Valjean", "new", "Cosette"], top=4))
-    assert list(found) == ["source", "target", "probability"]
+    assert list(found) == ["source", "target", "probability", "probability_at_graph_rate"]
     assert found["source"].unique().tolist() == ["Valjean", "new", "Cosette"]
     for source, rows in found.groupby("source"):
         assert rows["target"].tolist() == named.recommend(source, top=4)

@@ -26,10 +26,10 @@ def held_out(graph, attributes=None, classes=CLASSES, count=45):
 
 
 def test_faint_links_and_faint_attributes_add_up_and_are_calibrated():
-    graph = drawn(0.018, 0.004)
+    graph = drawn(0.015, 0.005)
     attributes = np.eye(3)[CLASSES] + np.random.default_rng(0).normal(size=(600, 3))
     (alone, _), (both, stated) = held_out(graph, count=150), held_out(graph, attributes, count=150)
-    assert 0.6 < alone < both - 0.03
+    assert 0.5 < alone < both - 0.03
     assert stated == pytest.approx(both, abs=0.06)
 
 

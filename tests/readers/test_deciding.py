@@ -251,10 +251,9 @@ def test_what_may_be_no_node_is_never_silent(read, text, doubt):
     assert any(doubt in str(warning.message) for warning in caught)
 
 
-def test_rival_ends_are_sought_beyond_the_head_of_a_sorted_list(read):
+def test_the_ends_are_sought_beyond_the_head_of_a_sorted_list(read):
     pairs = [(node, (node + step) % 300) for node in range(300) for step in (100, 150)]
-    with pytest.warns(UserWarning, match="source=1 and target=2"):
-        read(rows("2020,{},{}", pairs))
+    assert read(rows("2020,{},{}", pairs)).n_nodes == 300
 
 
 def test_named_columns(read):
@@ -338,8 +337,9 @@ def test_names_that_networkx_and_movielens_do_not_quote(read):
     assert read("1::1::5::978300760\n", two_mode=True).n_links == 1
 
 
-def test_the_published_samples(data_dir):
-    folder = data_dir.parent / "inputs" / "tables"
+@pytest.mark.parametrize("kind", ["tables", "dialects"])
+def test_the_published_samples(data_dir, kind):
+    folder = data_dir.parent / "inputs" / kind
     if not folder.is_dir():
         pytest.skip("The samples of tables are not beside the public networks.")
     for sample in json.loads((folder / "expected.json").read_text("utf-8")):
@@ -349,13 +349,19 @@ def test_the_published_samples(data_dir):
             try:
                 graph = read_graph(folder / sample["file"], **sample.get("arguments", {}))
                 found = {"nodes": graph.n_nodes, "links": graph.n_links, "directed": graph.directed}
+                found = {key: value for key, value in found.items() if key in sample}
+                if graph.relations and sample.get("says") == ["relation"]:
+                    continue  # They were kept apart.
                 assert set(sample.get("names_include", [])) <= set(graph.node_names)
             except ValueError as error:
                 said = str(error)
         said = (said + " ".join(str(w.message) for w in caught)).replace(sample["file"], "")
-        right = found is not None and found.items() <= sample.items() and not said
+        right = bool(found) and found.items() <= sample.items()
+        right &= not said or (kind == "dialects" and not sample.get("silent"))
         words = sample.get("says", sample.get("or_says"))
-        assert right or (words and all(word in said for word in words)), sample
+        assert right or (
+            words and (all if kind == "tables" else any)(word in said for word in words)
+        ), sample
 
 
 @pytest.mark.filterwarnings("ignore:.*kept as a node")

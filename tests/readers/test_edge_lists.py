@@ -183,7 +183,7 @@ def test_two_mode_tables(read):
         ("PK\x03\x04", "workbook"),
         ("é,ü\n".encode() + "é,a\n".encode("cp1252"), "line 2 is not UTF-8, though most"),
         ("target,weight\na,1\nb,2\n", "only one end"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"elements": []}', "JSON"),
         (gzip.compress(b"a,b\n" * 100, mtime=0)[:-9], "cut short"),
     ],
 )

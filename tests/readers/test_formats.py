@@ -91,8 +91,7 @@ def test_one_relation_by_name_or_number(read, kind):
     assert read(RELATIONS[kind], relation=["likes", 2]).n_links == 2
     with pytest.raises(ValueError, match="none of its relations: 1 'likes', 2 'Fights'"):
         read(RELATIONS[kind], relation=3)
-    with pytest.warns(UserWarning, match="were merged.*relation='likes'"):
-        assert read(RELATIONS[kind]).n_links == 2
+    assert [own.n_links for own in read(RELATIONS[kind]).relations.values()] == [1, 1]
 
 
 def test_gexf_defaults_nesting_and_mixed_edges(read):
@@ -196,6 +195,7 @@ def test_a_second_network_is_announced(read):
         assert read("*Vertices 2\n*Edges\n1 2\n*Network b\n*Vertices 3\n*Edges\n1 3\n").n_nodes == 2
 
 
+@pytest.mark.filterwarnings("ignore:.*have 0 in")
 def test_graphml_defaults_nesting_and_mixed_edges(read):
     body = """<key id="w" for="edge" attr.name="weight" attr.type="double">
     <default>0</default></key>
@@ -212,7 +212,7 @@ def test_graphml_defaults_nesting_and_mixed_edges(read):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("g.net", "1 2\n", "line 1 stands before"),
+        ("g.net", "1 2\n*Vertices 2\n", "line 1 stands before"),
         (
             "g.net",
             "*Vertices 99999999999\n",
@@ -296,8 +296,7 @@ def test_a_bad_format_lists_the_good_ones(read):
 
 def test_pajek_relations_that_have_names_and_no_numbers(read):
     text = '*Vertices 3\n*Arcs "likes"\n1 2\n*Arcs "avoids"\n2 3\n'
-    with pytest.warns(UserWarning, match="2 relations were merged"):
-        read(text)
+    assert list(read(text).relations) == ["likes", "avoids"]
     assert named_links(read(text, relation="avoids")) == {("2", "3")}
 
 

@@ -126,7 +126,7 @@ def test_the_three_frames_by_hand():
         "description": "Block 1 (13, ...) is a community: 100% of its pairs are linked.",
         "main": True,
     }
-    assert MultiplexPipeline().fit([[0]]).to_frame("patterns").shape == (0, 7)
+    assert MultiplexPipeline().fit([[0]]).to_frame("patterns").shape == (0, 8)
     with pytest.raises(ValueError, match="what must be"):
         model.to_frame("layers")
 

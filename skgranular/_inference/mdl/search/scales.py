@@ -47,8 +47,9 @@ def _merit(state: SearchState, own: Partition) -> float:
     That is greatest where one more nat of detail would add `MARGINAL_SHARE` of the average. Groups
     that are unrelated add as much as the others, and so stay apart whatever their sizes.
     """
-    # Layer 0 has paid for its labels and counts already, and a coarser one is only a view of it.
-    gain = state.coarsest.cost - (own.cost - partition.exact(own.blocks) - own.layers.counts)
+    # Layer 0 has paid for its labels already. With all of the counts' cost, a small graph's groups
+    # would be merged; with none, the cells of many blocks would gain by chance.
+    gain = state.coarsest.cost - (own.cost - partition.exact(own.blocks) - own.layers.counts / 2)
     entropy = _entropy(own.blocks) - _entropy(state.coarsest.blocks)
     return gain / entropy**MARGINAL_SHARE if entropy > 1e-9 else -math.inf
 
