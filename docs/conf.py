@@ -1,5 +1,7 @@
 """Settings of the manual's site: sphinx-build -W docs build/site."""
 
+import re
+
 import skgranular
 
 project, release = "skgranular", skgranular.__version__
@@ -34,5 +36,11 @@ def skip_routing(app, what, name, member, skip, options):
     return skip or name.endswith("_request") or name in ("get_metadata_routing", "set_output")
 
 
+def unlink(app, what, name, member, options, lines):
+    """Inherited docstrings refer to labels in scikit-learn's manual, which is not at hand."""
+    lines[:] = [re.sub(r":ref:`([^`<]*?) ?(<.*?>)?`", r"\1", line) for line in lines]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", unlink)
     app.connect("autodoc-skip-member", skip_routing)

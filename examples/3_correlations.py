@@ -16,5 +16,5 @@ factors[1] -= 0.8 * factors[0]
 series = factors[rng.integers(3, size=60)] + 2 * rng.normal(size=(60, 2_000))
 
 model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(np.corrcoef(series))
-print(model.hierarchy_[model.main_layer_].mean_weight.round(2))
+print(model.blocking_.mean_weight_.round(2))
 display = plot.MatrixDisplay.from_estimator(model)

@@ -15,7 +15,7 @@ from skgranular._patterns.pattern import Pattern
 from skgranular._support.firmness import is_shaky
 
 _N_WALKS = 20_000
-MANY_CYCLES = 1.3  # times what the blocks explain. Graphs drawn from a block model are within 1.1.
+MANY_CYCLES = 1.15  # times what the blocks explain. Graphs from a block model are within 1.1.
 _EVEN_DEGREES = 2 / 3  # standard deviation over mean; networks with hubs have 1 or more
 _DENSE, _HEAVIEST = 0.3, 0.05  # Where so many pairs are linked, only the heaviest can close cycles.
 

@@ -208,3 +208,15 @@ def test_search_ignores_the_order_of_words_and_an_attribute_can_colour(reader):
     assert "Colour: the commonest bipartite" in reader.texts(".legend")[0]
     reader.press("/", *"price flora", ENTER)
     assert reader.texts(".details h2") == ["Flora Price"]
+
+
+def test_the_map_shows_one_relation_at_a_time(reader):
+    inside, _ = datasets.make_blocks([10, 8], [[1, 0], [0, 1]])
+    across, _ = datasets.make_blocks([10, 8], [[0, 1], [1, 0]])
+    graph = Graph.from_relations({"lunch": inside, "advice": across})
+    reader.open(MultiplexPipeline(random_state=0).fit(graph).to_html())
+    for place, n_lines in ((1, 0), (2, 1)):
+        reader.all('[aria-label="Relation"] option')[place].click()
+        assert sum("80 links" in text for text in reader.texts(".line title")) == n_lines
+    reader.all(".search input")[0].send_keys("3", ENTER)
+    assert reader.texts(".details h2") == ["3"]

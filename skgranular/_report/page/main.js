@@ -87,7 +87,8 @@ class Explorer {
   }
 
   remember() {
-    if (this.hasAddress && location.hash !== this.address) history.pushState(null, "", this.address);
+    if (this.hasAddress && location.hash !== this.address)
+      history.pushState(null, "", this.address);
   }
 
   goTo(address) {

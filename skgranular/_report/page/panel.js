@@ -52,7 +52,8 @@ function nodeDetails(network, node, open) {
       ["Probability", `${percent(chance)} in its block on layer 0`],
       [
         "Next likeliest",
-        next >= 0 && `${titleOf(network.layers[0][next], 2)}, block ${next}: ${percent(nextChance)}`,
+        next >= 0 &&
+          `${titleOf(network.layers[0][next], 2)}, block ${next}: ${percent(nextChance)}`,
       ],
       ["Support", supportOf(node, network)],
       ...attributes.map(({ name, values, codes }) => [name, values[codes[node.number]]]),
