@@ -20,9 +20,9 @@ from skgranular._inference.mdl.network import Network
 from skgranular._inference.mdl.search.restarts import Problem, describe_partition, search_mdl
 from skgranular._inference.problem import Settings, Solution
 
-# As shares of the cost of one block. A description that saves less than `_FAINT` may have missed
-# groups. Those of the sum replace its blocks if it saves next to nothing, or they cost little more.
-_FAINT, _NEXT_TO_NOTHING, _LITTLE_MORE = 0.06, 0.002, 0.003
+_FAINT = 0.75  # nats for each node. A description that saves less may have missed groups.
+# Those of the sum replace its blocks if it saves next to nothing, or they cost little more.
+_NEXT_TO_NOTHING, _LITTLE_MORE = 0.002, 0.003  # as shares of the cost of one block
 
 
 class Knowledge(NamedTuple):
@@ -55,7 +55,7 @@ def find_groups(
     if groups is not None:
         solution.labels = solution.labels[groups]
     is_guided = known.features is not None or known.fixed is not None
-    is_faint = solution.saving < _FAINT and solution.n_blocks <= ALL_CANDIDATES
+    is_faint = solution.saved < _FAINT * data.nodes.n_nodes and solution.n_blocks <= ALL_CANDIDATES
     is_faint &= known.groups is None and settings.granularity <= 1
     if not (is_guided or is_faint) or settings.max_blocks == 1 or not adjacency.nnz:
         return solution, None

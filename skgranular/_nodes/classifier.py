@@ -123,7 +123,7 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
         votes = np.zeros((n, len(names)))
         np.add.at(votes, rows[rows >= 0], targets[rows >= 0])
         known, shares = rng.permutation(np.flatnonzero(votes.any(axis=1))), targets.mean(axis=0)
-        own = self._learners(encoder, len(known), int(rng.integers(2**31)))
+        own = self._learners(encoder, len(known), len(names), int(rng.integers(2**31)))
         chances = np.tile(shares, (n + 1, 1))  # The last row is for names that the graph lacks.
         if len(known):
             chances[:n] = stack(own, known, votes[known].argmax(axis=1), shares, n)
@@ -133,30 +133,30 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
         self.blocking_, self.node_names_ = encoder.blocking_, encoder.node_names_
         return self
 
-    def _learners(self, encoder: NodeEncoder, n_known: int, seed: int) -> list[Learner]:
+    def _learners(
+        self, encoder: NodeEncoder, n_known: int, n_classes: int, seed: int
+    ) -> list[Learner]:
         fitted = fitted_blocks(encoder.blocking_)
         # A class may lie in both modes.
         network = describe_fit(fitted._replace(model=fitted.model._replace(modes=None))).nodes
         links, encoded = links_of(network), encoder.transform(fitted.names).astype(np.float32)
-        spreading, table = learners.spreading(damped(links)), encoded[:, _is_local(encoder)]
+        chosen, table = [learners.spreading(damped(links))], encoded[:, _is_local(encoder)]
         if self.attributes is None:
-            linear = learners.regression(encoded, 1.0)
-            chosen = [linear, spreading, learners.beliefs(Evidence(network), linear)]
+            evidence, first_guess = Evidence(network), learners.regression(encoded, 1.0)
         else:
             given = read_attributes(self.attributes, fitted.names, node_data_of(self.graph))
             coding = choose_coding(given)
             features = coding.encode(given)
             views = attribute_views(given, coding, features.counts, links, seed)
-            smoothed = learners.regression(views.smoothed, 0.1)
+            evidence = Evidence(network, features)
+            first_guess = learners.regression(views.smoothed, 0.1)
             join = partial(sp.hstack, format="csr") if sp.issparse(views.whole) else np.hstack
-            chosen = [
-                learners.regression(join([encoded, 2 * views.whole]), 1.0),
-                spreading,
-                learners.beliefs(Evidence(network, features), smoothed),
-                smoothed,
-                learners.regression(views.near, 0.1),
-            ]
+            chosen.append(learners.regression(join([encoded, 2 * views.whole]), 1.0))
+            chosen.append(learners.regression(views.near, 0.1))
             table = np.hstack([views.near, table])
+        chosen.append(first_guess)
+        if learners.can_afford_beliefs(evidence, n_classes):
+            chosen.append(learners.beliefs(evidence, first_guess))
         if n_known >= _FEWEST_FOR_TREES:
             chosen.append(learners.trees(table, seed))
         return chosen

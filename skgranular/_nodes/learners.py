@@ -73,6 +73,13 @@ def spreading(step: sp.csr_array) -> Learner:
     return learner
 
 
+def can_afford_beliefs(evidence: Evidence, n_classes: int) -> bool:
+    """Return whether a few sweeps are cheap enough to be repeated for every fold."""
+    n_values = 0 if evidence.features is None else evidence.features.counts.nnz
+    # A value of an attribute takes about as long for one class as a link does for ten.
+    return (evidence.network.work * n_classes + 10 * n_values) * n_classes <= _SWEEP_BUDGET / 4
+
+
 def beliefs(evidence: Evidence, first_guess: Learner) -> Learner:
     """Return the posterior of a block model in which the classes are blocks."""
 

@@ -70,7 +70,7 @@ def choose_weight(others: list[Column], usual: Sequence[str], request: Request) 
 
 def _only_numbers(column: Column, others: list[Column], request: Request) -> Weight | None:
     """Weigh a column that is the only one of numbers, apart from ids and times."""
-    alone = all(other is column or _is_id_or_time(other) for other in others)
+    alone = all(other is column or _is_id_or_time(other) for other in others if other.cells)
     amount = words.says(column.name, words.AMOUNTS)
     measure = words.says(column.name, words.MEASURES + words.TIMES)
     if not measure and (alone or amount):

@@ -22,16 +22,17 @@ class Layered(NamedTuple):
 
 def find_layered(sheet: Sheet) -> Layered | None:
     """Return the reading as `time i j`, `layer i j` or `i layer j layer`, if the cells show one."""
-    columns = sheet.sample()[:4]
+    filled = [column for column in sheet.sample() if column.cells]
+    columns = filled[:4]
     if len(columns) < 3 or len(sheet.body) < _FEWEST_ROWS or len(sheet.widths) > 1:
         return None
     if len({len(column.cells) for column in columns[:3]}) > 1 or not columns[0].numbers:
         return None
     first, second, third, *rest = columns
-    own = sheet.columns
+    own = [sheet.columns[column.position] for column in columns]
     if rest and _are_layers(second, first) and _are_layers(rest[0], third):
         stays = _share_equal(second, rest[0]) > 0.5 and first.overlap(third) >= LEAST_OVERLAP
-        if stays and second.overlap(rest[0]) >= 0.5 and sheet.width == 5:
+        if stays and second.overlap(rest[0]) >= 0.5 and len(filled) == 5:
             return Layered((own[0], own[2]), [own[1], own[3]])
     if (
         _share_equal(second, third) > _MOST_SELF_LINKS
@@ -45,7 +46,7 @@ def find_layered(sheet: Sheet) -> Layered | None:
         _are_layers(first, second) and _are_layers(first, third),
     )
     are_ends = overlap >= LEAST_OVERLAP and overlap > 2 * first.overlap(second)
-    if are_layers and sheet.width == 4 and second.numbers and third.numbers:
+    if are_layers and len(filled) == 4 and second.numbers and third.numbers:
         # Sparse layers may share no node, but their ids run equally far.
         lower, higher = sorted([max(second.numbers), max(third.numbers)])
         are_ends |= lower > 0.9 * higher and 10 * len(first.values) < len(third.values)
