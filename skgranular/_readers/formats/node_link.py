@@ -24,7 +24,7 @@ def read_node_link(data: bytes, request: Request) -> Listing:
         )
     key = next((key for key in ("id", "name") if all(key in item for item in items)), None)
     ids = [str(place if key is None else item[key]) for place, item in enumerate(items)]
-    ends = [link.get(end) for link in links for end in ("source", "target")]
+    ends: list[Any] = [link.get(end) for link in links for end in ("source", "target")]
     # d3 numbers its nodes by place, unless they have ids of that type.
     are_places = all(type(end) is int and 0 <= end < len(ids) for end in ends) and (
         key != "id" or not set(map(str, ends)) <= set(ids)
