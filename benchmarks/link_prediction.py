@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from harness import networks_in, print_header, print_row
 from link_stack import fit_stack
 from sklearn.metrics import average_precision_score, roc_auc_score
+from synthetic import near_tree, roads
 
 from skgranular import Graph, LinkPredictor, read_graph, sample_pairs
 from skgranular.datasets import load_lesmis, load_southern_women
@@ -24,6 +25,10 @@ MOST_NODES = 3_000  # The stack holds n x n matrices.
 def small_networks(folder: Path | None) -> Iterator[tuple[str, sp.csr_array]]:
     found = [*networks_in(folder / "corpus"), *networks_in(folder)] if folder else []
     found += [("lesmis", load_lesmis(), None), ("southern women", load_southern_women(), None)]
+    found += [
+        ("generated roads", Graph(roads(1_500)), None),
+        ("generated near-tree", Graph(near_tree(1_500)), None),
+    ]
     for name, graph, _ in found:
         if graph.n_nodes <= MOST_NODES:
             yield name.removesuffix(".txt"), Graph(graph, directed=False).adjacency

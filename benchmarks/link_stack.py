@@ -50,26 +50,32 @@ def describe(adjacency: sp.csr_array) -> Scorer:
 
     def features(pairs: np.ndarray) -> np.ndarray:
         first, second = pairs.T
-        ends = nodes[first], nodes[second]
+        lesser = np.where(degrees[first] <= degrees[second], first, second)
         columns = [table[first, second] for table in tables]
-        return np.column_stack([*columns, np.minimum(*ends), np.maximum(*ends)])
+        return np.column_stack([*columns, nodes[lesser], nodes[first + second - lesser]])
 
     return features
 
 
 def fit_stack(adjacency: sp.csr_array, open_pairs: np.ndarray, seed: int) -> Scorer:
-    """Learn from three hidden fifths of the links, each against ten times as many `open_pairs`."""
+    """Learn from four hidden tenths of the links, each against 30 times as many `open_pairs`."""
     rng = np.random.default_rng(seed)
     links = np.column_stack(sp.triu(adjacency).nonzero())
-    folds, examples, classes = rng.permutation(len(links)) % 5, [], []
-    for fold in range(3):
+    folds, examples, classes = rng.permutation(len(links)) % 10, [], []
+    for fold in range(4):
         hidden, kept = links[folds == fold], links[folds != fold]
         visible = sp.csr_array((np.ones(len(kept)), tuple(kept.T)), shape=adjacency.shape)
-        pairs = np.vstack([hidden, rng.choice(open_pairs, 10 * len(hidden))])
+        pairs = np.vstack([hidden, rng.choice(open_pairs, 30 * len(hidden))])
         examples.append(describe(visible + visible.T)(pairs))
         classes.append(np.arange(len(pairs)) < len(hidden))
     trees = HistGradientBoostingClassifier(
-        learning_rate=0.05, max_iter=200, l2_regularization=1.0, random_state=seed
+        learning_rate=0.04,
+        max_iter=150,
+        max_leaf_nodes=12,
+        min_samples_leaf=40,
+        l2_regularization=5,
+        max_features=0.4,
+        random_state=seed,
     )
     trees.fit(np.vstack(examples), np.concatenate(classes))
     features = describe(adjacency)

@@ -2,6 +2,8 @@
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay
 
 from skgranular import Graph
 from skgranular.datasets import make_blocks
@@ -96,3 +98,23 @@ def weighted_groups(
         return Graph(weights, weighted=True), groups
     weights *= modes != modes[:, None]
     return Graph(weights, node_data={"mode": modes}, weighted=True), groups + 4 * modes
+
+
+def roads(n: int, seed: int = 0) -> sp.csr_array:
+    """The shortest tree on random points, and a fifth of their triangulation."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((n, 2))
+    indptr, indices = Delaunay(points).vertex_neighbor_vertices
+    near = sp.triu(sp.csr_array((np.ones(len(indices)), indices, indptr), (n, n))).tocoo()
+    near.data = np.linalg.norm(points[near.row] - points[near.col], axis=1)
+    tree = sp.csr_array(minimum_spanning_tree(near))
+    near.data *= rng.random(near.nnz) < 0.2
+    return (tree + tree.T + near + near.T).sign()
+
+
+def near_tree(n: int, seed: int = 0) -> sp.csr_array:
+    """A tree that grows at its recent nodes, with a random shortcut for every tenth."""
+    rng, nodes = np.random.default_rng(seed), np.arange(1, n)
+    pairs = np.column_stack([nodes, (nodes - rng.geometric(0.2, n - 1)).clip(0)])
+    pairs = np.vstack([pairs, rng.integers(n, size=(n // 10, 2))])
+    return Graph.from_edges(pairs, directed=False).adjacency

@@ -6,7 +6,7 @@ from typing import TextIO
 
 from skgranular import datasets
 from skgranular._base.warnings import warn
-from skgranular._graph.graph import Graph
+from skgranular._graph.graph import Graph, relations_of
 from skgranular._readers.listing import Request
 from skgranular._readers.node_table import attach_nodes
 from skgranular._readers.read import Reading, read_file
@@ -168,6 +168,8 @@ def _size(graph: Graph) -> str:
 
 def _describe(name: str, reading: Reading, request: Request) -> str:
     graph, format, aside = reading
+    if relations_of(graph) is not None:  # Most repeats are then in another relation, and are kept.
+        aside = aside._replace(repeats=0)
     light = "weight 0" if request.binarize is None else f"weight {request.binarize:g} or less"
     reverse = " or its reverse" * (not graph.directed)
     counts = {

@@ -34,6 +34,13 @@ def load(tmp_path, monkeypatch):
     return graph_and_report
 
 
+def test_relations_are_kept_unless_the_flag_merges_them(load):
+    graph, report = load("monks.net")
+    assert list(graph.relations) == ["likes", "blames"]
+    assert "Relations kept apart: 1 'likes', 2 'blames'." in report
+    assert load("monks.net --no-relations")[0].relations is None
+
+
 def test_it_says_how_it_read_the_file(load):
     assert load("trade.csv")[1] == [
         "Read trade.csv as an edge list: 6 nodes, 4 links, directed.",
