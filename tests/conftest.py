@@ -48,3 +48,10 @@ def read(tmp_path):
 def lesmis():
     """The default pipeline, fitted on Les Misérables."""
     return MultiplexPipeline(random_state=0).fit(datasets.load_lesmis())
+
+
+def pytest_configure(config):
+    # Workers inherit these. With a pool of threads each, they would only get in each other's way.
+    if config.getoption("numprocesses", None):
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
