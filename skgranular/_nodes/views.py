@@ -9,6 +9,7 @@ from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
 from skgranular._blocking.attributes import Coding, as_numbers
+from skgranular._inference.belief.starts import tf_idf
 from skgranular._nodes.targets import damped
 
 N_COMPONENTS = 64
@@ -27,7 +28,7 @@ def attribute_views(
     table: Any, coding: Coding, counts: sp.csr_array, links: sp.csr_array, seed: int
 ) -> AttributeViews:
     """`counts` is the table under its coding, and `links` is symmetric."""
-    whole = _words(counts) if coding.levels is None else _columns(table, coding, counts)
+    whole = tf_idf(counts) if coding.levels is None else _columns(table, coding, counts)
     if whole.shape[1] > 2 * N_COMPONENTS:
         left, values, _ = randomized_svd(whole, N_COMPONENTS, n_iter=4, random_state=seed)
         own = left * values
@@ -40,13 +41,6 @@ def attribute_views(
         smoothed = step @ smoothed
     one_away = mean @ own
     return AttributeViews(whole, np.hstack([own, one_away, mean @ one_away]), normalize(smoothed))
-
-
-def _words(counts: sp.csr_array) -> sp.csr_array:
-    """Return TF-IDF rows."""
-    n_users = np.bincount(counts.indices, minlength=counts.shape[1])
-    rarities = 1 + np.log((1 + counts.shape[0]) / (1 + n_users))
-    return sp.csr_array(normalize(counts @ sp.diags_array(rarities)))
 
 
 def _columns(table: Any, coding: Coding, counts: sp.csr_array) -> Any:

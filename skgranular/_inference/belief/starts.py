@@ -80,16 +80,18 @@ class BetheHessian:
         return self._values
 
 
+def tf_idf(counts: sp.csr_array) -> sp.csr_array:
+    """Return rows of unit length, in which a rare column counts for more."""
+    n_users = np.bincount(counts.indices, minlength=counts.shape[1])
+    rarities = 1 + np.log((1 + counts.shape[0]) / (1 + n_users))
+    return sp.csr_array(normalize(counts @ sp.diags_array(rarities)))
+
+
 def attribute_coordinates(
     network: Network, features: Features, rng: np.random.Generator
 ) -> list[np.ndarray]:
     """Return the attributes' leading components: as they are, and smoothed over the links."""
-    counts = features.counts
-    rarities = (
-        np.log((1 + counts.shape[0]) / (1 + np.bincount(counts.indices, minlength=counts.shape[1])))
-        + 1
-    )
-    table = normalize(counts @ sp.diags_array(rarities))
+    table = tf_idf(features.counts)
     left, values, _ = randomized_svd(
         table, min(_N_COMPONENTS, *table.shape), random_state=int(rng.integers(2**31))
     )
