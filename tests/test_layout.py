@@ -105,4 +105,5 @@ def test_no_folder_reads_a_private_member_that_another_defines():
             n.attr for n in nodes if isinstance(n, ast.Attribute) and re.match("_[a-z]", n.attr)
         }
         own = set(re.findall(r"(?:self\.|def |^    )(_[a-z]\w*)", text, re.MULTILINE))
-        assert read - own <= {"_replace", "_asdict", "_fields", "_make"}, folder
+        of_libraries = {"_replace", "_asdict", "_fields", "_make", "_optimize_final_module"}
+        assert read - own <= of_libraries, folder

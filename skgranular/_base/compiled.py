@@ -16,6 +16,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from skgranular._base.numba_extensions.pipelines import HelperPipeline, KernelPipeline
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's int() keeps a narrow or unsigned type as it is; this widens it.
@@ -29,6 +31,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_KERNEL = {**_OPTIONS, "pipeline_class": KernelPipeline}
+_HELPER = {**_OPTIONS, "pipeline_class": HelperPipeline}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^ *from skgranular\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -37,15 +41,20 @@ def kernel(function: Function) -> Function:
     """Compile on first use, and cache the result on disk wherever that can be written."""
     try:
         function.__qualname__ += "_" + source_digest(Path(function.__code__.co_filename))
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **_KERNEL)(function))
     except (OSError, RuntimeError):  # no source to read, or no writable cache folder
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**_KERNEL)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile into each kernel that calls it."""
     # Unlike njit, this does not compile it again for each constant that it is called with.
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_HELPER)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Like `inlined`, but with one copy for all of a kernel's calls: for a long helper."""
+    return cast(Function, register_jitable(forceinline=False, **_HELPER)(function))
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import int64, kernel
-from skgranular._base.prefetch import prefetch
+from skgranular._base.numba_extensions.prefetch import prefetch
 
 N_SPARE, N_PASSES = 10, 5  # of the subspace iteration
 _FLOATS_PER_LINE, _ROWS_AHEAD = 16, 8
@@ -35,10 +35,10 @@ def _add_product(
     width = table.shape[1]
     for row in range(len(out)):
         for entry in range(indptr[row], indptr[row + 1]):
-            coming = int64(indices[np.uint64(min(entry + _ROWS_AHEAD, len(indices) - 1))])
+            coming = int64(indices[min(entry + _ROWS_AHEAD, len(indices) - 1)])
             for column in range(0, width, _FLOATS_PER_LINE):
                 prefetch(table, coming * width + column)
-            value, other = data[np.uint64(entry)], np.uint64(indices[np.uint64(entry)])
+            value, other = data[entry], indices[entry]
             for column in range(width):
                 out[row, column] += value * table[other, column]
 

@@ -27,7 +27,8 @@ from skgranular._blocking.model import BlockModel, build_model
 from skgranular._blocking.posterior import Posterior
 from skgranular._blocking.replicas import draw_graph
 from skgranular._blocking.rows import row_fingerprints
-from skgranular._graph.graph import as_adjacency, graph_entries
+from skgranular._graph.graph import graph_entries
+from skgranular._graph.links import as_adjacency
 from skgranular._graph.names import as_names, as_pairs, match_rows, require_rows
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import any_entries, node_data_of, read_links
+from skgranular._graph.graph import any_entries, node_data_of
+from skgranular._graph.links import read_links
 from skgranular._graph.matrix import (
     Entries,
     align_columns,

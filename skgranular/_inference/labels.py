@@ -50,5 +50,5 @@ def list_if_new(listed: np.ndarray, n_listed: int, label: int, is_new: bool) -> 
 
     Whether a neighbour's label is new is unpredictable, so this has no branch.
     """
-    listed[np.uint64(n_listed)] = label
+    listed[n_listed] = label
     return n_listed + is_new

@@ -15,7 +15,7 @@ LOG_FACTORIALS = gammaln(np.arange(1.0, 2**16 + 1))
 def log_factorial(table: np.ndarray, count: int) -> float:
     """ln(count!), from `LOG_FACTORIALS` or beyond it from Stirling's series."""
     if count < len(table):
-        return table[np.uint64(count)]
+        return table[count]
     return (count + 0.5) * math.log(count) - count + 0.9189385332046727 + 1 / (12.0 * count)
 
 

@@ -160,5 +160,5 @@ def _row_products(
                 spread[indices[entry]] = data[entry]
         total = 0.0
         for entry in range(indptr[targets[pair]], indptr[targets[pair] + 1]):
-            total += spread[np.uint64(indices[np.uint64(entry)])] * data[np.uint64(entry)]
+            total += spread[indices[entry]] * data[entry]
         products[pair] = total

@@ -89,7 +89,7 @@ def _count_paths(
                 share = 1.0 / max(second_indptr[middle + 1] - second_indptr[middle], 1)
                 root = np.sqrt(share)
                 for step in range(second_indptr[middle], second_indptr[middle + 1]):
-                    node = np.uint64(second[np.uint64(step)])
+                    node = second[step]
                     tally[node, 0] = keep * (tally[node, 0] + 1)
                     tally[node, 1] = keep * (tally[node, 1] + share)
                     tally[node, 2] = keep * (tally[node, 2] + root)
@@ -97,7 +97,7 @@ def _count_paths(
                 sums, target = found[order[end]], targets[order[end]]
                 sums[1], sums[2] = tally[target, 0], tally[target, 1]
                 for entry in range(last_indptr[target], last_indptr[target + 1]):
-                    node = last[np.uint64(entry)]
+                    node = last[entry]
                     if node == source:
                         sums[0] = 1
                     elif tally[node, 0]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.graph import Graph, check_weights, graph_of_links, with_relations
+from skgranular._graph.graph import Graph, graph_of_links, with_relations
+from skgranular._graph.links import check_weights
 from skgranular._graph.matrix import (
     WEIGHTLESS,
     fold_list,

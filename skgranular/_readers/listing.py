@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from skgranular._graph.graph import two_mode_nodes
+from skgranular._graph.modes import two_mode_nodes
 from skgranular._graph.names import as_names
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from skgranular import Graph, datasets
-from skgranular._graph.graph import as_adjacency, declared_modes, graph_entries, node_data_of
+from skgranular._graph.graph import declared_modes, graph_entries, node_data_of
+from skgranular._graph.links import as_adjacency
 
 SIGNED = np.array([[9.0, 3, -1], [-4, 0, 0], [1, 2, 0]])
 

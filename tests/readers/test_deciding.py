@@ -10,7 +10,8 @@ import pytest
 from planting import both_ways, named_links
 
 from skgranular import GranularBlocking, Graph, read_graph
-from skgranular._graph.graph import as_adjacency, graph_entries
+from skgranular._graph.graph import graph_entries
+from skgranular._graph.links import as_adjacency
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PATH = both_ways("ab", "bc")

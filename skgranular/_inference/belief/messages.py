@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.belief.rates import Counts, Rates, find_cell
 from skgranular._inference.mdl.network import LEVEL, TOTAL, Network
 
@@ -18,6 +19,7 @@ _NEGLIGIBLE = 1e-5  # A block with less of a message is passed over.
 _KEPT = 0.25  # of the old message. Without damping, those around short cycles may swing for ever.
 
 
+@by_reference
 class Messages(NamedTuple):
     """The state of the nodes. The last axis of each table is a node's candidates."""
 
@@ -29,6 +31,7 @@ class Messages(NamedTuple):
     twins: np.ndarray  # int64 (n_entries,), the same link's entry at its other end
 
 
+@by_reference
 class _Scratch(NamedTuple):
     factors: np.ndarray  # float64 (most entries of a node, width), the likelihood of each link
     outgoing: np.ndarray  # float64 (width,)
@@ -133,7 +136,7 @@ def _factor(network: Network, rates: Rates, entry: int, near: int, far: int, cel
     if cell < 0:
         return rates.backgrounds[near] * rates.backgrounds[far]
     if not len(rates.tilts):
-        return rates.values[np.uint64(cell)]
+        return rates.values[cell]
     tilt = rates.tilts[cell]
     return rates.values[cell] * math.exp(tilt * (network.scores[entry, LEVEL] - tilt / 2))
 

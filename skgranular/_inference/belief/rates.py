@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.network import INNER, LEVEL, TOTAL, Network
 
 FULL_TABLE = 2**18  # Up to this many cells, all are listed, and found without a search.
@@ -12,6 +13,7 @@ _PRIOR_LINKS = 0.5  # in each block, so that no rate is 0
 _WEIGHT_PRIOR = 4.0  # links with a score of 0, in each cell
 
 
+@by_reference
 class CellList(NamedTuple):
     """The cells that have counts of their own, as CSR with rows ``block * n_types + edge_type``."""
 
@@ -32,6 +34,7 @@ class Counts(NamedTuple):
     half_edges: np.ndarray  # float64 (K * n_types,)
 
 
+@by_reference
 class Rates(NamedTuple):
     """A link's factor is its cell's value, or elsewhere the product of two backgrounds."""
 
@@ -122,13 +125,13 @@ def learn_rates(counts: Counts, network: Network, corrected: bool, concentration
 @inlined
 def find_cell(cells: CellList, row: int, block: int, n_blocks: int) -> int:
     """The place of a cell, or -1 if it is not listed."""
-    start, stop = cells.indptr[np.uint64(row)], cells.indptr[np.uint64(row + 1)]
+    start, stop = cells.indptr[row], cells.indptr[row + 1]
     if stop - start == n_blocks:
         return start + block
     while stop - start > 1:
         middle = (start + stop) // 2
-        if cells.blocks[np.uint64(middle)] <= block:
+        if cells.blocks[middle] <= block:
             start = middle
         else:
             stop = middle
-    return start if cells.blocks[np.uint64(start)] == block else -1
+    return start if cells.blocks[start] == block else -1

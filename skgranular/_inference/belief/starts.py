@@ -6,7 +6,6 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.cluster.vq import vq
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
-from sklearn.cluster import kmeans_plusplus
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
@@ -121,6 +120,8 @@ def spread_labels(network: Network, labels: np.ndarray, n_steps: int = 10) -> np
 
 def k_means(points: np.ndarray, n_blocks: int, rng: np.random.Generator) -> np.ndarray:
     """Return the best of a few runs. scikit-learn's answer may depend on its number of threads."""
+    from sklearn.cluster import kmeans_plusplus  # It is slow to import, and few fits need it.
+
     sample, lowest, best = rng.permutation(points)[:_MOST_SAMPLED], np.inf, points[:n_blocks]
     for _ in range(_N_TRIALS):
         centres = kmeans_plusplus(sample, n_blocks, random_state=int(rng.integers(2**31)))[0]

@@ -80,13 +80,13 @@ def _sweep(
             for edge_type in range(n_types):
                 row = node * n_types + edge_type
                 for entry in range(indptr[row], indptr[row + 1]):
-                    column = np.uint64(indices[entry] * n_types + edge_type)
+                    column = indices[entry] * n_types + edge_type
                     for block in range(n_blocks):
                         count = counts[column, block]
-                        absent = steps[np.uint64(sizes[block] - count + 1)]
-                        costs[block] += absent - steps[np.uint64(count + 1)]
+                        absent = steps[sizes[block] - count + 1]
+                        costs[block] += absent - steps[count + 1]
                     count = counts[column, own]
-                    stay += steps[np.uint64(sizes[own] - count)] - steps[np.uint64(count)]
+                    stay += steps[sizes[own] - count] - steps[count]
             costs[own] = stay
 
             target, best = own, np.inf

@@ -96,7 +96,7 @@ def _fill_groups(
             for entry in range(
                 indptr[node * n_types + edge_type], indptr[node * n_types + edge_type + 1]
             ):
-                other = groups[indices[np.uint64(entry)]]
+                other = groups[indices[entry]]
                 end = list_if_new(coarse.indices, end, other, counts[other] == 0)
                 counts[other] += count_at(network.counts, entry)
                 for column in range(n_scores):

@@ -12,7 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.prefetch import prefetch
+from skgranular._base.numba_extensions.by_reference import by_reference
+from skgranular._base.numba_extensions.prefetch import prefetch
 
 MUTUAL, OUT, IN = range(3)
 # The last axis of `Network.half_edges`: all those of a type, and those of links inside a supernode.
@@ -27,6 +28,7 @@ PAIR_VARIANCES = np.array([2.0, 3.0, 4.0])  # of the sum of a mutual pair's two 
 _NODES_IN_CACHE = 2**16  # With no more, what is held for each node stays in the cache.
 
 
+@by_reference
 class Network(NamedTuple):
     """Adjacency lists. A node may be a supernode, whose members move together, or a whole block.
 
@@ -184,7 +186,7 @@ def as_members(blocks: Network) -> Network:
 def count_at(counts: np.ndarray, entry: int) -> int:
     """The links that an entry stands for."""
     if len(counts):
-        return int64(counts[np.uint64(entry)])
+        return int64(counts[entry])
     return 1
 
 
@@ -209,8 +211,7 @@ def reverse_type_at(network: Network, node: int, entry: int) -> int:
 @inlined
 def outer_at(network: Network, node: int, edge_type: int) -> int:
     """A node's half-edges of links to other nodes."""
-    at = np.uint64(node), np.uint64(edge_type)
-    return network.half_edges[at[0], at[1], TOTAL] - network.half_edges[at[0], at[1], INNER]
+    return network.half_edges[node, edge_type, TOTAL] - network.half_edges[node, edge_type, INNER]
 
 
 @inlined
@@ -232,9 +233,9 @@ def prefetch_members(
         prefetch(indices, start + 16)
         row = members[place + 2] * n_types
         for entry in range(indptr[row], min(indptr[row + n_types], indptr[row] + 32)):
-            prefetch(labels, indices[np.uint64(entry)])
+            prefetch(labels, indices[entry])
             if len(by_type):
-                prefetch(by_type, indices[np.uint64(entry)] * n_types)
+                prefetch(by_type, indices[entry] * n_types)
 
 
 @inlined
@@ -242,4 +243,4 @@ def wake_neighbours(network: Network, node: int, awake: np.ndarray) -> None:
     """Mark the nodes that a move of this one may have unsettled."""
     n_types = len(network.reverse_types)
     for entry in range(network.indptr[node * n_types], network.indptr[(node + 1) * n_types]):
-        awake[network.indices[np.uint64(entry)]] = True
+        awake[network.indices[entry]] = True

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import kernel
-from skgranular._base.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
 
 LEAST_ENTRIES = 2**20  # Below this, SciPy's own conversion does not wait for memory.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from skgranular._base.compiled import kernel
-from skgranular._base.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
 from skgranular._readers.text.cells import Rows
 
 
@@ -80,14 +80,14 @@ def _make_keys(text: np.ndarray, cells: np.ndarray) -> int:
         plain = end - start <= 18 and (text[start] != 48 or end - start == 1)
         key = 0
         for position in range(start, end):
-            digit = text[np.uint64(position)] - 48
+            digit = text[position] - 48
             plain &= 0 <= digit <= 9
             key = 10 * key + digit
         if not plain:
             for position in range(start, end):
-                if text[np.uint64(position)] == 10:
+                if text[position] == 10:
                     return cell
-                key = (key ^ text[np.uint64(position)]) * 1099511628211
+                key = (key ^ text[position]) * 1099511628211
             key |= -(2**63)
         cells[cell, 0] = key
     return -1
@@ -108,14 +108,14 @@ def _look_up(
         prefetch(slots, 2 * (((soon * 0x1E3779B97F4A7C15) >> 31) & mask))
         key, start, end = cells[cell, 0], cells[cell, 1], cells[cell, 2]
         slot = ((key * 0x1E3779B97F4A7C15) >> 31) & mask
-        while slots[np.uint64(slot), 1] >= 0:
-            number = slots[np.uint64(slot), 1]
-            same = slots[np.uint64(slot), 0] == key
+        while slots[slot, 1] >= 0:
+            number = slots[slot, 1]
+            same = slots[slot, 0] == key
             if same and key < 0:
                 first = names[number, 1]
                 same = names[number, 2] - first == end - start
                 for offset in range((end - start) * same):
-                    same &= text[np.uint64(first + offset)] == text[np.uint64(start + offset)]
+                    same &= text[first + offset] == text[start + offset]
             if same:
                 break
             slot = (slot + 1) & mask

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import kernel
-from skgranular._base.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
 from skgranular._readers.shortcuts.threads import side_by_side
 
 LEAST_ROWS = 2**18  # Below this, compiling the shortcut would take longer than it saves.
@@ -62,12 +62,12 @@ def _sort_keys(keys: np.ndarray, n: int) -> np.ndarray:
 def _place_by_digit(keys: np.ndarray, shift: int, cursors: np.ndarray, placed: np.ndarray) -> None:
     mask, start = len(cursors) - 1, 0
     for key in keys:
-        cursors[np.uint64(key >> shift & mask)] += 1
+        cursors[key >> shift & mask] += 1
     for value in range(len(cursors)):
         cursors[value], start = start, start + cursors[value]
     for key in keys:
-        digit = np.uint64(key >> shift & mask)
-        placed[np.uint64(cursors[digit])] = key
+        digit = key >> shift & mask
+        placed[cursors[digit]] = key
         cursors[digit] += 1
 
 
@@ -86,7 +86,7 @@ def _count(keys: np.ndarray, degrees: np.ndarray) -> None:
     previous = -1
     for position, key in enumerate(keys):
         prefetch(degrees, keys[min(position + LOOK_AHEAD, len(keys) - 1)] & 0xFFFFFFFE)
-        low, high = np.uint64(key >> 32), np.uint64(key >> 1 & 0x7FFFFFFF)
+        low, high = key >> 32, key >> 1 & 0x7FFFFFFF
         new_arc, new_pair = key != previous, key >> 1 != previous >> 1
         degrees[low, 0] += new_arc & ~key & 1
         degrees[high, 0] += new_arc & key & 1
@@ -104,7 +104,7 @@ def _fill(
     for position, key in enumerate(keys):
         soon = keys[min(position + LOOK_AHEAD, len(keys) - 1)] >> 1 & 0x7FFFFFFF
         later = keys[min(position + 2 * LOOK_AHEAD, len(keys) - 1)] >> 1 & 0x7FFFFFFF
-        prefetch(indices, cursors[np.uint64(soon)])
+        prefetch(indices, cursors[soon])
         prefetch(cursors, later)
         low, high = key >> 32, key >> 1 & 0x7FFFFFFF
         run = run + 1 if key == previous else 1
@@ -113,8 +113,8 @@ def _fill(
         for _ in range(1 if directed else 2):
             target = low + high - source
             if is_new:
-                indices[np.uint64(cursors[np.uint64(source)])] = target
-                cursors[np.uint64(source)] += 1
+                indices[cursors[source]] = target
+                cursors[source] += 1
             elif run > 1:
                 repeats[0, n_repeats], repeats[1, n_repeats] = cursors[source] - 1, run
                 n_repeats += 1

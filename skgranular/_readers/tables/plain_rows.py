@@ -50,9 +50,7 @@ def _count_lines(text: np.ndarray) -> int:
     """Count the lines that are not empty."""
     count = 0
     for position in range(1, len(text)):
-        count += (text[np.uint64(position)] == _NEWLINE) & (
-            text[np.uint64(position - 1)] != _NEWLINE
-        )
+        count += (text[position] == _NEWLINE) & (text[position - 1] != _NEWLINE)
     return count
 
 
@@ -68,19 +66,18 @@ def _scan(
 ) -> bool:
     """Read rows into `ends` and `weights` from `row` on; return whether all were plain.
 
-    `roles` is 0 and 1 for the ends' columns, and 2 for the weight's. Positions are unsigned, which
-    spares each look-up a test for a negative index.
+    `roles` is 0 and 1 for the ends' columns, and 2 for the weight's.
     """
-    one, position = np.uint64(1), np.uint64(0)
+    position = 0
     while position < len(text):
         if text[position] == _NEWLINE:
-            position += one
+            position += 1
             continue
         for column in range(len(roles)):
             start, value, role = position, 0, roles[column]
             while _is_digit(text[position]):
                 value = 10 * value + (text[position] - _ZERO)
-                position += one
+                position += 1
             if position == start or position - start > 18:
                 return False
             if 0 <= role < 2:
@@ -90,13 +87,13 @@ def _scan(
             else:
                 power, is_cut = 0, False
                 if text[position] == _POINT_SIGN:
-                    position += one
+                    position += 1
                     while _is_digit(text[position]):
                         if value < FULL_MANTISSA:
                             value, power = 10 * value + (text[position] - _ZERO), power - 1
                         else:
                             is_cut = True
-                        position += one
+                        position += 1
                 if role == 2:
                     weights[row] = nearest_float(value, power, is_cut)
                     if math.isnan(weights[row]):
@@ -107,7 +104,7 @@ def _scan(
                     return False
             elif byte != mark and byte != other_mark:
                 return False
-            position += one
+            position += 1
         row += 1
     return True
 

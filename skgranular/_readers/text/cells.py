@@ -71,7 +71,7 @@ def split_rows(data: bytes, delimiter: str, width: int, first_line: int = 1) -> 
 @inlined
 def _padding_at(text: np.ndarray, position: int, delimiter: int) -> int:
     """The bytes of a space, a tab that does not delimit, or a no-break space."""
-    byte = text[np.uint64(position)]
+    byte = text[position]
     if byte == _SPACE or (byte == _TAB and delimiter != _TAB):
         return 1
     return 2 if byte == 0xC2 and text[position + 1] == 0xA0 else 0
@@ -124,7 +124,7 @@ def _split(rows: Rows, delimiter: int, cursor: np.ndarray) -> int:
                 elif breaks:  # Otherwise the quotes are part of the name.
                     cursor[1] = line
                     return -1
-            while not _ends_cell(text[np.uint64(position)], delimiter):
+            while not _ends_cell(text[position], delimiter):
                 position += 1
             end = position if end < 0 else end
             while end > start:

@@ -124,7 +124,7 @@ def _read_digits(text: np.ndarray, position: int, end: int) -> tuple[int, int, b
     """Return the arguments of `nearest_float`, the place of any mark, and where the digits end."""
     mantissa, power, is_cut, mark = 0, 0, False, -1
     while position < end:
-        byte = int64(text[np.uint64(position)])
+        byte = int64(text[position])
         if _ZERO <= byte <= _ZERO + 9:
             if mantissa < FULL_MANTISSA:
                 mantissa = 10 * mantissa + (byte - _ZERO)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.cost import between_blocks, classes, partition, placement, weights
 from skgranular._inference.mdl.cost.prior import Prior
 from skgranular._inference.mdl.network import LEVEL, Network
@@ -17,6 +18,7 @@ MOST_CELLS = 2**20  # A larger table would not stay in the cache.
 _CELLS_PER_ENTRY = 8  # So many are filled in the time that a sweep spends on one entry.
 
 
+@by_reference
 class Affinities(NamedTuple):
     """Log-likelihoods in each of K blocks. All are empty where there are too many blocks."""
 
@@ -64,7 +66,7 @@ def _fill_cells(blocks: Network, prior: Prior, shares: np.ndarray, means: np.nda
 @inlined
 def fit_members(affinities: Affinities, network: Network, node: int) -> None:
     """Start the fits of a node, from its members."""
-    _, _, members, fits = affinities
+    members, fits = affinities.members, affinities.fits
     for block in range(len(fits)):
         fits[block] = np.float32(network.sizes[node]) * members[0, block]
     for column in range(len(members) - 1):
@@ -94,4 +96,4 @@ def take_fittest(fits: np.ndarray, families: np.ndarray, own: int, least: float)
 @inlined
 def _add_row(fits: np.ndarray, times: float, table: np.ndarray, row: int) -> None:
     for block in range(len(fits)):
-        fits[block] += np.float32(times) * table[np.uint64(row), block]
+        fits[block] += np.float32(times) * table[row, block]

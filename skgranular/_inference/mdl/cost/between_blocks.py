@@ -55,8 +55,7 @@ def learn(
 @inlined
 def prior_count(prior: Prior, r: int, edge_type: int, s: int, pairs: float) -> float:
     """alpha_rs, if the blocks have so many `pairs` of outer half-edges."""
-    parents = prior.parents[np.uint64(r)], prior.parents[np.uint64(s)]
-    return prior.rates[parents[0], np.uint64(edge_type), parents[1]] * pairs
+    return prior.rates[prior.parents[r], edge_type, prior.parents[s]] * pairs
 
 
 def of_outer_link(prior: Prior) -> float:

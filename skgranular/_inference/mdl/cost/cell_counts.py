@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.network import CONTRAST, Network
 
 _EMPTY = 0  # No cell has this key, as a cell joins two different blocks.
@@ -13,6 +14,7 @@ _FULL_PER_SLOT = 8  # A full table needs no keys and no probing, so it may be th
 _FIBONACCI = np.uint64(0x9E3779B97F4A7C15)
 
 
+@by_reference
 class CellCounts(NamedTuple):
     """A cell is named by the rows of its two sides, each ``block * n_types + edge_type``."""
 
@@ -65,7 +67,7 @@ def find_slot(cells: CellCounts, near: int, far: int) -> int:
         return key
     mask = len(keys) - 1
     slot = int64(np.uint64(key) * _FIBONACCI >> np.uint64(32)) & mask
-    while keys[np.uint64(slot)] != key and keys[np.uint64(slot)] != _EMPTY:
+    while keys[slot] != key and keys[slot] != _EMPTY:
         slot = (slot + 1) & mask
     return slot
 
@@ -73,7 +75,7 @@ def find_slot(cells: CellCounts, near: int, far: int) -> int:
 @inlined
 def count_in(cells: CellCounts, near: int, far: int) -> int:
     """The links in a cell."""
-    return int64(cells.counts[np.uint64(find_slot(cells, near, far))])
+    return int64(cells.counts[find_slot(cells, near, far)])
 
 
 @inlined

@@ -98,14 +98,14 @@ def _tabulate(betas: tuple[float, ...]) -> np.ndarray:
 @inlined
 def of_cell(prior: Prior, where: int, edge_type: int, links: int, pairs: int) -> float:
     """The part of one cell, `INSIDE` a block or `BETWEEN` two."""
-    tables = prior.densities[where, np.uint64(edge_type)]
+    tables = prior.densities[where, edge_type]
     return _rising(tables, 0, pairs) - _rising(tables, 1, links) - _rising(tables, 2, pairs - links)
 
 
 @inlined
 def _rising(tables: np.ndarray, row: int, count: int) -> float:
     if count < _TABULATED:
-        return tables[row, np.uint64(count)]
+        return tables[row, count]
     last = _TABULATED - 1
     return tables[row, last] + log_gamma_ratio(tables[row, _TABULATED] + last, count - last)
 

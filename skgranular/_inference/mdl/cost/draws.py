@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.labels import list_if_new, members_by
 from skgranular._inference.logarithms import sum_log_factorials
@@ -43,6 +44,7 @@ def exact_corrected(
     return float(costs.sum() + sums[0] - sums[1] - sum_log_factorials(blocks.counts))
 
 
+@by_reference
 class _Urns(NamedTuple):
     """What is left to draw from, for the block whose turn it is. All go by row."""
 
@@ -88,10 +90,10 @@ def _fill_urns(nodes: Network, turns: np.ndarray, node: int, urns: _Urns) -> Non
     for edge_type in range(n_types):
         row, reverse = node * n_types + edge_type, nodes.reverse_types[edge_type]
         for entry in range(nodes.indptr[row], nodes.indptr[row + 1]):
-            other = nodes.indices[np.uint64(entry)]
+            other = nodes.indices[entry]
             if turns[other] >= own:
-                urns.left[np.uint64(other * n_types + reverse)] += 1
-                urns.pool[np.uint64(turns[other] * n_types + reverse)] += 1
+                urns.left[other * n_types + reverse] += 1
+                urns.pool[turns[other] * n_types + reverse] += 1
 
 
 @inlined
@@ -105,11 +107,11 @@ def _draw_partners(nodes: Network, turns: np.ndarray, node: int, urns: _Urns) ->
     for edge_type in range(n_types):
         row, reverse = node * n_types + edge_type, reverse_types[edge_type]
         for entry in range(nodes.indptr[row], nodes.indptr[row + 1]):
-            other = nodes.indices[np.uint64(entry)]
+            other = nodes.indices[entry]
             of_block, of_node = int64(turns[other]) * n_types, int64(other) * n_types
-            if turns[other] < block or left[np.uint64(of_node)] == _DONE:
+            if turns[other] < block or left[of_node] == _DONE:
                 continue
-            urn, own = np.uint64(of_block + reverse), np.uint64(of_node + reverse)
+            urn, own = of_block + reverse, of_node + reverse
             n_touched = list_if_new(
                 urns.touched, n_touched, of_block + reverse, urns.drawn[urn] == 0
             )

@@ -62,7 +62,7 @@ def _climb(
     blocks: Network, n_strengths: int, inside: int, outside: int, table: np.ndarray
 ) -> tuple[float, int, int]:
     """Halve or double either prior count for as long as that pays."""
-    most = 2 ** (n_strengths - 1)
+    most = 1 << (n_strengths - 1)
     best, inside, outside = np.inf, min(inside, most), min(outside, most)
     while True:
         old_inside, old_outside = inside, outside

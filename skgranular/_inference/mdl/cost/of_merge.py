@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.compiled import inlined, int64, kernel, subroutine
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
@@ -35,6 +36,7 @@ from skgranular._inference.mdl.network import (
 ALONE = -1
 
 
+@by_reference
 class MergingBlocks(NamedTuple):
     """Blocks, with what every merge reads of them."""
 
@@ -68,15 +70,16 @@ def merge_cost(state: MergingBlocks, r: int, s: int, entries: np.ndarray) -> flo
 
     `entries` is K zeros, before and after.
     """
-    cost, together = _shared_cells_cost(state.blocks, state.prior, r, s), 0.0
-    # A loop, as three calls would be compiled three times.
-    for first, second in ((r, ALONE), (s, ALONE), (r, s)):
-        if second != ALONE or math.isnan(state.alone[first]):
-            together = _own_cost(state.blocks, state.prior, first, second)
-            together += _cells_cost(state, first, second, entries)
-            if second == ALONE:
-                state.alone[first] = together
-    return cost + (together - state.alone[r] - state.alone[s])
+    for block in (r, s):
+        if math.isnan(state.alone[block]):
+            state.alone[block] = _union_cost(state, block, ALONE, entries)
+    change = _union_cost(state, r, s, entries) - state.alone[r] - state.alone[s]
+    return _shared_cells_cost(state.blocks, state.prior, r, s) + change
+
+
+@subroutine
+def _union_cost(state: MergingBlocks, r: int, s: int, entries: np.ndarray) -> float:
+    return _own_cost(state.blocks, state.prior, r, s) + _cells_cost(state, r, s, entries)
 
 
 def one_block_fewer(blocks: Network, prior: Prior) -> float:
@@ -114,7 +117,7 @@ def _entry_between(blocks: Network, r: int, edge_type: int, s: int) -> int:
 
 @inlined
 def _links_at(blocks: Network, entry: int) -> int:
-    return int64(blocks.counts[np.uint64(entry)]) if entry >= 0 else 0
+    return int64(blocks.counts[entry]) if entry >= 0 else 0
 
 
 @inlined
@@ -195,21 +198,21 @@ def _cells_cost(state: MergingBlocks, r: int, s: int, entries: np.ndarray) -> fl
             for entry in range(
                 indptr[s * n_types + edge_type], indptr[s * n_types + edge_type + 1]
             ):
-                entries[indices[np.uint64(entry)]] = entry + 1
+                entries[indices[entry]] = entry + 1
         for block in (r, s):
             if block == ALONE:
                 break
             row = block * n_types + edge_type
             for entry in range(indptr[row], indptr[row + 1]):
-                other = int64(indices[np.uint64(entry)])
-                twin, entries[np.uint64(other)] = entries[np.uint64(other)] - 1, 0
+                other = int64(indices[entry])
+                twin, entries[other] = entries[other] - 1, 0
                 if other in (r, s):
                     continue
                 if block == s:
                     if twin < 0:  # r has this cell too, and has counted it.
                         continue
                     twin = -1
-                far = np.uint64(other * n_types + reverse)
+                far = other * n_types + reverse
                 alpha = between_blocks.prior_count(
                     prior, r, edge_type, other, outer * state.outer[far]
                 )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
@@ -30,6 +31,7 @@ from skgranular._inference.mdl.network import (
 )
 
 
+@by_reference
 class MovingBlocks(NamedTuple):
     """A partition while its nodes move."""
 
@@ -60,6 +62,7 @@ def start_moves(
     )
 
 
+@by_reference
 class NodeLinks(NamedTuple):
     """The links of the node in hand, by the row of their far half: ``block * n_types + type``."""
 
@@ -152,17 +155,17 @@ def _counts_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: int
     drift = state.n_outer[0] / state.n_outer[1]
     n_links, total, product, last_type, own_outer = 0, 0.0, 1.0, -1, 0.0
     for k in range(mover.n_rows):
-        other, reverse = links.far_blocks[np.uint64(k)], links.far_types[np.uint64(k)]
+        other, reverse = links.far_blocks[k], links.far_types[k]
         if other == block:
             continue
-        edge_type = blocks.reverse_types[np.uint64(reverse)]
+        edge_type = blocks.reverse_types[reverse]
         if edge_type != last_type:
             outer = outer_at(blocks, block, edge_type)
             if block != mover.own:
                 outer += _gained_outer(state, links, mover.node, block, edge_type)
             last_type, own_outer = edge_type, drift * outer
         near, far = block * n_types + edge_type, other * n_types + reverse
-        count, their_outer = links.counts[np.uint64(far)], outer_at(blocks, other, reverse)
+        count, their_outer = links.counts[far], outer_at(blocks, other, reverse)
         before = int64(count_in(state.cells, near, far))
         if block == mover.own:
             before -= count
@@ -191,11 +194,8 @@ def _repeats_cost(state: MovingBlocks, links: NodeLinks, mover: Mover, block: in
     for edge_type in range(n_types):
         row, reverse = block * n_types + edge_type, blocks.reverse_types[edge_type]
         for entry in range(blocks.indptr[row], blocks.indptr[row + 1]):
-            other = int64(blocks.indices[np.uint64(entry)])
-            if (
-                blocks.counts[np.uint64(entry)] > 1
-                and not links.counts[np.uint64(other * n_types + reverse)]
-            ):
+            other = int64(blocks.indices[entry])
+            if blocks.counts[entry] > 1 and not links.counts[other * n_types + reverse]:
                 cost += _fuller_cell(state, links, mover, block, edge_type, other)
     return cost
 
@@ -232,8 +232,8 @@ def _cell_change(
     sizes, added = state.blocks.sizes, state.network.sizes[mover.node]
     n_types = len(state.blocks.reverse_types)
     near, far = block * n_types + edge_type, other * n_types + state.blocks.reverse_types[edge_type]
-    before, count = count_in(state.cells, near, far), links.counts[np.uint64(far)]
-    size, theirs = sizes[np.uint64(block)], sizes[np.uint64(other)]
+    before, count = count_in(state.cells, near, far), links.counts[far]
+    size, theirs = sizes[block], sizes[other]
     if block == mover.own:
         before, size = before - count, size - added
     elif other == mover.own:

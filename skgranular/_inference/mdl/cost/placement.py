@@ -100,8 +100,8 @@ def of_plain_repeats(prior: Prior, links: int, pairs: int) -> float:
     if links < 2:
         return 0.0
     if pairs < len(table):
-        every, fewer = table[np.uint64(pairs)], table[np.uint64(pairs - 1)]
-        return every - table[np.uint64(pairs - links)] - links * (every - fewer)
+        every, fewer = table[pairs], table[pairs - 1]
+        return every - table[pairs - links] - links * (every - fewer)
     share = (links - 1) / pairs
     if share < 0.05:  # The series spares a logarithm.
         return -links * share * (0.5 + share / 6)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined
+from skgranular._base.numba_extensions.by_reference import by_reference
 
 
 class Hyperparameters(NamedTuple):
@@ -24,6 +25,7 @@ class Tilts(NamedTuple):
     outer_mean: float = 0.0
 
 
+@by_reference
 class Prior(NamedTuple):
     """The model, and all that its code has learned of K blocks under G parents."""
 

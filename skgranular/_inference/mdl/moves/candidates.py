@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
     fit_links,
@@ -33,6 +34,7 @@ _FLATTERY = 4  # That is widened for a node that makes much of its block, as the
 LINKS_PER_SCORE = 4  # In choosing whom to try, a heavy link counts for several.
 
 
+@by_reference
 class Candidates(NamedTuple):
     """The blocks that the node in hand tries, and what chooses them."""
 
@@ -106,7 +108,7 @@ def _list_nearest(
     pulls, far_blocks = candidates.pulls, links.far_blocks[: mover.n_rows]
     n_types, found, n_links, n_inside = len(state.blocks.reverse_types), 1, 0, 0
     for k, block in enumerate(far_blocks):
-        row = np.uint64(block * n_types + links.far_types[k])
+        row = block * n_types + links.far_types[k]
         pull = float(links.counts[row])
         if links.scores.shape[1]:
             pull = max(weighted_pull(state.network, pull, links.scores[row, LEVEL]), 0.01)

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.prefetch import prefetch
+from skgranular._base.numba_extensions.by_reference import by_reference
+from skgranular._base.numba_extensions.prefetch import prefetch
 from skgranular._base.threads import ONE_THREAD, WORK_TO_SHARE, Team
 from skgranular._inference.labels import compact, cut_in_two, list_if_new
 from skgranular._inference.logarithms import LN2, LOG_FACTORIALS, log_factorial
@@ -39,6 +40,7 @@ _LITTLE_JOINED = 0.95  # A level that leaves this share of the groups is the las
 _HEAVY_PER_NODE, _MOST_HEAVY = 24, 1 / 3  # entries, and their share of all
 
 
+@by_reference
 class _Groups(NamedTuple):
     """Groups while nodes join them."""
 
@@ -195,7 +197,7 @@ def _choose_groups(
         prefetch_members(network, nodes, place, groups, groups[:0])
         touched[0], counts[groups[node]], n_touched = groups[node], 1, 1
         for entry in range(indptr[node * n_types], indptr[(node + 1) * n_types]):
-            other = indices[np.uint64(entry)]
+            other = indices[entry]
             if not len(labels) or labels[other] == labels[node]:
                 group = groups[other]
                 prefetch(state.sums, 3 * int64(group))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
@@ -31,6 +32,7 @@ N_BLOCK_WALKS = 5  # in place of the fittest, among too many blocks
 _TRIES_PER_PASS = 8  # Costing a block's partners takes about this many passes over its row.
 
 
+@by_reference
 class _Suitors(NamedTuple):
     """What nominates a block's partners. All go by block."""
 

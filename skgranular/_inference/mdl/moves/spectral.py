@@ -11,16 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._base.compiled import inlined, kernel
+from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.labels import members_by
 from skgranular._inference.mdl.network import TOTAL, Network, count_at, prefetch_members
 
 
+@by_reference
 class _BlockRows(NamedTuple):
     """One block's rows, scaled, without the columns that only one member uses."""
 
-    indptr: np.ndarray  # uint64
+    indptr: np.ndarray  # int64
     columns: np.ndarray  # uint32, numbered within the block
     values: np.ndarray  # float32
     scales: np.ndarray  # float64, each row's factor
@@ -31,6 +33,7 @@ class _BlockRows(NamedTuple):
     sums: np.ndarray  # float32, a vector over the columns
 
 
+@by_reference
 class _Krylov(NamedTuple):
     """The Lanczos iteration of every block. Nodes are in the order of their blocks."""
 
@@ -66,7 +69,7 @@ def spectral_scores(
 
     def empty_rows() -> _BlockRows:
         return _BlockRows(
-            np.zeros(sizes.max() + 1, dtype=np.uint64),
+            np.zeros(sizes.max() + 1, dtype=np.int64),
             np.empty(room, dtype=np.uint32),
             np.empty(room, dtype=np.float32),
             np.empty(sizes.max()),
@@ -137,10 +140,7 @@ def _gather_rows(
             for entry in range(indptr[row], indptr[row + 1]):
                 degree += count_at(counts, entry)
                 for k in range(width):
-                    column = np.uint64(
-                        (indices[np.uint64(entry)] * n_kinds + min(edge_type, n_kinds - 1)) * width
-                        + k
-                    )
+                    column = (indices[entry] * n_kinds + min(edge_type, n_kinds - 1)) * width + k
                     value = scores[entry, k] if k else count_at(counts, entry)
                     columns[end], values[end] = column, value * column_scales[column]
                     slots[column] += 1
@@ -150,7 +150,7 @@ def _gather_rows(
 
     n_columns, kept, begin, length = 0, 0, 0, 0.0
     for i in range(n_members):
-        stop, square = int64(starts[i + 1]), 0.0
+        stop, square = starts[i + 1], 0.0
         for entry in range(begin, stop):
             column = columns[entry]
             if slots[column] == 1:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.numba_extensions.by_reference import by_reference
+from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
 from skgranular._base.threads import ONE_THREAD, WORK_TO_SHARE, Team
 from skgranular._inference.labels import list_if_new
 from skgranular._inference.mdl.contraction import add_member
@@ -36,6 +37,7 @@ _N_BATCHES = 8  # in a large sweep; more would be fresher, and spend longer on w
 _MOVE, _WISH, _GRANT = range(3)
 
 
+@by_reference
 class _Sweeper(NamedTuple):
     """What a thread keeps beside the partition. The arrays by node are shared."""
 
@@ -161,15 +163,15 @@ def _gather_links(state: MovingBlocks, links: NodeLinks, node: int) -> Mover:
     for edge_type in range(n_types):
         first, reverse, row = n_rows, network.reverse_types[edge_type], node * n_types + edge_type
         for entry in range(indptr[row], indptr[row + 1]):
-            prefetch(labels, indices[np.uint64(min(entry + LOOK_AHEAD, len(indices) - 1))])
-            block = labels[indices[np.uint64(entry)]]
-            far = np.uint64(block * n_types + reverse)
+            prefetch(labels, indices[min(entry + LOOK_AHEAD, len(indices) - 1)])
+            block = labels[indices[entry]]
+            far = block * n_types + reverse
             n_rows = list_if_new(links.far_blocks, n_rows, block, links.counts[far] == 0)
             links.counts[far] += count_at(network.counts, entry)
             for column in range(network.scores.shape[1]):
                 links.scores[far, column] += network.scores[entry, column]
         for k in range(first, n_rows):
-            links.far_types[np.uint64(k)] = reverse
+            links.far_types[k] = reverse
     for column in range(len(state.prior.classes)):
         n_classes = list_if_new(links.classes, n_classes, column, network.classes[node, column] > 0)
     return Mover(node, int64(labels[node]), n_rows, n_classes)
@@ -178,7 +180,7 @@ def _gather_links(state: MovingBlocks, links: NodeLinks, node: int) -> Mover:
 @inlined
 def _clear_links(links: NodeLinks, mover: Mover, n_types: int) -> None:
     for k in range(mover.n_rows):
-        far = np.uint64(links.far_blocks[k] * n_types + links.far_types[k])
+        far = links.far_blocks[k] * n_types + links.far_types[k]
         links.counts[far] = 0
         for column in range(links.scores.shape[1]):
             links.scores[far, column] = 0

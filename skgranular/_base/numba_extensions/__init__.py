@@ -1,0 +1,1 @@
+"""All that reaches into numba's compiler, to keep kernels quick to compile and to run."""
