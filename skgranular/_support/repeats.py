@@ -76,10 +76,11 @@ def _repeat(job: _Job, monitor: Monitor, seed: int, number: int) -> Agreement:
     monitor.check()
     rng = np.random.default_rng([seed, number])
     links = _hide_some(fitted_links(job.blocking), rng)
+    changes = {"random_state": draw_seed(rng), "n_jobs": 1}
+    if job.blocking.n_init == "auto" and job.blocking.criterion == "mdl":
+        changes["n_init"] = 1  # Beside the hidden links, a small graph's restarts change little.
     with quietly():
-        again = fit_again(
-            job.blocking, links, job.groups, True, random_state=draw_seed(rng), n_jobs=1
-        )
+        again = fit_again(job.blocking, links, job.groups, True, **changes)
         repeated = job.analyse(again)
     return compare(job.found, repeated, has_links(again))
 
