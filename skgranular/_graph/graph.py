@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,6 @@ import scipy.sparse as sp
 
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
-from skgranular._base.warnings import warn
 from skgranular._graph.foreign import (
     foreign_entries,
     foreign_node_data,
@@ -19,6 +18,7 @@ from skgranular._graph.foreign import (
     is_foreign_graph,
 )
 from skgranular._graph.frames import warn_of_reversed_columns
+from skgranular._graph.links import is_directed_list, pair_weights, read_links
 from skgranular._graph.matrix import (
     WEIGHTLESS,
     Entries,
@@ -33,18 +33,17 @@ from skgranular._graph.matrix import (
     symmetrize,
     with_data,
 )
-from skgranular._graph.modes import MODE_KEYS, modes_in
+from skgranular._graph.modes import MODE_KEYS, axis_names, modes_in, two_mode_nodes
 from skgranular._graph.names import (
     as_names,
     as_pairs,
     find_rows,
     first_repeat,
-    is_missing,
     number_names,
 )
 from skgranular._graph.node_data import joined_column
 from skgranular._graph.per_node import columns_by_node
-from skgranular._graph.relations import Relations
+from skgranular._graph.relations import Relations, row_relations
 
 
 @public
@@ -286,7 +285,7 @@ class Graph:
         if len(names) == 0:
             raise ValueError("A graph needs at least one node, but pairs and nodes are empty.")
         shape = (len(names), len(names))
-        values = _pair_weights(weights, len(rows), weighted)
+        values = pair_weights(weights, len(rows), weighted)
         sums = sp.csr_array((values, (rows[:, 0], rows[:, 1])), shape=shape)
         links = select_links(sums, None, drop_diagonal=True, weighted=True)
         if directed is None:
@@ -296,7 +295,7 @@ class Graph:
         graph = cls(links, names, directed, weighted=weighted)
         if relations is None:
             return graph
-        return with_relations(graph, _row_relations(relations, rows.T, values))
+        return with_relations(graph, row_relations(relations, rows.T, values))
 
     @classmethod
     def from_biadjacency(
@@ -338,8 +337,8 @@ class Graph:
         """
         entries = matrix_entries(matrix)
         n_rows, n_columns = entries.matrix.shape
-        rows = _axis_names("row_names", row_names, entries.row_names, 0, n_rows)
-        columns = _axis_names("column_names", column_names, entries.column_names, n_rows, n_columns)
+        rows = axis_names("row_names", row_names, entries.row_names, 0, n_rows)
+        columns = axis_names("column_names", column_names, entries.column_names, n_rows, n_columns)
         names, mode = two_mode_nodes(rows, columns)
         links = select_links(
             entries.matrix, binarize, drop_diagonal=False, weighted=weighted
@@ -369,16 +368,6 @@ def _shared_nodes(
     return names, np.split(rows, np.cumsum([len(own) for own in lists])[:-1])
 
 
-def _row_relations(given: Any, ends: np.ndarray, weights: np.ndarray) -> Relations:
-    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(weights):
-        raise ValueError(f"relations must hold a name for each of the {len(weights)} pairs.")
-    labels = as_names(given)
-    if labels.dtype == object and any(map(is_missing, labels)):
-        raise ValueError("relations has a missing value; give those rows a name of their own.")
-    names, numbers = number_names(labels)
-    return Relations.of_rows(names.tolist(), numbers, ends, weights)
-
-
 def relations_of(X: Any) -> Relations | None:
     """Return the relations of a `Graph`, or of a networkx multigraph whose keys are text."""
     if isinstance(X, Graph):
@@ -391,37 +380,6 @@ def with_relations(graph: Graph, relations: Relations | None) -> Graph:
     if relations is not None and len(relations.names) > 1:
         vars(graph)["_relations"] = relations.within(graph.adjacency, graph.directed)._asdict()
     return graph
-
-
-def _pair_weights(weights: Any, n_pairs: int, weighted: bool) -> np.ndarray:
-    if weights is None:
-        return np.ones(n_pairs)
-    try:
-        values = np.array(weights, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"weights must hold a number for each pair: {error}") from None
-    if values.shape != (n_pairs,):
-        raise ValueError(f"weights has shape {values.shape}, but there are {n_pairs} pairs.")
-    check_weights(values, weighted, lambda pair: f"Pair {pair}", "")
-    return values
-
-
-def check_weights(
-    weights: np.ndarray, signed: bool, place_of: Callable[[int], str], other_remedy: str
-) -> None:
-    """Refuse a list's first weight that is not finite, or negative unless signs are accepted."""
-    if not (finite := np.isfinite(weights)).all():
-        entry = int(finite.argmin())
-        value = "NaN" if np.isnan(weights[entry]) else "infinite"
-        raise ValueError(
-            f"{place_of(entry)} has a weight that is not a finite number: it is {value}."
-        )
-    if not signed and (negative := weights < 0).any():
-        entry = int(negative.argmax())
-        raise ValueError(
-            f"{place_of(entry)} has the negative weight {weights[entry]:g}. "
-            f"Set weighted=True to keep the signs{other_remedy}."
-        )
 
 
 def graph_of_links(
@@ -437,35 +395,6 @@ def graph_of_links(
         _weights=links.data if weighted else None,
     )
     return graph
-
-
-def two_mode_nodes(rows: list[Hashable], columns: list[Hashable]) -> tuple[np.ndarray, np.ndarray]:
-    """Return distinct names for the rows' nodes and then the columns', and the mode of each."""
-    if not set(rows).isdisjoint(columns):
-        rows = [("row", name) for name in rows]
-        columns = [("column", name) for name in columns]
-    return as_names([*rows, *columns]), np.repeat([0, 1], [len(rows), len(columns)])
-
-
-def _axis_names(
-    argument: str, given: Iterable[Hashable] | None, own: np.ndarray | None, first: int, count: int
-) -> list[Hashable]:
-    if given is None:
-        unnamed = own is None or is_unlabelled(own)
-        return list(range(first, first + count)) if unnamed else np.asarray(own).tolist()
-    names = as_names(given).tolist()
-    if len(names) != count:
-        raise ValueError(f"{argument} has {len(names)} names, but the matrix needs {count}.")
-    return names
-
-
-def is_directed_list(links: sp.csr_array, weighted: bool) -> bool:
-    """Whether listed links are directed: an undirected list has each pair once, or each twice."""
-    pattern = with_data(links, np.ones(links.nnz, dtype=bool))
-    n_mutual = pattern.multiply(pattern.T).nnz
-    if n_mutual < links.nnz:
-        return bool(n_mutual > 0)
-    return weighted and not has_equal_reverses(links)
 
 
 def is_graph_object(X: Any) -> bool:
@@ -501,49 +430,6 @@ def graph_entries(X: Any, weighted: bool = False) -> Entries:
     """Return the square, aligned entries of anything that counts as a graph."""
     entries = any_entries(X, weighted)
     return entries if is_graph_object(X) else square_entries(entries)
-
-
-def read_links(
-    entries: Entries, binarize: float | None, directed: bool | None, weighted: bool = False
-) -> tuple[sp.csr_array, bool]:
-    """Return the links among square entries, with their weights, and whether they are directed.
-
-    With `weighted`, undirected links have exactly symmetric weights.
-    """
-    links = select_links(entries.matrix, binarize, drop_diagonal=True, weighted=weighted)
-    if directed:
-        return links, True
-    mutual = is_symmetric(links)
-    if mutual and not weighted:
-        return links, False
-    if directed is None and not (mutual and has_equal_reverses(links)):
-        return links, True
-    return symmetrize(links), False
-
-
-def as_adjacency(
-    entries: Entries, binarize: float | None, directed: bool | None, weighted: bool = False
-) -> tuple[sp.csr_array, bool]:
-    """Return the CSR form that all inference works on, and whether it is directed.
-
-    Its data are the weights with `weighted`, and ones without.
-    """
-    links, directed = read_links(entries, binarize, directed, weighted)
-    if weighted:
-        if binarize is None and is_weightless(entries.matrix.data).any():
-            warn(
-                "Some of the graph's links have the weight 0, and with weighted=True they are no "
-                "links. Read its file with weight= or weighted=True to say what its weights are."
-            )
-        return links, directed
-    n = links.shape[0]
-    if binarize is None and 2 * links.nnz > n * (n - 1) and np.ptp(links.data) > 0:
-        warn(
-            "The matrix is weighted and more than half full, and every positive entry counts as "
-            "a link. Set weighted=True to use the values, or binarize=t to keep only the entries "
-            "above t."
-        )
-    return (links if (links.data == 1).all() else with_data(links)), directed
 
 
 def with_node_data(graph: Graph, node_data: dict[str, np.ndarray]) -> Graph:

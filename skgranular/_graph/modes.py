@@ -1,13 +1,13 @@
 """The two modes of a graph: as its nodes declare them, or as its links suggest."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from skgranular._graph.matrix import row_of_entries
-from skgranular._graph.names import is_missing, number_names
+from skgranular._graph.matrix import is_unlabelled, row_of_entries
+from skgranular._graph.names import as_names, is_missing, number_names
 
 # Ours, networkx's and igraph's. Files that those libraries wrote have their names too.
 MODE_KEYS = ("mode", "bipartite", "type")
@@ -53,3 +53,24 @@ def apparent_modes(adjacency: sp.csr_array) -> np.ndarray | None:
     if (covers[:n] == covers[n:]).any() or n_cycles < _CYCLES_BEYOND_CHANCE:
         return None
     return (covers[:n] > covers[n:]).astype(np.intp)
+
+
+def two_mode_nodes(rows: list[Hashable], columns: list[Hashable]) -> tuple[np.ndarray, np.ndarray]:
+    """Return distinct names for the rows' nodes and then the columns', and the mode of each."""
+    if not set(rows).isdisjoint(columns):
+        rows = [("row", name) for name in rows]
+        columns = [("column", name) for name in columns]
+    return as_names([*rows, *columns]), np.repeat([0, 1], [len(rows), len(columns)])
+
+
+def axis_names(
+    argument: str, given: Iterable[Hashable] | None, own: np.ndarray | None, first: int, count: int
+) -> list[Hashable]:
+    """Return the names along a two-mode matrix's axis: those given, its own, or numbers."""
+    if given is None:
+        unnamed = own is None or is_unlabelled(own)
+        return list(range(first, first + count)) if unnamed else np.asarray(own).tolist()
+    names = as_names(given).tolist()
+    if len(names) != count:
+        raise ValueError(f"{argument} has {len(names)} names, but the matrix needs {count}.")
+    return names

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._graph.matrix import WEIGHTLESS, row_of_entries
+from skgranular._graph.names import as_names, is_missing, number_names
 
 
 class Relations(NamedTuple):
@@ -83,3 +84,14 @@ class Relations(NamedTuple):
         if name not in self.names:
             raise ValueError(f"relation={name!r} is none of the relations: {self.names[:30]}.")
         return self.names.index(name)
+
+
+def row_relations(given: Any, ends: np.ndarray, weights: np.ndarray) -> Relations:
+    """Return the relations of listed pairs, from the name that the user gave each."""
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != len(weights):
+        raise ValueError(f"relations must hold a name for each of the {len(weights)} pairs.")
+    labels = as_names(given)
+    if labels.dtype == object and any(map(is_missing, labels)):
+        raise ValueError("relations has a missing value; give those rows a name of their own.")
+    names, numbers = number_names(labels)
+    return Relations.of_rows(names.tolist(), numbers, ends, weights)

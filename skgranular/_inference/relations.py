@@ -68,7 +68,8 @@ def find_joint_groups(
             yield rarest
         elif best().solution.n_blocks == 1:  # Nothing says which are alike, but their order may.
             yield rarest * most // n_relations
-        yield alike_relations(relations, best().solution.labels, most)[rarest]
+        tables = relation_tables(relations, best().solution.labels)
+        yield alike_tables(tables, most)[table_numbers(relations)[rarest]]
 
     for sorting in sortings():
         sorting = _by_first_appearance(sorting)
@@ -90,14 +91,19 @@ def _by_first_appearance(labels: np.ndarray) -> np.ndarray:
     return compact(firsts[numbers]).astype(np.intp)
 
 
+def table_numbers(relations: Relations) -> np.ndarray:
+    """Return each relation's place among `relation_tables`."""
+    n_relations = len(relations.names)
+    return np.arange(n_relations, dtype=np.int64) * min(n_relations, _MOST_COMPARED) // n_relations
+
+
 def relation_tables(relations: Relations, labels: np.ndarray) -> np.ndarray:
     """Return the (R, K, K) entries by block. Many blocks, or many relations, share rows."""
-    n_relations = len(relations.names)
-    n_tables, n_blocks = min(n_relations, _MOST_COMPARED), min(labels.max() + 1, _MOST_BLOCKS)
+    table_of, n_blocks = table_numbers(relations), min(labels.max() + 1, _MOST_BLOCKS)
     rows, columns = labels[relations.ends].astype(np.int64) % n_blocks
-    tables = relations.numbers.astype(np.int64) * n_tables // n_relations
-    cells = (tables * n_blocks + rows) * n_blocks + columns
-    return np.bincount(cells, minlength=n_tables * n_blocks**2).reshape(-1, n_blocks, n_blocks) / 2
+    cells = (table_of[relations.numbers] * n_blocks + rows) * n_blocks + columns
+    n_cells = (table_of[-1] + 1) * n_blocks**2
+    return np.bincount(cells, minlength=n_cells).reshape(-1, n_blocks, n_blocks) / 2
 
 
 def information(tables: np.ndarray) -> np.ndarray:
@@ -109,10 +115,9 @@ def information(tables: np.ndarray) -> np.ndarray:
     return fit + xlogy(total, total) - n_rates * (1 + np.log1p(total / n_rates)) / 2
 
 
-def alike_relations(relations: Relations, labels: np.ndarray, most: int) -> np.ndarray:
-    """Group the relations. Two merge while that loses nothing, or there are too many."""
-    tables = relation_tables(relations, labels)
-    groups, own = np.arange(len(tables)), information(tables)
+def alike_tables(tables: np.ndarray, most: int) -> np.ndarray:
+    """Group the tables. Two merge while that loses nothing, or there are too many."""
+    groups, own, tables = np.arange(len(tables)), information(tables), tables.copy()
     losses = np.array(
         [own + one - information(tables + table) for one, table in zip(own, tables, strict=True)]
     )
@@ -127,5 +132,4 @@ def alike_relations(relations: Relations, labels: np.ndarray, most: int) -> np.n
         losses[gone] = losses[:, gone] = np.inf
         losses[kept, others] = own[others] + own[kept] - information(tables[others] + tables[kept])
         losses[others, kept] = losses[kept, others]
-    n_relations = len(relations.names)
-    return groups[np.arange(n_relations) * len(tables) // n_relations]
+    return groups

@@ -4,7 +4,12 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from skgranular._inference.relations import alike_relations, information, relation_tables
+from skgranular._inference.relations import (
+    alike_tables,
+    information,
+    relation_tables,
+    table_numbers,
+)
 from skgranular._patterns.pattern import holds_merged
 from skgranular._report.report import Report
 from skgranular._report.text.words import counted, named_relations
@@ -17,16 +22,15 @@ def on_relations(report: Report) -> Iterator[str]:
     """Yield which relations link the main layer's blocks alike, and which do not follow them."""
     if (relations := report.relations) is None:
         return
-    names, labels = np.arange(len(relations.names)), report.layers[report.main].labels
+    names, labels = relations.names, report.layers[report.main].labels
     if labels.max() == 0:
         yield f"It has {counted(len(names), 'relation')}."
         return
-    gains = information(relation_tables(relations, labels))
-    follows = gains[names * len(gains) // len(names)] > 0
-    groups = alike_relations(relations, labels, len(names))
+    tables, table_of = relation_tables(relations, labels), table_numbers(relations)
+    follows, groups = information(tables)[table_of] > 0, alike_tables(tables, len(names))[table_of]
 
     def named(chosen: np.ndarray) -> str:
-        return named_relations([relations.names[number] for number in np.flatnonzero(chosen)])
+        return named_relations([names[number] for number in np.flatnonzero(chosen)])
 
     sizes = np.bincount(groups[follows], minlength=1)
     agreeing = np.argsort(-sizes, kind="stable")[: min(_MOST_GROUPS, np.count_nonzero(sizes > 1))]
