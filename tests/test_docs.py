@@ -87,7 +87,8 @@ def test_the_reference_lists_every_public_name():
     assert set(skgranular.__all__) <= words
 
 
-def test_the_overview_figure_is_drawn(monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["make_overview.py", "overview.png"])
-    runpy.run_path(str(ROOT / "docs" / "make_overview.py"), run_name="__main__")
-    assert plt.imread("overview.png").shape == plt.imread(ROOT / "docs" / "overview.png").shape
+@pytest.mark.parametrize("name", ["overview", "patterns"])
+def test_a_figure_of_the_manual_is_drawn(name, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["script", "drawn.png"])
+    runpy.run_path(str(ROOT / "docs" / f"make_{name}.py"), run_name="__main__")
+    assert plt.imread("drawn.png").shape == plt.imread(ROOT / "docs" / f"{name}.png").shape

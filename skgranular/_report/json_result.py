@@ -1,4 +1,4 @@
-"""A fitted pipeline's results as plain data. docs/results.md has the format."""
+"""A fitted pipeline's results as plain data. docs/output-formats.md has the format."""
 
 from typing import Any
 
