@@ -20,6 +20,7 @@ SETTINGS = {
     "two jobs": {"n_jobs": 2},
     "weighted": {"weighted": True},
     "layers": {"n_jobs": 2},
+    "posterior": {},
 }
 
 
@@ -77,6 +78,8 @@ def prepare(
             if name == "layers"
             else model.fit(adjacency)
         )
+        if name == "posterior":
+            return model.posterior_.argmax(axis=1), model.cost_
         return model.labels_, model.cost_
 
     return fit

@@ -64,6 +64,10 @@ def many_groups() -> None:
     )
 
 
+def posterior() -> None:
+    compare([lfr_like(1_000_000, (10, 50), 0.4)], ["default", "posterior"])
+
+
 def ten_million() -> None:
     compare([planted(10_000_000, 50, 20, 0.3, heavy=True)], ["two jobs"])
 
@@ -174,6 +178,7 @@ def main() -> None:
     parts = {
         "million": million,
         "groups": many_groups,
+        "posterior": posterior,
         "ten-million": ten_million,
         "map": map_growth,
         "jobs": jobs,
