@@ -28,7 +28,14 @@ sphinx_gallery_conf = {
 }
 html_theme = "pydata_sphinx_theme"
 html_title = project
-html_theme_options = {"header_links_before_dropdown": 5}
+html_static_path, html_css_files = ["static"], ["wide.css"]
+html_sidebars = {"benchmarks": [], "architecture": []}  # They have no pages under them.
+html_theme_options = {
+    "header_links_before_dropdown": 5,
+    "secondary_sidebar_items": {
+        page: ["page-toc"] for page in ("benchmarks", "method", "api", "reference/*")
+    },
+}
 
 
 def skip_routing(app, what, name, member, skip, options):

@@ -77,12 +77,13 @@ def draw(ax: plt.Axes, kinds: list[str], sizes: list[int], coupling: list, place
 
 
 def main() -> None:
-    figure, axes = plt.subplots(2, 3, figsize=(11, 6.4), layout="constrained")
+    figure, axes = plt.subplots(2, 3, figsize=(9, 5.8), layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.15)
     for ax, (title, planted) in zip(axes.flat, PLANTED.items(), strict=True):
         draw(ax, *planted)
         ax.set_title(title)
     path = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_name("patterns.png")
-    figure.savefig(path, dpi=100)
+    figure.savefig(path, dpi=120)
 
 
 if __name__ == "__main__":
