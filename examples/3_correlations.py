@@ -3,18 +3,19 @@ A correlation matrix
 ====================
 
 Sixty series follow three hidden factors, of which two pull against each other. With
-``weighted=True`` no threshold is needed, and the signs count.
+``weighted=True`` no threshold is needed, and the signs count. All three blocks are wanted here, so
+this uses ``GranularBlocking``: the pipeline's main layer would join the two weaker ones.
 """
 
 import numpy as np
 
-from skgranular import GranularBlocking, MultiplexPipeline, plot
+from skgranular import GranularBlocking, plot
 
 rng = np.random.default_rng(0)
 factors = rng.normal(size=(3, 2_000))
 factors[1] -= 0.8 * factors[0]
 series = factors[rng.integers(3, size=60)] + 2 * rng.normal(size=(60, 2_000))
 
-model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(np.corrcoef(series))
-print(model.blocking_.mean_weight_.round(2))
+model = GranularBlocking(weighted=True, random_state=0).fit(np.corrcoef(series))
+print(model.mean_weight_.round(2))
 display = plot.MatrixDisplay.from_estimator(model)
