@@ -14,7 +14,7 @@ from skgranular._inference.belief.attributes import Features, degree_features, l
 from skgranular._inference.belief.propagation import Beliefs, Evidence, propagate
 from skgranular._inference.blocks import pooled
 from skgranular._inference.mdl.cost.strengths import score_weights
-from skgranular._inference.mdl.network import IN, MUTUAL, OUT, build_network
+from skgranular._inference.mdl.network import IN, MUTUAL, OUT, Network, build_network
 
 
 class Posterior(NamedTuple):
@@ -58,6 +58,16 @@ class Posterior(NamedTuple):
         )
 
 
+def fitted_network(
+    model: BlockModel, directed: bool, channels: np.ndarray | None
+) -> tuple[Network, np.ndarray]:
+    """Return the fitted graph as belief propagation reads it, and each edge type's kind."""
+    scores = None
+    if model.weights is not None and len(model.weights):
+        scores = score_weights(model.weighted_adjacency(), directed)[0]
+    return build_network(model.adjacency(), directed, model.kept_modes(), scores, channels)
+
+
 def sum_over_partitions(
     model: BlockModel,
     directed: bool,
@@ -66,12 +76,7 @@ def sum_over_partitions(
     channels: np.ndarray | None,
 ) -> Posterior:
     """Return the posterior around a fitted partition."""
-    scores = None
-    if model.weights is not None and len(model.weights):
-        scores = score_weights(model.weighted_adjacency(), directed)[0]
-    network, kinds = build_network(
-        model.adjacency(), directed, model.kept_modes(), scores, channels
-    )
+    network, kinds = fitted_network(model, directed, channels)
     beliefs = propagate(
         Evidence(network), model.labels.astype(np.uint32), corrected, by_degree=True
     )

@@ -17,8 +17,9 @@ def fit_correction(
     losses, signs = np.zeros(len(penalties)), 2.0 * is_link - 1
     for part in np.unique(parts):
         seen, slopes = parts != part, np.zeros(table.shape[1])
+        examples = table[seen], is_link[seen], offsets[seen]
         for place, penalty in enumerate(penalties):
-            slopes = _descend(table[seen], is_link[seen], offsets[seen], penalty, slopes)
+            slopes = _descend(*examples, penalty, slopes)
             losses[place] -= log_expit(signs * (offsets + table @ slopes))[~seen].sum()
     slopes = np.zeros(table.shape[1])
     # Newton's steps are safe from the answer to a slightly larger penalty.

@@ -15,14 +15,14 @@ from skgranular._base.public import public
 from skgranular._base.seeds import make_rng
 from skgranular._blocking.attributes import choose_coding, read_attributes
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
+from skgranular._blocking.posterior import fitted_network
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._graph.graph import node_data_of
 from skgranular._graph.names import match_rows
-from skgranular._hierarchy.nesting import describe_fit
 from skgranular._inference.belief.propagation import Evidence
 from skgranular._inference.belief.starts import links_of
 from skgranular._nodes import learners
-from skgranular._nodes.column import check_header, find_nodes, read_column
+from skgranular._nodes.column import check_header, find_nodes, read_column, with_name_input
 from skgranular._nodes.encoder import NodeEncoder
 from skgranular._nodes.learners import Learner
 from skgranular._nodes.stacking import stack
@@ -92,9 +92,7 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
         self.random_state = random_state
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
-        return tags
+        return with_name_input(super().__sklearn_tags__())
 
     def fit(self, X: Any, y: Any) -> NodeClassifier:
         """Learn from some nodes' classes, and classify every node of the graph.
@@ -138,7 +136,9 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
     ) -> list[Learner]:
         fitted = fitted_blocks(encoder.blocking_)
         # A class may lie in both modes.
-        network = describe_fit(fitted._replace(model=fitted.model._replace(modes=None))).nodes
+        network, _ = fitted_network(
+            fitted.model._replace(modes=None), fitted.directed, fitted.channels
+        )
         links, encoded = links_of(network), encoder.transform(fitted.names).astype(np.float32)
         chosen, table = [learners.spreading(damped(links))], encoded[:, _is_local(encoder)]
         if self.attributes is None:

@@ -5,12 +5,19 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 import scipy.sparse as sp
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skgranular._base.warnings import warn
 from skgranular._graph.frames import as_frame, cells_of, has_index
 from skgranular._graph.graph import is_graph_object
 from skgranular._graph.names import as_names, match_rows
+
+
+def with_name_input(tags: Tags) -> Tags:
+    """Mark an estimator as one that takes a column of names."""
+    tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
+    return tags
 
 
 def read_column(X: Any) -> np.ndarray:

@@ -20,7 +20,13 @@ from skgranular._graph.matrix import with_data
 from skgranular._graph.names import match_rows
 from skgranular._graph.ranks import tempered
 from skgranular._hierarchy.nesting import find_layers
-from skgranular._nodes.column import check_header, find_nodes, read_column, warn_of_strangers
+from skgranular._nodes.column import (
+    check_header,
+    find_nodes,
+    read_column,
+    warn_of_strangers,
+    with_name_input,
+)
 from skgranular._nodes.targets import Spreader, encode_targets, read_targets
 
 
@@ -92,9 +98,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         self.random_state = random_state
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.string = tags.input_tags.categorical = tags.input_tags.allow_nan = True
-        return tags
+        return with_name_input(super().__sklearn_tags__())
 
     def fit(self, X: Any, y: Any = None) -> NodeEncoder:
         """Find the graph's blocks and layers, and spread the targets over it.

@@ -15,10 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import gammaln
 
 from skgranular._graph.matrix import row_of_entries
-from skgranular._inference.logarithms import cheapest, log_binomial, sum_log_factorials
+from skgranular._inference.logarithms import (
+    cheapest,
+    log_binomial,
+    sum_log_factorials,
+    sum_log_rising,
+)
 from skgranular._inference.mdl.network import TOTAL, Network
 
 CONCENTRATIONS = 2.0 ** np.arange(-3, 13)
@@ -87,15 +91,8 @@ def split_degrees_cost(nodes: Network, kinds: np.ndarray) -> float:
     for kind, mode in set(zip(kinds.tolist(), type_modes.tolist(), strict=True)):
         own = degrees[:, (kinds == kind) & (type_modes == mode)]
         if own.shape[1] > 1:
-            costs = _rising(own.sum(axis=1), CONCENTRATIONS)
+            costs = sum_log_rising(CONCENTRATIONS, own.sum(axis=1))
             for column in own.T:
-                costs -= _rising(column, CONCENTRATIONS * column.sum() / own.sum())
+                costs -= sum_log_rising(CONCENTRATIONS * column.sum() / own.sum(), column)
             cost += cheapest(costs) + sum_log_factorials(own) - sum_log_factorials(own.sum(axis=1))
     return cost
-
-
-def _rising(counts: np.ndarray, priors: np.ndarray) -> np.ndarray:
-    """Return the sum of ln prior^(count) for each prior."""
-    histogram = np.bincount(counts)
-    values = np.flatnonzero(histogram)
-    return (gammaln(priors[:, None] + values) - gammaln(priors[:, None])) @ histogram[values]
