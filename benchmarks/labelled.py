@@ -1,4 +1,4 @@
-"""The public networks with known groups, undirected and without isolated nodes."""
+"""The public networks with known groups, without isolated nodes."""
 
 import gzip
 from collections.abc import Iterator
@@ -11,6 +11,11 @@ from sklearn.datasets import load_digits
 from sklearn.neighbors import kneighbors_graph
 
 from skgranular import Graph, read_graph
+
+AS_PUBLISHED = (
+    *("ukfaculty", "french_blogs", "highschool2013", "caltech_dorm", "amherst_year", "news5"),
+    *("bbcsport", "wiki", "acm", "larva_brain", "leaves_knn", "hhar_knn"),
+)
 
 
 class Labelled(NamedTuple):
@@ -35,7 +40,22 @@ def hospital_contacts(folder: Path) -> pd.DataFrame:
 
 
 def labelled_networks(folder: Path) -> Iterator[Labelled]:
-    """Yield twelve networks."""
+    """Yield 24 networks: twelve made undirected, and then twelve as they are published."""
+    yield from _undirected_networks(folder)
+    for name in AS_PUBLISHED:
+        graph = read_graph(folder / "labelled" / f"{name}.npz")
+        groups = np.full(graph.n_nodes, "", dtype=object)  # In two modes, only the rows have one.
+        known = np.loadtxt(folder / "labelled" / f"{name}_truth.txt", dtype=str)
+        groups[: len(known)] = np.where(known == "-1", "", known)
+        weighted = graph.weights is not None
+        links = graph.weights if weighted else graph.adjacency
+        kept = np.flatnonzero(links.sum(axis=0) + links.sum(axis=1))
+        node_data = {key: values[kept] for key, values in graph.node_data.items()}
+        own = Graph(links[kept][:, kept], None, graph.directed, node_data, weighted=weighted)
+        yield Labelled(name, own, groups[kept].astype(str), weighted)
+
+
+def _undirected_networks(folder: Path) -> Iterator[Labelled]:
     for name in ("football", "polbooks"):
         graph = read_graph(folder / f"{name}.gml")
         yield _linked(name, graph, graph.node_data["value"])

@@ -153,7 +153,7 @@ def test_the_schools_classes_by_duration(data_dir):
     graph = read_graph(data_dir / "weighted" / "school.gexf.gz", weight="duration", weighted=True)
     model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(graph)
     classes = graph.node_data["classname"]
-    assert adjusted_mutual_info_score(classes, model.labels_) >= 0.75
+    assert adjusted_mutual_info_score(classes, model.labels_) >= 0.84
     assert adjusted_mutual_info_score(classes, model.cut(10)) >= 0.84
 
 

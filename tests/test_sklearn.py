@@ -28,13 +28,13 @@ HELD_OUT = pytest.mark.parametrize(
 
 
 def expected_failures(estimator):
-    if not isinstance(estimator, GranularBlocking):
-        return {}
-    return {
-        "check_clustering": "feeds non-square data, whatever the tags say",
+    failures = {
         "check_estimator_sparse_array": "takes any predict_proba for a classifier's",
         "check_estimator_sparse_matrix": "takes any predict_proba for a classifier's",
     }
+    if isinstance(estimator, GranularBlocking):
+        failures["check_clustering"] = "feeds non-square data, whatever the tags say"
+    return failures
 
 
 CHECKS = parametrize_with_checks(
@@ -57,9 +57,10 @@ def test_common_checks(estimator, check):
 @pytest.mark.parametrize(
     "container", [sp.csr_array, sp.csc_matrix, sp.coo_array, sp.lil_matrix, sp.dok_array]
 )
-def test_what_the_expected_failures_would_check(container):
+@pytest.mark.parametrize("estimator", [GranularBlocking, MultiplexPipeline])
+def test_what_the_expected_failures_would_check(estimator, container):
     adjacency, _ = communities()
-    model = GranularBlocking(random_state=0)
+    model = estimator(random_state=0)
     labels = model.fit_predict(container(adjacency))
     assert labels.dtype in (np.int32, np.int64)
     assert np.unique(labels).tolist() == [0, 1, 2, 3]

@@ -192,10 +192,14 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no weights and no layers, and holds couplings that are now built on access.
-        # Format 2 has no posterior.
+        # Format 2 has no posterior, and format 3 does not say whether its labels came from that.
         state = {name: value for name, value in state.items() if not name.endswith("coupling_")}
         if "labels_" in state:
             state = {"_parents": [], "_is_faint": False, "_known": None, "_summed": {}, **state}
+            is_guided = bool(state["_summed"]) and any(
+                (state["_known"] or {}).get(name) is not None for name in ("features", "fixed")
+            )
+            state.setdefault("_is_summed", state["_is_faint"] or is_guided)
         super().__setstate__({"weighted": False, "warm_start": False, **state})
 
     def set_params(self, **params: Any) -> GranularBlocking:
@@ -275,6 +279,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self._model_fields, self._fingerprints = model.to_fields(), fingerprints
         self._parents = solution.parents
         self._is_faint = beliefs is not None and solution.saving < 0
+        self._is_summed = beliefs is not None
         if relations is not None:
             stored |= {"relations": relations._asdict(), "channels": solution.channels}
         self._known = stored
@@ -523,6 +528,7 @@ def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
         blocking.degree_corrected_,
         blocking.criterion == "map",
         blocking._is_faint,
+        blocking._is_summed,
         blocking._known,
         blocking._summed,
     )

@@ -36,6 +36,7 @@ class FittedBlocks(NamedTuple):
     corrected: bool
     is_mixture: bool  # whether the criterion was the paper's
     is_faint: bool  # whether only the sum over partitions shows the blocks
+    is_summed: bool  # whether the labels were taken from that sum
     # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features";
     # and any "relations", with the "channels" of the entries.
     # It is None in formats 1 and 2, whose predictions do not sum over partitions.

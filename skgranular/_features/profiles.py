@@ -42,7 +42,7 @@ class Profiler(NamedTuple):
         The factors set how much of its penalty a linear learner spends on each group.
         """
         shares, counts = _row_shares(rows).astype(np.float32), np.diff(rows.indptr)
-        members = self.members()
+        members = self.members(self.layers)
         to_blocks = shares @ (members + _row_shares(either) @ members).astype(np.float32) / 2
         to_blocks.data = 0.5 * np.sign(to_blocks.data) * np.sqrt(abs(to_blocks.data))
         degrees = np.diff(either.indptr)
@@ -54,13 +54,13 @@ class Profiler(NamedTuple):
             np.column_stack([relative_logs(counts, degrees), around, counts == 0]),
         ]
 
-    def members(self) -> sp.csr_array:
-        """Return each fitted node's block on every layer, in the columns of `block_names`."""
-        n = len(self.directions)
-        parts = [
-            (np.ones(n), labels % MOST_BLOCK_COLUMNS, np.arange(n + 1)) for labels in self.layers
-        ]
-        return sp.hstack([sp.csr_array(part) for part in parts], format="csr")
+    def members(self, blocks: Sequence[np.ndarray]) -> sp.csr_array:
+        """Return some nodes' blocks on every layer, in the columns of `block_names`."""
+        n, parts = len(blocks[0]), []
+        for own, labels in zip(blocks, self.layers, strict=True):
+            entries = np.ones(n), own % MOST_BLOCK_COLUMNS, np.arange(n + 1)
+            parts.append(sp.csr_array(entries, (n, min(int(labels.max()) + 1, MOST_BLOCK_COLUMNS))))
+        return sp.hstack(parts, format="csr")
 
     def block_names(self) -> list[str]:
         """Return names such as "layer0_block2", or "layer0_block2_mod128" for a shared column."""

@@ -12,6 +12,7 @@ from skgranular._base.seeds import make_rng
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, model_of
 from skgranular._features.profiles import Profiler, fit_profiler
 from skgranular._graph.ranks import tempered
+from skgranular._hierarchy.chances import shares_in
 from skgranular._hierarchy.layer import Layer, parents_of
 from skgranular._patterns.pattern import Pattern, has_roles, roles_by_block
 
@@ -24,6 +25,7 @@ class NodeFeatures(TransformerMixin):
     hierarchy_: list[Layer]
     patterns_: list[Pattern]
     n_features_in_: int
+    _adds_chances: bool
     _profiler: dict[str, Any] | None = None  # None for memberships, which format 1 always has
 
     def _fit_features(self) -> None:
@@ -63,9 +65,7 @@ class NodeFeatures(TransformerMixin):
         )
         columns = profiler.describe(rows, profiler.either(model))
         if model.weights is not None:  # Blocks may then differ in nothing that a share shows.
-            _, examples = np.unique(model.labels, return_index=True)
-            blocks = self.blocking_.predict(X, incoming=incoming)
-            columns.append(profiler.members()[examples[blocks]].toarray())
+            columns.append(profiler.members(self._blocks_by_layer(X, incoming)).toarray())
         return np.hstack(columns, dtype=np.float64)
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
@@ -103,23 +103,36 @@ class NodeFeatures(TransformerMixin):
         ]
         return blocks + list(self._roles())
 
-    def _roles(self) -> dict[str, np.ndarray]:
-        """Return, for each role on each layer, which blocks of layer 0 are under it."""
-        roles = {}
-        for position, layer in enumerate(self.hierarchy_):
-            ancestors = parents_of(self.hierarchy_[0], layer)
-            for role, blocks in roles_by_block(self.patterns_, position).items():
-                roles[f"layer{position}_{role}"] = np.isin(ancestors, blocks)
-        return roles
+    def _roles(self) -> dict[str, tuple[int, Any]]:
+        """Return, for each role on each layer, that layer's position and the blocks in the role."""
+        return {
+            f"layer{position}_{role}": (position, blocks)
+            for position in range(len(self.hierarchy_))
+            for role, blocks in roles_by_block(self.patterns_, position).items()
+        }
+
+    def _blocks_by_layer(self, X: Any, incoming: Any, attributes: Any = None) -> list[np.ndarray]:
+        """Return each row's block on every layer: a fitted node's own, and else the likeliest."""
+        fitted, finest = fitted_blocks(self.blocking_), self.hierarchy_[0]
+        rows = fitted.read_rows(X, incoming, attributes)
+        blocks, is_new = [layer.labels[rows.nodes] for layer in self.hierarchy_], rows.nodes < 0
+        if is_new.any():
+            chances = fitted.memberships(rows, attributes)[is_new]
+            for own, layer in zip(blocks, self.hierarchy_, strict=True):
+                if self._adds_chances:
+                    own[is_new] = (chances @ shares_in(finest.labels, layer.labels)).argmax(axis=1)
+                else:
+                    own[is_new] = parents_of(finest, layer)[chances.argmax(axis=1)]
+        return blocks
 
     def _memberships(self, X: Any, incoming: Any) -> np.ndarray:
-        blocks = self.blocking_.predict(X, incoming=incoming)
+        blocks = self._blocks_by_layer(X, incoming)
         columns = [
-            parents_of(self.hierarchy_[0], layer)[blocks, None] == np.arange(layer.n_blocks)
-            for layer in self.hierarchy_
+            own[:, None] == np.arange(layer.n_blocks)
+            for own, layer in zip(blocks, self.hierarchy_, strict=True)
         ]
         plays = self._can_play_roles(X, incoming)
-        columns += [under[blocks] & plays for under in self._roles().values()]
+        columns += [np.isin(blocks[layer], own) & plays for layer, own in self._roles().values()]
         return np.column_stack(columns).astype(np.float64)
 
     def _can_play_roles(self, X: Any, incoming: Any) -> np.ndarray | bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from skgranular._base.public import public
 from skgranular._blocking.cells import Cells
-from skgranular._inference.labels import parents_in
+from skgranular._inference.labels import majority_in
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -186,8 +186,15 @@ def with_support(layer: Layer, by_block: np.ndarray) -> Layer:
 
 
 def parents_of(layer: Layer, above: Layer) -> np.ndarray:
-    """Return the block of `above` that holds each block of `layer`."""
-    return parents_in(layer.labels, above.labels)
+    """Return the block of `above` that holds most of each block of `layer`.
+
+    So that the layers form a tree, a block that holds most of none takes one from another.
+    """
+    parents = majority_in(layer.labels, above.labels)
+    for childless in np.setdiff1d(np.arange(above.n_blocks), parents):
+        shared = np.bincount(layer.labels[above.labels == childless], minlength=layer.n_blocks)
+        parents[np.where(np.bincount(parents)[parents] > 1, shared, -1).argmax()] = childless
+    return parents
 
 
 def kept_links(layer: Layer) -> Cells:

@@ -1,168 +1,125 @@
-"""Nest blocks into coarser and coarser layers, one of which is the main one."""
+"""Choose the layers above the blocks, and the main one."""
 
 from collections.abc import Iterator, Mapping
-from itertools import accumulate, islice
-from typing import Any
+from itertools import islice, zip_longest
 
 import numpy as np
-import scipy.sparse as sp
 
-from skgranular._blocking.counts import count_links, largest_first, possible_links
-from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
-from skgranular._blocking.fitted import FittedBlocks
+from skgranular._blocking.counts import largest_first
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, model_of
 from skgranular._blocking.fitting import find_blocks
-from skgranular._blocking.model import BlockModel
-from skgranular._graph.matrix import largest_in_rows
-from skgranular._hierarchy.clean_grouping import MOST_LEFT, clean_grouping, free_bystanders
-from skgranular._hierarchy.rates import Counts, loses_nothing
-from skgranular._hierarchy.trade_off import trade_off_grouping
+from skgranular._hierarchy.fitted_path import path_of
+from skgranular._hierarchy.merit import RULE, Rule, find_merits
 from skgranular._inference.blocks import Knowledge
-from skgranular._inference.labels import compact, cut_in_two, parents_in
-from skgranular._inference.mdl.contraction import contract
-from skgranular._inference.mdl.cost.exact import Data, describe
-from skgranular._inference.mdl.cost.relations import Channels
-from skgranular._inference.mdl.search.scales import main_partition
+from skgranular._inference.labels import majority_in, parents_in
+from skgranular._inference.mdl.search.partition import Partition
+from skgranular._inference.path.relatedness import explains
+from skgranular._inference.path.shares import modularity, share_inside
+from skgranular._inference.path.walk import Path, Step
 
-MOST_TESTED = 200  # The tests work on dense tables of the blocks.
+MOST_LAYERS = 7  # but for any more that have a clear gap
+# A layer keeps at least this many times as many pairs of nodes together as the one below it.
+# The main layer, and one with a clear gap, may be closer.
+_APART, _CLOSER, _SAME = 1.5, 1.25, 1.05
+# Layer 0 is the answer if every merge loses this many times the cost of telling its blocks apart.
+# The blocks of a real network stay below it, as its search goes on until a cut barely pays.
+_ALL_DISTINCT = 2.0
 
 
 def find_layers(
-    blocking: GranularBlocking, most: int | None = None
+    blocking: GranularBlocking, most: int | None = None, rule: Rule = RULE
 ) -> tuple[list[np.ndarray], int]:
     """Return the labels on at `most` so many layers, finest first, and the main one's place."""
-    fitted, labels = fitted_blocks(blocking), blocking.labels_
-    if blocking.criterion == "map":
-        parents = nest_by_refitting(fitted.model, blocking.directed_, blocking.get_params())
-    else:
-        parents = nest_by_couplings(fitted, blocking.granularity)
-    own = np.arange(blocking.n_blocks_)
-    layers = list(islice(accumulate(parents, lambda below, above: above[below], initial=own), most))
-    main = 0
-    if blocking.n_blocks_ > 2 and most != 1 and len(fitted.model.indices):
-        blocks = contract(describe_fit(fitted).nodes, labels)
-        place, best = main_partition(blocks, layers, may_add=blocking.criterion != "map")
-        if place is None:
-            layers, main = _with_main(layers, best, fitted.model.sizes, blocks.modes.max() + 1)
+    fitted, layers = fitted_blocks(blocking), [blocking.labels_.copy()]
+    if blocking.n_blocks_ <= 2 or most == 1 or not len(fitted.model.indices):
+        return layers, 0
+    with path_of(blocking) as (path, supernodes):
+        if fitted.is_mixture:
+            layers += islice(_nest_by_refitting(blocking), most and most - 1)
+            partitions = [path.start(parents_in(supernodes, labels)) for labels in layers]
+            merits = [modularity(own)[0] for own in partitions]
         else:
-            main = place
-    if most is not None and len(layers) > most:
-        layers, main = layers[:most], min(main, most - 1)
+            above, merits = _read_path(path, blocking.min_blocks, rule)
+            layers += [largest_first(own.labels[supernodes]) for own in above]
     if not isinstance(blocking.n_blocks, str) or (fitted.known or {}).get("fixed") is not None:
-        main = 0  # Blocks that were asked for are the answer, whatever lies above them.
-    return [own[labels] for own in layers], main
+        return layers[:most], 0  # Blocks that were asked for are the answer.
+    n_allowed = sum(labels.max() + 1 >= blocking.min_blocks for labels in layers)
+    return layers[:most], min(int(np.argmax(merits[:n_allowed])), len(layers[:most]) - 1)
 
 
-def describe_fit(fitted: FittedBlocks) -> Data:
-    """Return the fitted graph as the search saw it."""
-    model = fitted.model
-    is_weighted = model.weights is not None and len(model.weights) > 0
-    channels = Channels(fitted.channels, 0.0)  # Only differences of cost are taken from it.
-    return describe(
-        model.weighted_adjacency(), fitted.directed, model.kept_modes(), is_weighted, channels
-    )
+def _read_path(path: Path, min_blocks: int, rule: Rule) -> tuple[list[Partition], list[float]]:
+    """Return the layers above layer 0, and the merits of it and of those."""
+    if _are_unrelated(path.first):
+        return [], [0.0]
+    steps, sides = _without_sides(list(path.steps(path.first, 2 * path.state.fewest)), rule)
+    merits = find_merits(steps, rule)
+    # Similarities between all pairs are not independent, so their blocks always seem distinct.
+    if not path.network.complete and path.least_contrast() > _ALL_DISTINCT:
+        merits[0] = np.inf
+    best = int(merits[: sum(step.partition.n_blocks >= min_blocks for step in steps)].argmax())
+    is_clear = np.array([step.gap > rule.clear_gap for step in steps])
+    if _distance(steps[0], steps[best]) < (_SAME if is_clear[best] else _CLOSER):
+        merits[0], best = merits[best], 0  # It is only layer 0, less a few of its cuts.
+    chosen = {0, best}
+    for place in np.lexsort((-merits, ~is_clear)).tolist():
+        nearest = min(_distance(steps[place], steps[own]) for own in chosen)
+        has_room = nearest >= _APART and len(chosen) + len(sides) < MOST_LAYERS
+        if merits[place] > 0 and (has_room or (is_clear[place] and nearest >= _CLOSER)):
+            chosen.add(place)
+    layers = {place: steps[place].partition for place in sorted(chosen)}
+    layers |= dict(enumerate(sides, len(steps)))
+    places = list(_telling(layers, best))
+    return [path.settle(layers[place]) for place in places[1:]], np.append(merits, 0)[
+        places
+    ].tolist()
 
 
-def _with_main(
-    layers: list[np.ndarray], main: np.ndarray, sizes: np.ndarray, fewest: int
-) -> tuple[list[np.ndarray], int]:
-    """Put a partition among the layers. Those about as fine go, and the others are made to nest."""
-    nested, n_main = [layers[0]], _count(main)
-    for labels in layers[1:]:
-        finer = np.unique(labels.astype(np.int64) * n_main + main, return_inverse=True)[1]
-        if n_main <= MOST_LEFT * _count(labels) and _count(finer) <= MOST_LEFT * _count(nested[-1]):
-            nested.append(finer)
-    place = len(nested)
-    nested.append(main)
-    for labels in layers[1:]:
-        coarser = _by_majority(nested[-1], labels, sizes)[nested[-1]]
-        if _count(coarser) > fewest and _count(labels) <= MOST_LEFT * _count(nested[-1]):
-            nested.append(compact(coarser))
-    return [layers[0], *(largest_first(labels, sizes) for labels in nested[1:])], place
+def _without_sides(steps: list[Step], rule: Rule) -> tuple[list[Step], list[Partition]]:
+    """Take out the two modes of a graph that has not declared them, as their gap hides any groups.
 
-
-def nest_by_couplings(fitted: FittedBlocks, granularity: float) -> Iterator[np.ndarray]:
-    """Yield the parents in the layers of the description, and in those that a test finds."""
-    model = fitted.model
-    links, sizes = model.links, model.sizes
-    modes = np.zeros(len(sizes), dtype=np.intp)
-    if model.modes is not None and len(sizes) > 1:
-        modes = parents_in(model.labels, model.modes)
-    # Each of the layers still to come, as labels of the current layer's blocks.
-    planned = list(accumulate(fitted.parents, lambda lower, parents: parents[lower]))
-    while len(sizes) > 2:
-        views = _views(links, sizes, fitted.directed, fitted.corrected)
-        tested = _clean_groups(views)
-        if views and not planned and (tested is None or _count(tested) > MOST_LEFT * len(sizes)):
-            # A fixed stream makes the layers depend on the blocks alone.
-            group_size = granularity * sizes.sum() / len(sizes)
-            traded = trade_off_grouping(views[-1], group_size, np.random.default_rng(0))
-            is_slight = tested is None or _count(tested) > 0.95 * len(sizes)
-            tested = traded if traded.any() or is_slight else tested
-        groups = modes if tested is None else cut_in_two(tested, modes)
-        if planned and not _may_precede(_count(groups), _count(planned[0]), len(sizes)):
-            groups = planned[0]
-        if _count(groups) in (_count(modes), len(sizes)):
-            return
-        groups = largest_first(groups, sizes)
-        yield groups
-        planned = [_by_majority(groups, labels, sizes) for labels in planned]
-        planned = [p for p in planned if _count(modes) < _count(p) <= MOST_LEFT * _count(groups)]
-        links = count_links(links.indptr, links.indices, groups, links.data)
-        sizes, modes = np.bincount(groups, sizes), parents_in(groups, modes)
-
-
-def _may_precede(n_tested: int, n_planned: int, n_below: int) -> bool:
-    """Whether a tested grouping has room below the next planned layer, or may stand in for it.
-
-    One that is only a little finer has mostly split a group by chance.
+    They are returned apart, as a layer for the top, if layer 0 keeps them apart too.
     """
-    stands_in = MOST_LEFT * n_planned <= n_tested <= n_planned
-    return n_tested <= MOST_LEFT * n_below and (stands_in or n_planned <= MOST_LEFT * n_tested)
+    first, last = steps[0].partition, steps[-1].partition
+    if len(steps) == 1 or last.n_blocks > 2 or share_inside(last.blocks) >= rule.most_leak:
+        return steps, []
+    finer = [step for step in steps[1:] if step.partition.n_blocks >= 4]
+    return [steps[0], *finer], [] if share_inside(first.blocks) else [last]
 
 
-def _count(labels: np.ndarray) -> int:
-    return len(np.unique(labels))
+def _distance(one: Step, other: Step) -> float:
+    return max(one.together / other.together, other.together / one.together)
 
 
-def _by_majority(groups: np.ndarray, labels: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """Return, for each group of blocks, the label that most of its nodes have."""
-    return largest_in_rows(sp.csr_array((sizes, (groups, labels))))
+def _are_unrelated(partition: Partition) -> bool:
+    return explains(partition, partition.blocks.modes)
 
 
-def _views(
-    links: sp.csr_array, sizes: np.ndarray, directed: bool, degree_corrected: bool
-) -> list[Counts]:
-    """Return the counts against each thing that they may follow; nothing for too many blocks."""
-    if len(sizes) > MOST_TESTED:
-        return []
-    exposures = [possible_links(sizes)]
-    if degree_corrected:
-        exposures.append(np.outer(links.sum(axis=1), links.sum(axis=0)))
-    return [Counts(1.0 * links.toarray(), 1.0 * exposure, directed) for exposure in exposures]
+def _telling(layers: Mapping[int, Partition], best: int) -> Iterator[int]:
+    """Yield the layers' places, but for those that say nothing of the links between blocks.
+
+    Above unrelated blocks there is nothing to say. Nor does a layer say anything if the next one
+    explains the links between the blocks below as well.
+    """
+    below, places = layers[0], list(layers)
+    yield 0
+    for place, above in zip_longest(places[1:], places[2:]):
+        if above is None or (place >= best and _are_unrelated(layers[place])):
+            yield place
+            return
+        groups = majority_in(below.labels, layers[above].labels)
+        if place == best or not explains(below, groups):
+            yield place
+            below = layers[place]
 
 
-def _clean_groups(views: list[Counts]) -> np.ndarray | None:
-    """Return a grouping that loses nothing, if any does; one group if the couplings are uniform."""
-    for view in views:
-        if loses_nothing(view.between(), together := np.zeros(len(view.links), dtype=np.intp)):
-            return together
-    clean = [(groups, v) for v in views if (groups := clean_grouping(v.between())) is not None]
-    if not clean:
-        return None
-    groups, view = min(clean, key=lambda found: found[0].max())
-    return free_bystanders(view, groups) if groups.any() else groups
-
-
-def nest_by_refitting(
-    model: BlockModel, directed: bool, parameters: Mapping[str, Any]
-) -> Iterator[np.ndarray]:
-    """Yield parents by the paper's rule: make the blocks inseparable, and choose K again."""
-    adjacency, labels = model.adjacency(), model.labels
-    parameters = {**parameters, "n_blocks": "auto", "min_blocks": 1, "max_blocks": None}
+def _nest_by_refitting(blocking: GranularBlocking) -> Iterator[np.ndarray]:
+    """Yield layers by the paper's rule: make the blocks inseparable, and choose K again."""
+    adjacency, labels = model_of(blocking).adjacency(), blocking.labels_
+    parameters = {**blocking.get_params(), "n_blocks": "auto", "min_blocks": 1, "max_blocks": None}
     while labels.max() > 1:
         known = Knowledge(labels.astype(np.uint32))
-        coarser = find_blocks(adjacency, directed, known, parameters)[0].labels
+        coarser = find_blocks(adjacency, blocking.directed_, known, parameters)[0].labels
         if coarser.max() in (0, labels.max()):
             return
-        yield coarser[np.unique(labels, return_index=True)[1]]
+        yield coarser
         labels = coarser

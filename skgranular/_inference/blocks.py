@@ -46,7 +46,7 @@ def find_groups(
 ) -> tuple[Solution, Beliefs | None]:
     """Return the nodes' blocks, and the beliefs if the labels were taken from them."""
     data = describe(adjacency, directed, known.modes, settings.weighted, known.channels)
-    groups, pinned = _supernodes(known)
+    groups, pinned = supernodes(known)
     problem = Problem(data, groups)
     if known.fixed is not None:
         problem = Problem(data._replace(nodes=data.nodes._replace(pinned=pinned)), groups)
@@ -87,7 +87,7 @@ def find_groups(
     return summed, beliefs._replace(kinds=data.kinds.tolist())
 
 
-def _supernodes(known: Knowledge) -> tuple[np.ndarray | None, np.ndarray]:
+def supernodes(known: Knowledge) -> tuple[np.ndarray | None, np.ndarray]:
     """Return the nodes that move together, with those of one fixed label; and which are fixed."""
     if known.fixed is None:
         return known.groups, np.zeros(0, dtype=np.bool_)

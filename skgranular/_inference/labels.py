@@ -1,8 +1,10 @@
 """Small operations on arrays of labels."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, kernel
+from skgranular._graph.matrix import largest_in_rows
 
 
 def compact(labels: np.ndarray) -> np.ndarray:
@@ -17,6 +19,12 @@ def compact(labels: np.ndarray) -> np.ndarray:
 def cut_in_two(labels: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Part each label's nodes by whether they are in the `second` half or mode, and renumber."""
     return compact(2 * labels + second)
+
+
+def crossed(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Part each label's nodes by their `others`, and renumber."""
+    pairs = labels.astype(np.int64) * (int(others.max()) + 1) + others
+    return np.unique(pairs, return_inverse=True)[1]
 
 
 def members_by(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -42,6 +50,14 @@ def parents_in(labels: np.ndarray, coarser: np.ndarray) -> np.ndarray:
     parents = np.empty(int(labels.max()) + 1, dtype=coarser.dtype)
     parents[labels] = coarser
     return parents
+
+
+def majority_in(labels: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return for each label the one in `others` that most of its nodes have."""
+    parents = parents_in(labels, others)
+    if (parents[labels] == others).all():
+        return parents
+    return largest_in_rows(sp.csr_array((np.ones(len(labels)), (labels, others))))
 
 
 @inlined

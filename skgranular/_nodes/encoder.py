@@ -163,7 +163,7 @@ class NodeEncoder(TransformerMixin, AroundBlocking):
         inflow = with_data(either) @ (1 / np.maximum(np.diff(either.indptr), 1))
         # Beside targets, a linear learner does best with less of the components than in a profile.
         columns = [
-            (0.5 * pick @ profiler.members()).astype(np.float32).toarray(),
+            (0.5 * pick @ profiler.members(profiler.layers)).astype(np.float32).toarray(),
             shares,
             0.8 * components,
         ]

@@ -9,20 +9,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import scipy.sparse as sp
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import quietly
-from skgranular._blocking.estimator import GranularBlocking, with_graph_input
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, with_graph_input
 from skgranular._blocking.knowledge import read_groups
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.transformer import NodeFeatures
 from skgranular._graph.graph import node_data_of
+from skgranular._hierarchy.chances import layer_posterior, shares_in
 from skgranular._hierarchy.cuts import cut_layers
-from skgranular._hierarchy.layer import parents_of
 from skgranular._hierarchy.nesting import find_layers
+from skgranular._inference.path.sizes import Limits
 from skgranular._patterns.analysis import Rules
 from skgranular._patterns.custom import read_templates
 from skgranular._report.json_result import as_dict
@@ -69,12 +71,16 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     ----------
     blocking_ : GranularBlocking
     hierarchy_ : list of Layer
-        Finest first. Layer 0 is the partition of `blocking_`, and each nests in the next.
+        Finest first. Layer 0 is the partition of `blocking_`, and each layer merges blocks of the
+        one below. A few nodes may then move, so a block need not lie wholly inside one above it.
     main_layer_ : int
-        The index in `hierarchy_` of the layer to look at first: the scale past which finer blocks
-        say much less of the links than those so far. It is 0 if `n_blocks` or `fixed` was given.
+        The index in `hierarchy_` of the layer to look at first: the one whose blocks best keep
+        their links to themselves or to one partner, and hold out longest as blocks are merged. It
+        has at least `min_blocks` blocks, and is 0 if `n_blocks` or `fixed` was given.
     labels_ : ndarray of shape (n,)
         The blocks of that layer.
+    posterior_ : scipy.sparse.csr_array of shape (n, K)
+        How likely each node is to be in each of those blocks. Its label is its likeliest block.
     patterns_ : list of Pattern
         By layer, and strongest first within one.
     node_support_ : ndarray of shape (n,) or None
@@ -122,6 +128,8 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
             added |= {"node_support_": None, "_node_data": {}, "_is_noise": False}
             # Formats 1 and 2 chose no main layer.
             added |= {"main_layer_": 0, "labels_": state["blocking_"].labels_}
+            # Until format 3, a new node went wherever its likeliest block on layer 0 did.
+            added |= {"_adds_chances": False}
         super().__setstate__(added | state)
 
     def __sklearn_tags__(self) -> Tags:
@@ -173,6 +181,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         self.node_support_, self._is_noise = node_support, rules.rejects_all
         self._node_data = {key: values.copy() for key, values in node_data_of(X).items()}
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
+        self._adds_chances = True
         self._fit_features()
         return self
 
@@ -212,34 +221,92 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         ndarray of shape (m,)
         """
         check_is_fitted(self)
-        parents = parents_of(self.hierarchy_[0], self.hierarchy_[self.main_layer_])
-        return parents[self.blocking_.predict(X, incoming=incoming, attributes=attributes)]
+        return self._blocks_by_layer(X, incoming, attributes)[self.main_layer_]
 
-    def cut(self, n_blocks: int) -> np.ndarray:
-        """Return the best labels with exactly so many blocks, found from the fitted layers.
+    @property
+    def posterior_(self) -> sp.csr_array:
+        """How likely each node is to be in each block of the main layer; built on each access."""
+        check_is_fitted(self)
+        return layer_posterior(self.blocking_, self.labels_)
 
-        Nodes may change blocks, so the labels need not nest with the layers.
+    def predict_proba(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
+        """Return each new node's probability of belonging to each block of the main layer.
 
         Parameters
         ----------
-        n_blocks : int
+        X, incoming, attributes : array, sparse matrix or DataFrame
+            As for `GranularBlocking.predict`.
+
+        Returns
+        -------
+        ndarray of shape (m, K)
+            A fitted node gets its row of `posterior_`. The largest in a row is at the block that
+            `predict` gives.
+
+        Examples
+        --------
+        >>> from skgranular import MultiplexPipeline
+        >>> from skgranular.datasets import make_blocks
+        >>> adjacency, _ = make_blocks([60, 40], [[0.4, 0.02], [0.02, 0.4]], random_state=0)
+        >>> model = MultiplexPipeline(random_state=0).fit(adjacency)
+        >>> model.predict_proba([[0] * 85 + [1] * 15]).round(2).tolist()
+        [[0.0, 1.0]]
+        """
+        check_is_fitted(self)
+        fitted = fitted_blocks(self.blocking_)
+        rows = fitted.read_rows(X, incoming, attributes)
+        is_new = rows.nodes < 0
+        chances = np.empty((len(is_new), self.hierarchy_[self.main_layer_].n_blocks))
+        if is_new.any():
+            of_finest = fitted.memberships(rows, attributes)[is_new]
+            chances[is_new] = of_finest @ shares_in(self.blocking_.labels_, self.labels_)
+        if not is_new.all():
+            chances[~is_new] = self.posterior_[rows.nodes[~is_new]].toarray()
+        return chances
+
+    def cut(
+        self,
+        n_blocks: int | None = None,
+        *,
+        min_size: int | None = None,
+        max_size: int | None = None,
+    ) -> np.ndarray:
+        """Return labels with exactly so many blocks, or with blocks within limits on their size.
+
+        Nodes that `blocks` holds together stay together, and `fixed` nodes with different labels
+        stay apart. Limits that cannot hold raise a ValueError.
+
+        Parameters
+        ----------
+        n_blocks : int, default=None
+            If a layer has this many blocks, the cut starts from that layer. None starts from the
+            main layer, and changes it as little as the sizes allow.
+        min_size, max_size : int, default=None
+            The fewest and the most nodes in a block.
 
         Returns
         -------
         ndarray of shape (n,)
+            The largest block comes first, unless `fixed` gives the numbers.
 
         Examples
         --------
+        >>> import numpy as np
         >>> from skgranular import MultiplexPipeline, datasets
         >>> model = MultiplexPipeline(random_state=0).fit(datasets.load_lesmis())
         >>> sorted(set(model.cut(3).tolist()))
         [0, 1, 2]
+        >>> np.bincount(model.cut(min_size=11, max_size=11)).tolist()
+        [11, 11, 11, 11, 11, 11, 11]
         """
         check_is_fitted(self)
-        check_parameter("n_blocks", n_blocks, integer_from=1)
-        return cut_layers(
-            self.blocking_, [layer.labels for layer in self.hierarchy_], int(n_blocks)
-        )
+        check_parameter("n_blocks", n_blocks, None, integer_from=1)
+        check_parameter("min_size", min_size, None, integer_from=1)
+        check_parameter("max_size", max_size, None, integer_from=1)
+        n_nodes, layers = len(self.labels_), [layer.labels for layer in self.hierarchy_]
+        limits = Limits(int(min_size or 1), min(int(max_size or n_nodes), n_nodes))
+        n_blocks = None if n_blocks is None else int(n_blocks)
+        return cut_layers(self.blocking_, layers, self.main_layer_, n_blocks, limits)
 
     def score(self, X: Any, y: Any = None, *, attributes: Any = None) -> float:
         """Return the mean log-likelihood of new nodes, as `GranularBlocking.score` does.
@@ -284,7 +351,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         -------
         DataFrame
             For nodes: "name", then "layer0" and "layer0_roles" and so on, the main layer's
-            "block", the "probability" of layer 0's, "support" if it was measured, and the
+            "block" with its "probability", "support" if it was measured, and the
             graph's `node_data`.
             The manual lists all the tables' columns.
         """

@@ -9,7 +9,8 @@ import numpy as np
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
 from skgranular._graph.matrix import with_data
 from skgranular._graph.relations import Relations
-from skgranular._hierarchy.layer import Layer, parents_of
+from skgranular._hierarchy.chances import layer_posterior
+from skgranular._hierarchy.layer import Layer
 from skgranular._patterns.analysis import Rules
 from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._patterns.pattern import Pattern, holds_merged
@@ -79,8 +80,9 @@ class Report:
 
     @cached_property
     def doubts(self) -> Doubts:
-        """How sure each node's block on layer 0 is."""
-        return doubts_of(self.blocking.posterior_, self.blocking.labels_)
+        """How sure each node's block on the main layer is."""
+        labels = self.layers[self.main].labels
+        return doubts_of(layer_posterior(self.blocking, labels), labels)
 
     def colors(self, position: int) -> list[str]:
         """Return the colours of a layer's blocks."""
@@ -91,8 +93,12 @@ class Report:
         return finest_with(self.layers, most)
 
     def ancestors(self, position: int) -> np.ndarray:
-        """Return the block of a layer that holds each block of layer 0."""
-        return parents_of(self.layers[0], self.layers[position])
+        """Return the block of a layer that each block of layer 0 is under, parent by parent."""
+        ancestors = np.arange(self.layers[0].n_blocks)
+        for below in self.facts[:position]:
+            assert below.parents is not None
+            ancestors = below.parents[ancestors]
+        return ancestors
 
     @cached_property
     def block_order(self) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._graph.matrix import entries_at, with_data
-from skgranular._hierarchy.layer import Layer
+from skgranular._hierarchy.layer import Layer, cells_of
 from skgranular._inference.labels import members_by
 from skgranular._patterns.block_sums import ScoredGraph
 from skgranular._patterns.pattern import Pattern
@@ -38,6 +38,9 @@ def is_continuum(network: ScoredGraph, layers: Sequence[Layer]) -> bool:
     patterns there seem firm.
     """
     degrees = with_data(network.adjacency, network.scores).sum(axis=1)[network.counts]
+    # The two sides of a grid are firm, but they are no groups in it.
+    if len(layers) > 1 and not cells_of(layers[-1], "links").inside.any():
+        layers = layers[:-1]
     if not all(is_shaky(layer.support) for layer in layers) or not len(degrees):
         return False
     return degrees.std() < _EVEN_DEGREES * degrees.mean() and closes_cycles(

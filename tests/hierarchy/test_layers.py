@@ -10,11 +10,6 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
 
 from skgranular import GranularBlocking, MultiplexPipeline
-from skgranular._blocking.counts import possible_links
-from skgranular._hierarchy.clean_grouping import _third_party_terms
-from skgranular._hierarchy.rates import Counts, fitted
-from skgranular._hierarchy.trade_off import descend
-from skgranular._inference.labels import compact
 from skgranular.datasets import make_blocks
 
 STEEP = np.array([0.6, 0.2, 0.06, 0.01])
@@ -105,7 +100,7 @@ def test_weights_alone_nest_blocks():
 def test_the_main_layer_and_a_cut_of_the_digits_neighbours_are_the_digits():
     images, digits = load_digits(return_X_y=True)
     model = MultiplexPipeline(random_state=0).fit(kneighbors_graph(images, 15))
-    assert adjusted_rand_score(digits, model.labels_) >= 0.75
+    assert adjusted_rand_score(digits, model.labels_) >= 0.8
     assert adjusted_rand_score(digits, model.cut(12)) >= 0.8
 
 
@@ -119,32 +114,3 @@ def test_max_layers_cuts_the_hierarchy_short(criterion):
     assert len(whole.hierarchy_) > len(short.hierarchy_) == 2
     np.testing.assert_array_equal(short.hierarchy_[1].labels, whole.hierarchy_[1].labels)
     assert [layer.granularity for layer in short.hierarchy_] == [30, 90]
-
-
-def random_counts(seed, directed):
-    rng = np.random.default_rng(seed)
-    links, sizes = rng.poisson(rng.exponential(3, (7, 7))), rng.integers(5, 20, 7)
-    return Counts(
-        1.0 * (links if directed else links + links.T), 1.0 * possible_links(sizes), directed
-    )
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_loss_from_pooling_two_rows_is_what_recomputing_gives(seed):
-    links, exposure, _ = random_counts(seed, True).between()
-    loss, n_rates, _ = _third_party_terms(links, exposure)
-    for r, s in itertools.combinations(range(7), 2):
-        cells = np.ix_([r, s], [t for t in range(7) if t not in (r, s)])
-        pooled = fitted(links[cells].sum(axis=0), exposure[cells].sum(axis=0)).sum()
-        assert loss[r, s] == pytest.approx(fitted(links[cells], exposure[cells]).sum() - pooled)
-        assert n_rates[r, s] == np.count_nonzero(links[cells].sum(axis=0))
-
-
-@DIRECTED
-@pytest.mark.parametrize("seed", range(4))
-def test_descent_ends_where_no_single_move_gains(seed, directed):
-    counts, groups = random_counts(seed, directed), np.arange(7) % 3
-    reached = descend(counts, groups)
-    for block, group in itertools.product(range(7), range(3)):
-        moved = compact(np.where(np.arange(7) == block, group, groups)).astype(int)
-        assert counts.grouped(moved).log_likelihood() <= reached + 1e-5

@@ -19,7 +19,7 @@ TAB, ENTER, ESCAPE, DOWN = "\ue004", "\ue007", "\ue00c", "\ue015"  # WebDriver's
 @pytest.fixture(scope="module")
 def tree():
     """Four groups of 20 under two; the first has the odd names."""
-    coupling = tree_coupling([2, 2], [0.9, 0.3, 0.02])
+    coupling = tree_coupling([2, 2], [0.9, 0.45, 0.02])
     adjacency, planted = datasets.make_blocks([20] * 4, coupling, random_state=0)
     names = ODD_NAMES + [f"node{number}" for number in range(4, 80)]
     graph = Graph(adjacency, names, node_data={"<i>team</i>": [f"<u>{b}</u>" for b in planted]})

@@ -52,10 +52,10 @@ def test_a_hub_that_is_an_authority_is_told_once():
 
 def test_the_summary_gives_a_layers_few_rows_to_what_is_new():
     coupling = np.full((5, 5), 0.01)
-    coupling[1:, 1:] = tree_coupling([2, 2], [0.8, 0.25, 0.01])
+    coupling[1:, 1:] = tree_coupling([2, 2], [0.8, 0.4, 0.01])
     coupling[0, 0] = 0.9
     adjacency, planted = datasets.make_blocks([40] + [20] * 4, coupling, random_state=0)
-    model = MultiplexPipeline(GranularBlocking(min_blocks=5), max_layers=2, random_state=0)
+    model = MultiplexPipeline(max_layers=2, random_state=0)
     assert [layer.n_blocks for layer in model.fit(adjacency, blocks=planted).hierarchy_] == [5, 3]
     finest = model.summary(top=4).partition("Layer 0")[2]
     assert "Not shown: 1 block, with 40 nodes; 1 is much as listed above." in finest

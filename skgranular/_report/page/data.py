@@ -52,6 +52,7 @@ def page_data(report: Report) -> dict[str, Any]:
         "layers": [
             _layer(own, numbers)
             | {
+                "moved": _moved(report, own.position, order),
                 "colors": report.colors(own.position),
                 "told": [[one.text for one in told] for told in report.distinctions[own.position]],
             }
@@ -71,6 +72,15 @@ def page_data(report: Report) -> dict[str, Any]:
         ],
         "relations": _relations(report),
     }
+
+
+def _moved(report: Report, position: int, order: np.ndarray) -> list[list[int]]:
+    """Return the nodes that are not in the parent of their block below, each with its block."""
+    if not position or (parents := report.facts[position - 1].parents) is None:
+        return []
+    below, labels = (layer.labels[order] for layer in report.layers[position - 1 : position + 1])
+    nodes = np.flatnonzero(parents[below] != labels)
+    return np.column_stack([nodes, labels[nodes]]).tolist()
 
 
 def _attribute(key: str, values: np.ndarray) -> dict[str, Any]:

@@ -1,4 +1,5 @@
 // The result, as a tree: the root holds the top layer's blocks, and layer 0's blocks hold nodes.
+// A few nodes move between layers, so each node also lists its own block on every layer.
 
 const COUPLING_KINDS = ["", "kept", "hostile"];
 const HANDFUL = 7;
@@ -23,9 +24,13 @@ function readNetwork(data) {
     parent: layers[0][data.labels[number]],
     mode: layers[0][data.labels[number]].mode,
   }));
+  const moved = data.layers.map((layer) => new Map(layer.moved));
   for (const node of nodes) {
     node.parent.children.push(node);
-    for (const block of blocksAbove(node)) block.members.push(node);
+    node.blocks = [node.parent];
+    for (let layer = 1; layer < layers.length; layer++)
+      node.blocks.push(layers[layer][moved[layer].get(node.number)] ?? node.blocks.at(-1).parent);
+    for (const block of node.blocks) block.members.push(node);
   }
   for (const block of layers.flat()) {
     block.size = block.members.length;
@@ -118,6 +123,7 @@ function nodeTies({ links }, nodes) {
 
 // Returns the blocks that hold a node or block, finest first.
 function blocksAbove(item) {
+  if (item.isNode) return [...item.blocks];
   const blocks = [];
   for (let block = item.parent; block && !block.isRoot; block = block.parent) blocks.push(block);
   return blocks;
@@ -130,7 +136,7 @@ function takesPart(node, block, kind) {
 
 // Whether a block is the same as its only part, so that opening it would show nothing new.
 function isWrapper(item) {
-  return item.layer > 0 && item.children.length === 1;
+  return item.layer > 0 && item.children.length === 1 && item.children[0].size === item.size;
 }
 
 // Returns a block's parts: those of the finest layer on which they are a handful, or else the first

@@ -32,7 +32,7 @@ function nodeList(heading, nodes, open) {
 }
 
 function nodeDetails(network, node, open) {
-  const { attributes, directed, isolatedHaveRoles } = network.data;
+  const { attributes, directed, isolatedHaveRoles, main } = network.data;
   const [chance, next, nextChance] = network.data.doubts.map((column) => column[node.number]);
   const ties = network.tiesOf(node).sort((a, b) => (b.weight ?? 0) - (a.weight ?? 0));
   const ends = (isWanted) => ties.filter(isWanted).map((tie) => otherEnd(tie, node));
@@ -49,11 +49,11 @@ function nodeDetails(network, node, open) {
   return [
     factList([
       ["Links", node.degree ? number(node.degree) : "none: it is isolated"],
-      ["Probability", `${percent(chance)} in its block on layer 0`],
+      ["Probability", `${percent(chance)} in its block on layer ${main}`],
       [
         "Next likeliest",
         next >= 0 &&
-          `${titleOf(network.layers[0][next], 2)}, block ${next}: ${percent(nextChance)}`,
+          `${titleOf(network.layers[main][next], 2)}, block ${next}: ${percent(nextChance)}`,
       ],
       ["Support", supportOf(node, network)],
       ...attributes.map(({ name, values, codes }) => [name, values[codes[node.number]]]),

@@ -20,8 +20,10 @@ from skgranular._inference.mdl.cost.of_merge import (
     one_block_fewer,
     prepare_merges,
 )
+from skgranular._inference.mdl.cost.overlap import Ties, overlap
 from skgranular._inference.mdl.cost.prior import Prior
 from skgranular._inference.mdl.moves.candidates import UNRIVALLED, find_keenest, weighted_pull
+from skgranular._inference.mdl.moves.pairing import ANY_SIZE
 from skgranular._inference.mdl.network import INNER, LEVEL, TOTAL, Network, reverse_type_at
 from skgranular._inference.noise import advance, below, stream_of
 
@@ -32,9 +34,21 @@ N_BLOCK_WALKS = 5  # in place of the fittest, among too many blocks
 _TRIES_PER_PASS = 8  # Costing a block's partners takes about this many passes over its row.
 
 
+class Restraints(NamedTuple):
+    """What holds merges back, beside their cost. The default is nothing."""
+
+    # A merge that loses has its cost divided by the square of the blocks' overlap in these ties.
+    ties: Ties = Ties(np.empty(0), np.empty(0), np.empty(0))
+    least_doubt: float = 0.0  # for `overlap`
+    max_size: int = ANY_SIZE
+
+
+_NO_RESTRAINTS = Restraints()
+
+
 @by_reference
 class _Suitors(NamedTuple):
-    """What nominates a block's partners. All go by block."""
+    """What nominates and ranks a block's partners. The arrays go by block."""
 
     families: np.ndarray  # int64, equal for blocks with one parent and mode
     alike: np.ndarray  # int64, the next block by mean degree, for one with few links to go by
@@ -43,6 +57,9 @@ class _Suitors(NamedTuple):
     affinities: Affinities
     tried_by: np.ndarray  # int64, the last block to have tried each
     entries: np.ndarray  # int64, for `merge_cost`
+    tally: np.ndarray  # float64, for `overlap`
+    restraints: Restraints
+    common_cost: float  # of every merge
 
 
 def best_merges(
@@ -51,13 +68,16 @@ def best_merges(
     rng: np.random.Generator,
     team: Team = ONE_THREAD,
     given: np.ndarray | None = None,
+    restraints: Restraints = _NO_RESTRAINTS,
+    parents: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each block's best partner among those tried, and the change in cost from merging.
 
-    Partners have the same parent and mode. If they are `given`, no others are tried.
+    Partners have the same mode and parent: the prior's, unless there are other `parents`. If
+    partners are `given`, no others are tried.
     """
     n_blocks, state = blocks.n_nodes, prepare_merges(blocks, prior)
-    families = 2 * prior.parents.astype(np.int64) + blocks.modes
+    families = 2 * (prior.parents if parents is None else parents).astype(np.int64) + blocks.modes
     alike = _next_alike(blocks, families) if given is None else given
     running = np.zeros(len(blocks.counts) + 1, dtype=np.int64)
     np.cumsum(blocks.counts, out=running[1:])
@@ -75,20 +95,19 @@ def best_merges(
     if nominates and not len(affinities.fits):
         sums = blocks.half_edges.sum(axis=1)
         unrivalled = sums[:, INNER] > UNRIVALLED * find_keenest(blocks) * sums[:, TOTAL]
-    seed = int(rng.integers(2**31))
+    seed, common_cost = int(rng.integers(2**31)), float(one_block_fewer(blocks, prior))
 
     def new_suitors() -> _Suitors:
         tried_by, entries = np.full(n_blocks, -1, np.int64), np.zeros(n_blocks, np.int64)
-        return _Suitors(
-            families, alike, running, unrivalled, affinities.for_thread(), tried_by, entries
-        )
+        scratch = affinities.for_thread(), tried_by, entries, np.zeros(n_blocks)
+        return _Suitors(families, alike, running, unrivalled, *scratch, restraints, common_cost)
 
     def try_range(suitors: _Suitors, first: int, last: int) -> None:
         _try_merges(state, suitors, first, last, n_attempts, seed, partners, costs)
 
     team.map(try_range, new_suitors, n_blocks, _TRIES_PER_PASS * blocks.work)
     _answer_offers(partners.copy(), costs.copy(), partners, costs)
-    return partners, costs + one_block_fewer(blocks, prior)
+    return partners, costs
 
 
 def _next_alike(blocks: Network, families: np.ndarray) -> np.ndarray:
@@ -121,7 +140,7 @@ def _try_merges(
     costs: np.ndarray,
 ) -> None:
     """Write the best partner of each block in a range, and the cost."""
-    blocks = state.blocks
+    blocks, ties = state.blocks, suitors.restraints.ties
     for r in range(first, last):
         suitors.tried_by[r], random = r, stream_of(seed, r)
         for attempt in range(len(partners) if n_attempts == _ALL else n_attempts):
@@ -140,10 +159,15 @@ def _try_merges(
             if not _is_open(suitors, r, s) or (blocks.pinned[r] and blocks.pinned[s]):
                 continue
             suitors.tried_by[s], random = r, advance(random)
+            if blocks.sizes[r] + blocks.sizes[s] > suitors.restraints.max_size:
+                continue
             # A very long row is tried only now and then, or the work would grow as K squared.
             if below(random, len(_entries_of(blocks, s))) > 20 * len(_entries_of(blocks, r)) + 200:
                 continue
-            cost = merge_cost(state, r, s, suitors.entries)
+            cost = merge_cost(state, r, s, suitors.entries) + suitors.common_cost
+            if len(ties.totals) and 0 < cost < costs[r]:
+                least = suitors.restraints.least_doubt
+                cost /= overlap(blocks, ties, r, s, least, suitors.tally) ** 2
             if cost < costs[r]:
                 partners[r], costs[r] = s, cost
 

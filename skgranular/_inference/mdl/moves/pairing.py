@@ -6,11 +6,17 @@ from skgranular._base.compiled import kernel
 from skgranular._inference.labels import compact
 from skgranular._inference.mdl.network import Network
 
+ANY_SIZE = 2**62
 _GUESTS_PER_HOST = 4  # A block may take several partners, if together they are this much smaller.
 
 
 def pair_off(
-    partners: np.ndarray, costs: np.ndarray, blocks: Network, at_least: int, at_most: int
+    partners: np.ndarray,
+    costs: np.ndarray,
+    blocks: Network,
+    at_least: int,
+    at_most: int,
+    max_size: int = ANY_SIZE,
 ) -> np.ndarray:
     """Choose merges, cheapest first: those that pay, but within the given numbers.
 
@@ -21,7 +27,7 @@ def pair_off(
     hosts = np.arange(len(partners), dtype=np.int64)
     order = np.argsort(costs, kind="stable")[: 2 * at_most]
     state = blocks.sizes, blocks.pinned.copy(), np.zeros_like(blocks.sizes), hosts
-    _pair_off(order, partners, costs, at_least, at_most, state)
+    _pair_off(order, partners, costs, at_least, at_most, max_size, state)
     return compact(hosts)
 
 
@@ -32,6 +38,7 @@ def _pair_off(
     costs: np.ndarray,
     at_least: int,
     at_most: int,
+    max_size: int,
     state: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
     """A second pass, if merges are still needed, lets a block follow its partner to its host."""
@@ -49,6 +56,7 @@ def _pair_off(
                 guest, host, has_room = r, hosts[s], True
             is_free = hosts[guest] == guest and not taken_in[guest]
             has_room &= not (pinned[guest] and pinned[host])
+            has_room &= sizes[host] + taken_in[host] + sizes[guest] <= max_size
             if has_room and is_free and hosts[host] == host and host != guest:
                 hosts[guest] = host
                 pinned[host] |= pinned[guest]

@@ -33,8 +33,9 @@ from skgranular._inference.noise import GUMBEL, stream_of
 _SETTLED = 1.0  # nats by which a node's block must lead, or changes far from it may still tip it
 _WITHIN_NOISE = 6  # times the temperature; one draw in 400 overturns a greater lead
 _N_BATCHES = 8  # in a large sweep; more would be fresher, and spend longer on waking threads
-# How `_visit` treats a node: it moves at once, or only wishes to, or moves if its wish still holds.
-_MOVE, _WISH, _GRANT = range(3)
+# How `_visit` treats a node: it moves at once, or only wishes to, or moves if its wish still holds,
+# or only has its wish costed.
+_MOVE, _WISH, _GRANT, _WEIGH = range(4)
 
 
 @by_reference
@@ -45,6 +46,7 @@ class _Sweeper(NamedTuple):
     candidates: Candidates
     awake: np.ndarray  # bool (n,), whether a sweep should look at the node
     wishes: np.ndarray  # uint32 (n,), the block that each would move to
+    leads: np.ndarray  # float64 (n,), what the best other block would cost each; or empty
     gumbel: np.ndarray
 
 
@@ -64,6 +66,37 @@ def sweep(
     zero, the sweeps end with one that gains no more than `enough`.
     """
     state = start_moves(network, labels, blocks, prior)
+    n_nodes, new_sweeper = network.n_nodes, _sweeper_maker(network, blocks, prior)
+    total, sweeper = 0.0, new_sweeper()
+    for temperature, seed in zip(
+        temperatures, rng.integers(2**31, size=len(temperatures)).tolist(), strict=True
+    ):
+        if network.work < _N_BATCHES * WORK_TO_SHARE:
+            change = _visit(state, sweeper, seed % n_nodes, n_nodes, temperature, seed, _MOVE)
+        else:
+            change = _in_batches(state, new_sweeper, temperature, seed, team)
+        total += change
+        if temperature == 0 and -change <= enough:
+            break
+    return state.labels, total
+
+
+def move_costs(
+    network: Network, labels: np.ndarray, blocks: Network, prior: Prior, targets: np.ndarray
+) -> np.ndarray:
+    """Return what each node's move to each of its (n, width) `targets` would change in the cost.
+
+    It is infinite for a move that is not allowed, and for a target that is the node's own block.
+    """
+    state, costs = start_moves(network, labels, blocks, prior), np.full(targets.shape[::-1], np.inf)
+    sweeper = _sweeper_maker(network, blocks, prior)()
+    for column, leads in zip(targets.T, costs, strict=True):
+        sweeper.wishes[:] = np.where(blocks.modes[column] == network.modes, column, labels)
+        _visit(state, sweeper._replace(leads=leads), 0, network.n_nodes, 0.0, 0, _WEIGH)
+    return costs.T
+
+
+def _sweeper_maker(network: Network, blocks: Network, prior: Prior) -> Callable[[], _Sweeper]:
     n_nodes, n_blocks, n_rows = network.n_nodes, blocks.n_nodes, len(blocks.indptr) - 1
     affinities, keenest = find_affinities(blocks, prior, network.work), find_keenest(blocks)
     awake, wishes = np.ones(n_nodes, dtype=np.bool_), np.empty(n_nodes, dtype=np.uint32)
@@ -78,20 +111,9 @@ def sweep(
         )
         listed, pulls = np.empty(MOST_CANDIDATES, np.int64), np.zeros(n_blocks)
         candidates = Candidates(listed, pulls, keenest, affinities.for_thread())
-        return _Sweeper(links, candidates, awake, wishes, GUMBEL)
+        return _Sweeper(links, candidates, awake, wishes, np.empty(0), GUMBEL)
 
-    total, sweeper = 0.0, new_sweeper()
-    for temperature, seed in zip(
-        temperatures, rng.integers(2**31, size=len(temperatures)).tolist(), strict=True
-    ):
-        if network.work < _N_BATCHES * WORK_TO_SHARE:
-            change = _visit(state, sweeper, seed % n_nodes, n_nodes, temperature, seed, _MOVE)
-        else:
-            change = _in_batches(state, new_sweeper, temperature, seed, team)
-        total += change
-        if temperature == 0 and -change <= enough:
-            break
-    return state.labels, total
+    return new_sweeper
 
 
 def _in_batches(
@@ -126,9 +148,10 @@ def _visit(
 ) -> float:
     """Visit so many nodes, going round from `first`. Return the change in cost."""
     labels, listed, change = state.labels, sweeper.candidates.blocks, 0.0
+    has_wish = step in (_GRANT, _WEIGH)
     for place in range(first, first + count):
         node = place if place < len(labels) else place - len(labels)
-        if step == _GRANT:
+        if has_wish:
             if sweeper.wishes[node] == labels[node]:
                 continue
         else:
@@ -139,14 +162,14 @@ def _visit(
         if is_alone or state.network.pinned[node]:
             continue
         mover, random = _gather_links(state, sweeper.links, node), stream_of(seed, node)
-        if step == _GRANT:
+        if has_wish:
             listed[0], listed[1], n_listed = mover.own, sweeper.wishes[node], 2
         else:
             n_listed = nominate(state, sweeper.links, mover, sweeper.candidates, random)
         target, gain = _choose_block(state, sweeper, mover, n_listed, temperature, random)
         if step == _WISH:
             sweeper.wishes[node] = target
-        elif target != mover.own and has_room(state.cells, 2 * mover.n_rows):
+        elif step != _WEIGH and target != mover.own and has_room(state.cells, 2 * mover.n_rows):
             change += gain
             _move(state, sweeper.links, mover, target)
             wake_neighbours(state.network, node, sweeper.awake)
@@ -208,6 +231,8 @@ def _choose_block(
             if noisy < lowest - 1e-9:
                 target, change, lowest = block, cost - staying, noisy
     sweeper.awake[mover.node] = lead < _SETTLED + _WITHIN_NOISE * temperature
+    if len(sweeper.leads):
+        sweeper.leads[mover.node] = lead
     return target, change
 
 

@@ -1,0 +1,61 @@
+"""The path of a fitted graph, which honours what the user knew of its nodes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from skgranular._base.parallel import thread_count
+from skgranular._base.threads import Team
+from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
+from skgranular._blocking.fitted import FittedBlocks
+from skgranular._blocking.posterior import fitted_network
+from skgranular._inference.blocks import Knowledge, supernodes
+from skgranular._inference.labels import parents_in
+from skgranular._inference.mdl.contraction import contract
+from skgranular._inference.mdl.cost.exact import describe
+from skgranular._inference.mdl.cost.relations import Channels
+from skgranular._inference.mdl.search.objectives import OfBlocks
+from skgranular._inference.mdl.search.partition import Partition
+from skgranular._inference.path.walk import Path
+
+
+@contextmanager
+def path_of(
+    blocking: GranularBlocking, with_fixed: bool = True
+) -> Iterator[tuple[Path, np.ndarray]]:
+    """Yield the path, and each node's supernode on it: those that must stay together are one."""
+    fitted = fitted_blocks(blocking)
+    known, model = fitted.known or {}, fitted.model
+    network = fitted_network(model, fitted.directed, fitted.channels)[0]
+    fixed = known.get("fixed") if with_fixed else None
+    groups, pinned = supernodes(Knowledge(known.get("groups"), fixed=fixed))
+    components = connected_components(model.adjacency(), directed=False)[1]
+    n_components = int(np.count_nonzero(np.bincount(components) > 1))
+    with Team(thread_count(blocking.n_jobs)) as team:
+        if fixed is not None:
+            network = network._replace(pinned=pinned)
+        if groups is not None:
+            network = contract(network, groups, team)
+        own = np.arange(network.n_nodes) if groups is None else groups
+        # The sum over partitions knows more than a move does, which would only undo its work.
+        may_move, finest = not fitted.is_summed, parents_in(own, model.labels)
+        yield Path(network, finest, fitted.corrected, n_components, may_move, team), own
+
+
+def fitted_partition(fitted: FittedBlocks, supernodes: np.ndarray) -> Partition:
+    """Return layer 0 as its search saw it, with all that the description has learned."""
+    model = fitted.model
+    is_weighted = model.weights is not None and len(model.weights) > 0
+    channels = Channels(fitted.channels, 0.0)  # Only differences of cost are taken from it.
+    data = describe(
+        model.weighted_adjacency(), fitted.directed, model.kept_modes(), is_weighted, channels
+    )
+    groups = None if np.array_equal(supernodes, np.arange(len(supernodes))) else supernodes
+    labels, *parents = (
+        own.astype(np.uint32) for own in (parents_in(supernodes, model.labels), *fitted.parents)
+    )
+    partition = Partition(OfBlocks(data, groups, fitted.corrected, 1.0), labels, parents)
+    partition.objective.cost(partition)
+    return partition

@@ -1,0 +1,1 @@
+"""Partitions at other scales than that of the shortest description, on one path of merges."""
