@@ -9,13 +9,13 @@ this uses ``GranularBlocking``: the pipeline's main layer would join the two wea
 
 import numpy as np
 
-from skgranular import GranularBlocking, plot
+from skgranular import GranularBlocking, MultiplexPipeline, plot
 
 rng = np.random.default_rng(0)
 factors = rng.normal(size=(3, 2_000))
 factors[1] -= 0.8 * factors[0]
 series = factors[rng.integers(3, size=60)] + 2 * rng.normal(size=(60, 2_000))
 
-model = GranularBlocking(weighted=True, random_state=0).fit(np.corrcoef(series))
-print(model.mean_weight_.round(2))
+model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(np.corrcoef(series))
+print(model.hierarchy_[model.main_layer_].mean_weight.round(2))
 display = plot.MatrixDisplay.from_estimator(model)

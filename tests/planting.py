@@ -3,7 +3,12 @@
 import numpy as np
 import scipy.sparse as sp
 
+from skgranular import GranularBlocking, MultiplexPipeline
 from skgranular.datasets import make_blocks
+
+
+def fitted(graph, seed=0, **options):
+    return MultiplexPipeline(GranularBlocking(**options), random_state=seed).fit(graph)
 
 
 def two_level(n_blocks, inside, across):

@@ -6,10 +6,10 @@ import scipy.sparse as sp
 from skgranular._graph.matrix import membership, sum_by_block
 
 
-def largest_first(labels: np.ndarray, sizes: np.ndarray | None = None) -> np.ndarray:
+def largest_first(labels: np.ndarray) -> np.ndarray:
     """Renumber labels without gaps by falling size, and equal sizes by first appearance."""
     _, first, labels = np.unique(labels, return_index=True, return_inverse=True)
-    order = np.lexsort((first, -np.bincount(labels, sizes)))
+    order = np.lexsort((first, -np.bincount(labels)))
     return np.argsort(order)[labels]
 
 
@@ -30,13 +30,6 @@ def count_links(
 def possible_at(sizes: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return the ordered pairs of distinct nodes in the given pairs of blocks."""
     return sizes[rows].astype(np.int64) * (sizes[columns] - (rows == columns))
-
-
-def pool(counts: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """Add up the rows and the columns of a square matrix by group."""
-    n_groups = int(groups.max()) + 1
-    cells = (groups.astype(np.int64)[:, None] * n_groups + groups).ravel()
-    return np.bincount(cells, counts.ravel(), n_groups**2).reshape(n_groups, n_groups)
 
 
 def possible_links(sizes: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from skgranular._blocking.knowledge import keeping_numbers
 from skgranular._hierarchy.fitted_path import path_of
 from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.network import Network
+from skgranular._inference.path.reaching import reach
 from skgranular._inference.path.sizes import Limits, within_limits
 
 
@@ -27,14 +28,15 @@ def cut_layers(
     fixed = _usable_fixed(blocking, n_blocks)
     if n_blocks == 1:  # This alone may join two modes.
         start = np.zeros_like(start)
-    if n_blocks in (None, start.max() + 1) and not limits.misses(np.bincount(start)).any():
+    is_found = n_blocks in (None, 1, blocking.n_blocks_)
+    if is_found and not limits.misses(np.bincount(start)).any():
         return start.copy()
     with path_of(blocking, fixed is not None) as (path, supernodes):
         _check_limits(path.network, n_blocks, limits)
         # Stored layers from before format 4 may join fixed nodes, which this parts again.
         partition = path.state.start_from(parents_in(supernodes, start).astype(np.uint32))
-        if n_blocks not in (None, partition.n_blocks):
-            partition = path.improve(path.reach(partition, n_blocks))
+        if n_blocks is not None:
+            partition = reach(path, partition, n_blocks)
         labels = within_limits(path, partition, limits, n_blocks).labels[supernodes]
     if limits.misses(np.bincount(labels)).any() or n_blocks not in (None, labels.max() + 1):
         raise ValueError(

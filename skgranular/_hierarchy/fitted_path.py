@@ -10,14 +10,15 @@ from skgranular._base.parallel import thread_count
 from skgranular._base.threads import Team
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
 from skgranular._blocking.fitted import FittedBlocks
-from skgranular._blocking.posterior import fitted_network
 from skgranular._inference.blocks import Knowledge, supernodes
 from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.contraction import contract
 from skgranular._inference.mdl.cost.exact import describe
 from skgranular._inference.mdl.cost.relations import Channels
+from skgranular._inference.mdl.network import build_network
 from skgranular._inference.mdl.search.objectives import OfBlocks
 from skgranular._inference.mdl.search.partition import Partition
+from skgranular._inference.path.objective import additive_scores
 from skgranular._inference.path.walk import Path
 
 
@@ -28,10 +29,15 @@ def path_of(
     """Yield the path, and each node's supernode on it: those that must stay together are one."""
     fitted = fitted_blocks(blocking)
     known, model = fitted.known or {}, fitted.model
-    network = fitted_network(model, fitted.directed, fitted.channels)[0]
+    links, is_weighted = (
+        model.weighted_adjacency(),
+        model.weights is not None and len(model.weights),
+    )
+    scores = additive_scores(links, fitted.directed) if is_weighted else None
+    network = build_network(links, fitted.directed, model.kept_modes(), scores, fitted.channels)[0]
     fixed = known.get("fixed") if with_fixed else None
     groups, pinned = supernodes(Knowledge(known.get("groups"), fixed=fixed))
-    components = connected_components(model.adjacency(), directed=False)[1]
+    components = connected_components(links, directed=False)[1]
     n_components = int(np.count_nonzero(np.bincount(components) > 1))
     with Team(thread_count(blocking.n_jobs)) as team:
         if fixed is not None:
@@ -39,9 +45,15 @@ def path_of(
         if groups is not None:
             network = contract(network, groups, team)
         own = np.arange(network.n_nodes) if groups is None else groups
-        # The sum over partitions knows more than a move does, which would only undo its work.
-        may_move, finest = not fitted.is_summed, parents_in(own, model.labels)
-        yield Path(network, finest, fitted.corrected, n_components, may_move, team), own
+        path = Path(
+            network,
+            parents_in(own, model.labels),
+            corrected=fitted.corrected,
+            n_components=n_components,
+            may_move=not fitted.is_summed,  # A move would only undo the work of the sum.
+            team=team,
+        )
+        yield path, own
 
 
 def fitted_partition(fitted: FittedBlocks, supernodes: np.ndarray) -> Partition:
@@ -57,5 +69,5 @@ def fitted_partition(fitted: FittedBlocks, supernodes: np.ndarray) -> Partition:
         own.astype(np.uint32) for own in (parents_in(supernodes, model.labels), *fitted.parents)
     )
     partition = Partition(OfBlocks(data, groups, fitted.corrected, 1.0), labels, parents)
-    partition.objective.cost(partition)
+    partition.objective.cost(partition)  # The prior is learned on the way.
     return partition

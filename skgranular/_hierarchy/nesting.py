@@ -15,9 +15,9 @@ from skgranular._inference.labels import majority_in, parents_in
 from skgranular._inference.mdl.search.partition import Partition
 from skgranular._inference.path.relatedness import explains
 from skgranular._inference.path.shares import modularity, share_inside
-from skgranular._inference.path.walk import Path, Step
+from skgranular._inference.path.walk import Path, Step, pairs_together
 
-MOST_LAYERS = 7  # but for any more that have a clear gap
+_MOST_LAYERS = 7  # but for any more that have a clear gap
 # A layer keeps at least this many times as many pairs of nodes together as the one below it.
 # The main layer, and one with a clear gap, may be closer.
 _APART, _CLOSER, _SAME = 1.5, 1.25, 1.05
@@ -36,42 +36,41 @@ def find_layers(
     with path_of(blocking) as (path, supernodes):
         if fitted.is_mixture:
             layers += islice(_nest_by_refitting(blocking), most and most - 1)
-            partitions = [path.start(parents_in(supernodes, labels)) for labels in layers]
-            merits = [modularity(own)[0] for own in partitions]
+            allowed = [own for own in layers if own.max() + 1 >= blocking.min_blocks] or layers[:1]
+            partitions = (path.start(parents_in(supernodes, labels)) for labels in allowed)
+            main = int(np.argmax([modularity(own)[0] for own in partitions]))
         else:
-            above, merits = _read_path(path, blocking.min_blocks, rule)
+            above, main = _read_path(path, blocking.min_blocks, rule)
             layers += [largest_first(own.labels[supernodes]) for own in above]
     if not isinstance(blocking.n_blocks, str) or (fitted.known or {}).get("fixed") is not None:
-        return layers[:most], 0  # Blocks that were asked for are the answer.
-    n_allowed = sum(labels.max() + 1 >= blocking.min_blocks for labels in layers)
-    return layers[:most], min(int(np.argmax(merits[:n_allowed])), len(layers[:most]) - 1)
+        main = 0  # Blocks that were asked for are the answer, whatever lies above them.
+    return layers[:most], min(main, len(layers[:most]) - 1)
 
 
-def _read_path(path: Path, min_blocks: int, rule: Rule) -> tuple[list[Partition], list[float]]:
-    """Return the layers above layer 0, and the merits of it and of those."""
+def _read_path(path: Path, min_blocks: int, rule: Rule) -> tuple[list[Partition], int]:
+    """Return the layers above layer 0, and the main one's place among all."""
     if _are_unrelated(path.first):
-        return [], [0.0]
+        return [], 0
     steps, sides = _without_sides(list(path.steps(path.first, 2 * path.state.fewest)), rule)
-    merits = find_merits(steps, rule)
-    # Similarities between all pairs are not independent, so their blocks always seem distinct.
-    if not path.network.complete and path.least_contrast() > _ALL_DISTINCT:
-        merits[0] = np.inf
-    best = int(merits[: sum(step.partition.n_blocks >= min_blocks for step in steps)].argmax())
+    together = np.array([pairs_together(step.partition) for step in steps])
+    merits = find_merits(steps, together, rule)
     is_clear = np.array([step.gap > rule.clear_gap for step in steps])
-    if _distance(steps[0], steps[best]) < (_SAME if is_clear[best] else _CLOSER):
-        merits[0], best = merits[best], 0  # It is only layer 0, less a few of its cuts.
+    best = int(merits[: sum(step.partition.n_blocks >= min_blocks for step in steps)].argmax())
+    if together[best] < together[0] * (_SAME if is_clear[best] else _CLOSER):
+        best = 0  # It is only layer 0, less a few of its cuts.
+    # Similarities between all pairs are not independent, so their blocks always seem distinct.
+    if best and not path.network.complete and path.least_contrast() > _ALL_DISTINCT:
+        best = 0
     chosen = {0, best}
     for place in np.lexsort((-merits, ~is_clear)).tolist():
-        nearest = min(_distance(steps[place], steps[own]) for own in chosen)
-        has_room = nearest >= _APART and len(chosen) + len(sides) < MOST_LAYERS
+        nearest = np.exp(abs(np.log(together[list(chosen)] / together[place])).min())
+        has_room = nearest >= _APART and len(chosen) + len(sides) < _MOST_LAYERS
         if merits[place] > 0 and (has_room or (is_clear[place] and nearest >= _CLOSER)):
             chosen.add(place)
     layers = {place: steps[place].partition for place in sorted(chosen)}
     layers |= dict(enumerate(sides, len(steps)))
     places = list(_telling(layers, best))
-    return [path.settle(layers[place]) for place in places[1:]], np.append(merits, 0)[
-        places
-    ].tolist()
+    return [path.settle(layers[place]) for place in places[1:]], places.index(best)
 
 
 def _without_sides(steps: list[Step], rule: Rule) -> tuple[list[Step], list[Partition]]:
@@ -84,10 +83,6 @@ def _without_sides(steps: list[Step], rule: Rule) -> tuple[list[Step], list[Part
         return steps, []
     finer = [step for step in steps[1:] if step.partition.n_blocks >= 4]
     return [steps[0], *finer], [] if share_inside(first.blocks) else [last]
-
-
-def _distance(one: Step, other: Step) -> float:
-    return max(one.together / other.together, other.together / one.together)
 
 
 def _are_unrelated(partition: Partition) -> bool:

@@ -4,12 +4,17 @@ import itertools
 
 import numpy as np
 import pytest
-from planting import same_partition, tree_coupling, two_level
+from planting import fitted, random_labels, same_partition, small_random, tree_coupling, two_level
+from scipy.special import entr
 from sklearn.datasets import load_digits
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
 
-from skgranular import GranularBlocking, MultiplexPipeline
+from skgranular import GranularBlocking, Graph, Layer, MultiplexPipeline
+from skgranular._hierarchy.layer import parents_of
+from skgranular._inference.mdl.contraction import contract
+from skgranular._inference.mdl.cost.overlap import find_ties, overlap
+from skgranular._inference.mdl.network import build_network
 from skgranular.datasets import make_blocks
 
 STEEP = np.array([0.6, 0.2, 0.06, 0.01])
@@ -63,6 +68,42 @@ def test_a_planted_tree_comes_back_exactly(branching, size, probabilities, direc
 def test_unrelated_communities_get_no_layer(sizes, inside, across, directed):
     found = hierarchies(sizes, two_level(len(sizes), inside, across), directed)
     assert sum([layer.n_blocks for layer in layers] == [len(sizes)] for layers, _ in found) >= 9
+
+
+def test_unrelated_groups_with_two_modes_or_uneven_leaks_get_no_layer():
+    rng = np.random.default_rng(0)
+    chances = np.kron(two_level(8, 0.3, 0.02), np.ones((30, 40)))
+    two_mode = Graph.from_biadjacency(rng.random(chances.shape) < chances)
+    leaks = rng.uniform(0.03, 0.2, 30)
+    leaky, _ = make_blocks([30] * 30, 0.6 * np.eye(30) + np.outer(leaks, leaks), random_state=0)
+    for graph, n_blocks in ((two_mode, 16), (leaky, 30)):
+        assert [layer.n_blocks for layer in fitted(graph).hierarchy_] == [n_blocks]
+
+
+@DIRECTED
+def test_the_overlap_is_one_less_the_share_of_the_doubt_that_links_resolve(directed):
+    rng = np.random.default_rng(0)
+    dense, adjacency = small_random(rng, directed, 30)
+    labels = random_labels(rng, 30, 5)
+    blocks = contract(build_network(adjacency, directed)[0], labels)
+    kinds = [dense * dense.T, dense * (1 - dense.T), dense.T * (1 - dense)]
+    tables = np.stack([np.eye(5)[labels].T @ own @ np.eye(5)[labels] for own in kinds])
+
+    def doubt(first, second):
+        return (entr(first) + entr(second) - entr(first + second)).sum()
+
+    for r, s in itertools.permutations(range(5), 2):
+        before = doubt(tables[:, r].sum(axis=1), tables[:, s].sum(axis=1))
+        found = overlap(blocks, find_ties(blocks), r, s, 0.0, np.zeros(5))
+        assert found == pytest.approx(doubt(tables[:, r], tables[:, s]) / before)
+
+
+def test_every_block_is_some_blocks_parent_though_nodes_have_moved():
+    below, above = (
+        Layer(np.array(labels), np.eye(max(labels) + 1), 0, np.eye(max(labels) + 1), False)
+        for labels in ([0, 0, 0, 1, 1, 1, 2, 2, 2, 3], [0, 0, 1, 1, 1, 1, 1, 1, 2, 0])
+    )
+    assert parents_of(below, above).tolist() == [0, 1, 2, 0]
 
 
 def test_communities_left_over_are_not_grouped():

@@ -1,4 +1,4 @@
-"""The main layer, cuts, and how the report tells them."""
+"""The main layer, its probabilities, and how the report tells them."""
 
 import re
 from io import StringIO
@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from labelled import labelled_networks
-from planting import communities, same_partition, tree_coupling
+from main_layer import leiden, score
+from plain_cases import PLAIN
+from planting import communities, fitted, same_partition, tree_coupling, two_level
 from sklearn.datasets import load_digits
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import kneighbors_graph
@@ -60,23 +62,105 @@ def test_the_digits_are_the_main_layer_and_the_cut_at_ten():
     assert set(model.to_frame("blocks").query("main")["layer"]) == {model.main_layer_}
 
 
-@pytest.mark.parametrize("load", [datasets.load_karate, datasets.load_southern_women])
-def test_a_cut_has_exactly_so_many_blocks(load):
-    model, n = MultiplexPipeline(random_state=0).fit(load()), load().n_nodes
-    for n_blocks in (1, 2, 3, 5, 11, n - 1, n):
-        assert np.unique(model.cut(n_blocks)).tolist() == list(range(n_blocks))
-    for wrong in (0, n + 1, 2.5):
-        with pytest.raises(ValueError, match="n_blocks"):
-            model.cut(wrong)
+@pytest.mark.parametrize("case", PLAIN)
+def test_a_plain_answer_is_the_main_layer_and_the_cut(case):
+    for seed in range(2):
+        graph, planted = PLAIN[case](seed)
+        model = fitted(graph, seed, weighted=graph.weights is not None)
+        assert adjusted_rand_score(planted, model.labels_) >= 0.9
+        assert adjusted_rand_score(planted, model.cut(planted.max() + 1)) >= 0.9
 
 
-def test_cuts_of_a_tree_are_its_layers():
-    adjacency, planted = make_blocks(
-        [30] * 12, tree_coupling([3, 2, 2], [0.6, 0.2, 0.06, 0.01]), random_state=0
-    )
-    model = MultiplexPipeline(random_state=0).fit(adjacency)
-    assert same_partition(model.cut(4), planted // 3)
-    assert same_partition(model.cut(2), planted // 6)
+def test_the_main_layer_leads_leiden_on_the_labelled_networks(data_dir):
+    scores = []
+    for network in labelled_networks(data_dir):
+        model = fitted(network.graph, weighted=network.weighted)
+        assert len(model.hierarchy_) <= 7
+        by_layer = [score(network, layer.labels) for layer in model.hierarchy_]
+        scores.append(
+            [by_layer[model.main_layer_], max(by_layer), score(network, leiden(network, 0))]
+        )
+    main, best, peer = np.transpose(scores)
+    assert main.mean() >= peer.mean() + 0.06
+    assert np.count_nonzero(main < peer - 0.1) <= 1
+    assert best.mean() >= 0.6
+
+
+def test_small_groups_are_the_main_layer_under_larger_ones_too():
+    coupling = tree_coupling([20, 10], [0.7, 0.008, 0.0003])
+    adjacency, planted = make_blocks([20] * 200, coupling, random_state=0)
+    model = fitted(adjacency)
+    assert adjusted_rand_score(planted, model.labels_) > 0.99
+    assert same_partition(model.hierarchy_[1].labels, planted // 20)
+
+
+def test_undeclared_modes_are_the_top_layer_and_do_not_hide_the_groups():
+    coupling = np.kron([[0, 1], [1, 0]], two_level(3, 0.2, 0.05))
+    adjacency, planted = make_blocks([60] * 6, coupling, random_state=0)
+    model = fitted(adjacency)
+    assert adjusted_rand_score(planted, model.labels_) > 0.9
+    assert same_partition(model.hierarchy_[-1].labels, planted // 3)
+
+
+@pytest.mark.parametrize("criterion", ["mdl", "map"])
+def test_the_main_layer_obeys_min_blocks(criterion):
+    adjacency, _ = make_blocks([20] * 4, tree_coupling([2, 2], [0.9, 0.5, 0.02]), random_state=0)
+    assert fitted(adjacency).labels_.max() == 1
+    assert fitted(adjacency, min_blocks=3, criterion=criterion).labels_.max() >= 2
+
+
+@pytest.mark.parametrize("options", [{}, {"n_blocks": 9}, {"weighted": True}, {"criterion": "map"}])
+def test_the_probabilities_are_those_of_the_main_layer(options):
+    graph = datasets.load_lesmis()
+    model = fitted(graph, **options)
+    posterior, frame, nodes = model.posterior_.toarray(), model.to_frame(), np.arange(77)
+    assert posterior.shape == (77, model.labels_.max() + 1)
+    np.testing.assert_allclose(posterior.sum(axis=1), 1)
+    np.testing.assert_array_equal(posterior.argmax(axis=1), model.labels_)
+    np.testing.assert_array_equal(model.predict_proba(graph), posterior)
+    np.testing.assert_allclose(frame["probability"], posterior[nodes, model.labels_], atol=1e-3)
+    doubtful = frame.query("next_block >= 0")
+    chances = posterior[doubtful.index, doubtful["next_block"]]
+    np.testing.assert_allclose(doubtful["next_probability"], chances, atol=1e-3)
+    assert (doubtful["next_block"] != doubtful["block"]).all()
+
+
+def test_a_node_that_links_equally_with_two_groups_is_in_doubt():
+    graph = nx.disjoint_union(nx.complete_graph(12), nx.complete_graph(12))
+    graph.add_edges_from((24, other) for other in [*range(6), *range(12, 18)])
+    posterior = fitted(graph, n_blocks=2).posterior_.toarray()
+    np.testing.assert_allclose(posterior[24], 0.5, atol=0.01)
+    assert posterior[:24].max(axis=1).min() > 0.999
+
+
+@pytest.mark.parametrize("across", [0.17, 0.12, 0.08])
+def test_the_probabilities_say_how_often_labels_are_right(across):
+    adjacency, planted = communities(2, 2000, (1 - across) * 6 / 2000, across * 6 / 2000)
+    model = fitted(adjacency)
+    right = np.mean(model.labels_ == planted)
+    assert model.to_frame()["probability"].mean() == pytest.approx(max(right, 1 - right), abs=0.03)
+
+
+def test_new_nodes_get_the_blocks_of_the_main_layer():
+    graph, planted = PLAIN["touching blobs"](0)
+    links, held = graph.adjacency, np.arange(graph.n_nodes) % 10 == 0
+    model, rows = fitted(links[~held][:, ~held]), links[held][:, ~held]
+    assert model.main_layer_ > 0
+    labels, chances = model.predict(rows), model.predict_proba(rows)
+    assert adjusted_rand_score(planted[held], labels) > 0.9
+    np.testing.assert_array_equal(chances.argmax(axis=1), labels)
+    np.testing.assert_allclose(chances.sum(axis=1), 1)
+    names = model.get_feature_names_out().tolist()
+    first = names.index(f"layer{model.main_layer_}_block0")
+    for X, expected in ((rows, labels), (links[~held][:, ~held], model.labels_)):
+        columns = model.transform(X)[:, first : first + chances.shape[1]]
+        np.testing.assert_array_equal(columns.argmax(axis=1), expected)
+
+
+def test_few_nodes_of_a_real_network_would_rather_be_in_another_block(data_dir):
+    frame = fitted(read_graph(data_dir / "weighted" / "asoiaf.csv")).to_frame()
+    assert frame["probability"].min() > 0.1
+    assert np.mean(frame["probability"] <= frame["next_probability"]) < 0.02
 
 
 def test_the_senate_has_its_parties_on_agreement_and_on_correlations(data_dir):
@@ -88,7 +172,7 @@ def test_the_senate_has_its_parties_on_agreement_and_on_correlations(data_dir):
 
 
 @pytest.mark.parametrize(
-    "graph", [nx.watts_strogatz_graph(400, 8, 0), nx.grid_2d_graph(24, 24, True)]
+    "graph", [nx.watts_strogatz_graph(400, 8, 0), *(nx.grid_2d_graph(n, n, True) for n in (24, 25))]
 )
 def test_a_continuum_is_no_finding(graph):
     assert "Triangles alone, or a continuum" in opening(
@@ -96,7 +180,11 @@ def test_a_continuum_is_no_finding(graph):
     )
     model = MultiplexPipeline(n_resamples=4, random_state=0).fit(graph)
     assert opening(model).startswith("No grouping is firm")
-    assert max(pattern.support for pattern in model.patterns_) < 0.8
+    firm = [pattern for pattern in model.patterns_ if pattern.support >= 0.8]
+    # The grid's two sides, like the squares of a chessboard, are all that is really there.
+    assert [(own.kind, len(own.nodes)) for own in firm] == [
+        ("bipartite", len(graph))
+    ] * nx.is_bipartite(graph)
     assert "continuum" not in opening(model.fit(communities()[0]))
 
 

@@ -19,7 +19,7 @@ TAB, ENTER, ESCAPE, DOWN = "\ue004", "\ue007", "\ue00c", "\ue015"  # WebDriver's
 @pytest.fixture(scope="module")
 def tree():
     """Four groups of 20 under two; the first has the odd names."""
-    coupling = tree_coupling([2, 2], [0.9, 0.45, 0.02])
+    coupling = tree_coupling([2, 2], [0.9, 0.5, 0.02])
     adjacency, planted = datasets.make_blocks([20] * 4, coupling, random_state=0)
     names = ODD_NAMES + [f"node{number}" for number in range(4, 80)]
     graph = Graph(adjacency, names, node_data={"<i>team</i>": [f"<u>{b}</u>" for b in planted]})
@@ -118,7 +118,7 @@ def test_a_node_shows_its_blocks_roles_and_support_and_its_name_as_text(reader):
         reader.press("/", name, ENTER)
         assert reader.texts(".details h2") == [name]
     assert reader.texts(".details dt")[1:] == ["Probability", "Support", "<i>team</i>"]
-    assert reader.texts(".details dd")[1:] == ["100% in its block on layer 0", "1.00", "<u>0</u>"]
+    assert reader.texts(".details dd")[1:] == ["100% in its block on layer 1", "1.00", "<u>0</u>"]
     notes = reader.texts(".details .row small")
     assert [re.sub(r"block \d", "", note) for note in notes] == [
         "layer 1, , 40 nodes; community",
@@ -185,7 +185,7 @@ def test_odd_graphs_open(reader):
     ]
     reader.open(MultiplexPipeline().fit([[0]]).to_html())
     reader.press("/", "0", ENTER)
-    assert reader.texts(".details dd") == ["none: it is isolated", "100% in its block on layer 0"]
+    assert reader.texts(".details dd") == ["none: it is isolated", "100% in its block on layer 1"]
 
 
 def test_a_view_has_an_address_and_back_returns_to_the_last(reader, tree):

@@ -25,7 +25,7 @@ def test_the_summary_names_members_and_patterns(lesmis):
 
 def test_the_summary_opens_with_the_main_layer():
     # The last block has the fewest nodes and the most links.
-    coupling = tree_coupling([2, 2], [0.3, 0.1, 0.005])
+    coupling = tree_coupling([2, 2], [0.3, 0.12, 0.005])
     coupling[3, 3] = 1
     adjacency, _ = datasets.make_blocks([60, 58, 56, 40], coupling, random_state=0)
     model = MultiplexPipeline(random_state=0).fit(adjacency)

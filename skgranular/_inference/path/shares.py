@@ -10,7 +10,7 @@ from skgranular._inference.mdl.cost.overlap import Ties, find_ties
 from skgranular._inference.mdl.network import INNER, TOTAL, Network
 from skgranular._inference.mdl.search.partition import Partition
 
-_MILD = 3.0  # With the merges' emphasis on weights, the heaviest cell would hold most of the ties.
+_MILD = 2.0  # With the merges' emphasis on weights, the heaviest cell would hold most of the ties.
 
 
 def rows_of(blocks: Network) -> np.ndarray:

@@ -10,9 +10,8 @@ from scipy.optimize import LinearConstraint, milp
 from skgranular._inference.labels import compact, crossed, parents_in
 from skgranular._inference.mdl.search.partition import Partition
 from skgranular._inference.path.alternatives import alternatives
-from skgranular._inference.path.walk import Path, hosts_of
+from skgranular._inference.path.walk import MERGED_OF_MANY, Path, hosts_of
 
-_MOST_MERGED = 0.3  # of the blocks that have an offer, in one pass
 _MOST_MOVES = 200_000  # that one linear program chooses among
 
 
@@ -69,7 +68,7 @@ def _merged(
     prices = np.where(eager, prices, math.inf)
     if not (n_offers := int((prices < math.inf).sum())):
         return partition
-    n_merges = min(n_merges or n_offers, math.ceil(_MOST_MERGED * n_offers))
+    n_merges = min(n_merges or n_offers, math.ceil(MERGED_OF_MANY * n_offers))
     return partition.merged(hosts_of(partition, partners, prices, n_merges, max_size))
 
 
