@@ -22,7 +22,7 @@ def main() -> None:
     with TemporaryDirectory() as folder, chromium(1100, 620) as driver:
         page = Path(folder) / "page.html"
         model.to_html(page)
-        driver.get(page.as_uri())
+        driver.get(f"{page.as_uri()}#layer=0")
         rows = driver.find_elements("css selector", ".patterns .row")
         hub = next(row for row in rows if re.match(r"Block \d+ \(Valjean.*\) is a hub", row.text))
         driver.execute_script("arguments[0].click()", hub)

@@ -3,8 +3,8 @@ A correlation matrix
 ====================
 
 Sixty series follow three hidden factors, of which two pull against each other. With
-``weighted=True`` no threshold is needed, and the signs count. All three blocks are wanted here, so
-this uses ``GranularBlocking``: the pipeline's main layer would join the two weaker ones.
+``weighted=True`` no threshold is needed, and the signs count. The main layer has one block for each
+factor, and the two that pull against each other have a negative mean weight between them.
 """
 
 import numpy as np

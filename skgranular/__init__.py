@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from skgranular._pipeline.estimator import MultiplexPipeline
     from skgranular._readers.read import read_graph
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "GranularBlocking",

@@ -113,6 +113,19 @@ def test_everything_works_by_keyboard(reader):
     assert len(reader.all(".item.marked")) == 1
 
 
+def test_a_node_that_has_moved_is_shown_in_its_own_block_on_each_layer(browser, lesmis):
+    finest, main = lesmis.hierarchy_[0], lesmis.hierarchy_[lesmis.main_layer_]
+    parents = lesmis.to_frame("blocks").query("layer == 0")["parent"].to_numpy()
+    node = (parents[finest.labels] != main.labels).argmax()
+    assert parents[finest.labels[node]] != main.labels[node]
+    browser.open(lesmis.to_html())
+    assert sorted(browser.texts(".item .note")) == sorted(f"{size} nodes" for size in main.sizes)
+    browser.press("/", lesmis.node_names_[node], ENTER)
+    assert [note.split(",")[1] for note in browser.texts(".details .row small")] == [
+        f" block {layer.labels[node]}" for layer in (main, finest)
+    ]
+
+
 def test_a_node_shows_its_blocks_roles_and_support_and_its_name_as_text(reader):
     for name in ODD_NAMES:
         reader.press("/", name, ENTER)

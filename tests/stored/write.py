@@ -38,6 +38,7 @@ def fit_all():
     rows = np.arange(77)[:, None] // 10 / 2
     return {
         "related": MultiplexPipeline(random_state=0).fit(related),
+        "moved": MultiplexPipeline(random_state=1).fit(graph),
         "related graph": related,
         "guided": GranularBlocking(4, random_state=0).fit(
             graph, attributes=rows, fixed={"Valjean": 2}
@@ -108,6 +109,11 @@ def answers(stored):
         found["guided memberships"] = guided.predict_proba(rows, attributes=[[0.5], [1.0], [3.0]])
         found["classes"] = stored["classifier"].predict_proba(["Valjean", "Mabeuf", "new"])
         found["context log_odds"] = stored["context"].decision_function(pairs)
+    if "moved" in stored:  # from format 4
+        pipeline = stored["moved"]
+        found["main posterior"] = pipeline.posterior_.toarray()
+        found["main memberships"] = pipeline.predict_proba(rows)
+        found["main labels"] = pipeline.predict(rows)
     return {name: values.tolist() for name, values in found.items()}
 
 
