@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from plain_cases import blobs
+from plain_cases import PLAIN, blobs
 from planting import communities, fitted, same_partition, tree_coupling, two_level
 from sklearn.metrics import adjusted_rand_score
 
@@ -52,6 +52,12 @@ def test_a_cut_never_joins_detached_groups_while_it_splits_one():
     for n_blocks in range(1, 9):
         labels = model.cut(n_blocks)
         assert stay_together(planted, labels) or stay_together(labels, planted)
+
+
+def test_a_cut_joins_touching_groups_whole():
+    graph, planted = PLAIN["touching, unequal blobs"](0)
+    labels = fitted(graph).cut(2)
+    assert sum(np.bincount(labels[planted == own]).max() for own in range(3)) > 0.99 * len(labels)
 
 
 def test_limits_that_hold_already_change_nothing(unequal):

@@ -56,7 +56,7 @@ def test_the_digits_are_the_main_layer_and_the_cut_at_ten():
     )
     assert model.blocking_.n_blocks_ > 100
     assert adjusted_rand_score(digits, model.labels_) >= 0.75
-    assert adjusted_rand_score(digits, model.cut(10)) >= 0.8
+    assert adjusted_rand_score(digits, model.cut(10)) >= 0.85
     assert model.to_dict()["main_layer"] == model.main_layer_
     np.testing.assert_array_equal(model.to_frame()["block"], model.labels_)
     assert set(model.to_frame("blocks").query("main")["layer"]) == {model.main_layer_}

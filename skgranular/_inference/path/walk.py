@@ -56,7 +56,7 @@ class Path:
         may_move: bool,
         team: Team,
     ) -> None:
-        self.network, self.n_components, self._may_move = network, n_components, may_move
+        self.network, self.n_components, self.may_move = network, n_components, may_move
         self.first = Partition(Coarse(network, True, team), finest.astype(np.uint32))
         self._as_fitted = self.first.judged_by(Coarse(network, corrected, team))
         whole = self.first.merged(self.first.blocks.modes.astype(np.uint32))
@@ -65,7 +65,7 @@ class Path:
         # A fixed stream makes the path depend on its start alone.
         rng, settings = np.random.default_rng(0), Settings(1, network.n_nodes, tol=1e-5)
         self.state = SearchState(self.first.objective, settings, rng, Monitor(), whole.blocks)
-        self._is_small = self.state.hope == MOST_HOPE
+        self.is_small = self.state.hope == MOST_HOPE
 
     def start(self, labels: np.ndarray) -> Partition:
         return Partition(self.first.objective, labels.astype(np.uint32))
@@ -100,7 +100,7 @@ class Path:
             hosts = hosts_of(partition, partners, prices, n_merges)
             paid = max(paid, prices[(hosts == hosts[partners]) & (prices < math.inf)].max())
             partition = partition.merged(hosts)
-            if (self._is_small and n_blocks < _MANY_BLOCKS) or 2 * partition.n_blocks <= n_at_sweep:
+            if (self.is_small and n_blocks < _MANY_BLOCKS) or 2 * partition.n_blocks <= n_at_sweep:
                 partition, n_at_sweep = self.settle(partition, 2), partition.n_blocks
 
     def offers(
@@ -117,7 +117,7 @@ class Path:
 
     def settle(self, partition: Partition, n_sweeps: int = 6) -> Partition:
         """Return the partition after its nodes have moved to the blocks that suit them best."""
-        return self.state.sweep(partition, n_sweeps) if self._may_move else partition
+        return self.state.sweep(partition, n_sweeps) if self.may_move else partition
 
     def least_contrast(self) -> float:
         """Return the least that a merge of two finest blocks loses, over their naming cost."""
