@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -29,7 +30,10 @@ from skgranular._blocking.replicas import draw_graph
 from skgranular._blocking.rows import row_fingerprints
 from skgranular._graph.graph import graph_entries
 from skgranular._graph.links import as_adjacency
+from skgranular._graph.matrix import shares_arrays
 from skgranular._graph.names import as_names, as_pairs, match_rows, require_rows
+
+_READ_AFTER_FIT = ("binarize", "criterion")  # Predictions need these as they were in the fit.
 
 
 @public
@@ -190,6 +194,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         return with_graph_input(super().__sklearn_tags__(), self.binarize, self.weighted)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_cache"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no weights and no layers, and holds couplings that are now built on access.
         # Format 2 has no posterior, and format 3 does not say whether its labels came from that.
@@ -200,6 +207,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
                 (state["_known"] or {}).get(name) is not None for name in ("features", "fixed")
             )
             state.setdefault("_is_summed", state["_is_faint"] or is_guided)
+            state.setdefault("_fitted_with", {key: state[key] for key in _READ_AFTER_FIT})
+            state["_cache"] = {}
         super().__setstate__({"weighted": False, "warm_start": False, **state})
 
     def set_params(self, **params: Any) -> GranularBlocking:
@@ -258,6 +267,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         n = adjacency.shape[0]
         names = np.arange(n) if entries.row_names is None else entries.row_names.copy()
         fingerprints = row_fingerprints(entries.matrix)
+        if shares_arrays(adjacency, entries.matrix):
+            adjacency = adjacency.copy()  # The caller may change their graph after the fit.
         del entries
         known, stored = read_knowledge(X, names, blocks, attributes, fixed)
         known = known._replace(start=self._start(names))
@@ -269,6 +280,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         )
         if self.criterion == "map":
             fitting.warn_if_noise(adjacency, directed, solution.labels)
+        fitting.warn_of_gaps(known.fixed, solution.n_blocks, parameters)
         if not solution.converged:
             message = f"The search was still gaining after max_iter={self.max_iter}; raise it."
             warn(message, ConvergenceWarning)
@@ -280,8 +292,13 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         self._parents = solution.parents
         self._is_faint = beliefs is not None and solution.saving < 0
         self._is_summed = beliefs is not None
+        self._fitted_with = {key: parameters[key] for key in _READ_AFTER_FIT}
+        self._cache: dict[str, Any] = {}
         if relations is not None:
-            stored |= {"relations": relations._asdict(), "channels": solution.channels}
+            stored |= {
+                "relations": copy.deepcopy(relations._asdict()),
+                "channels": solution.channels,
+            }
         self._known = stored
         self._summed = {} if beliefs is None else Posterior.of(beliefs).to_fields()
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
@@ -297,7 +314,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         if self.warm_start and hasattr(self, "labels_"):
             rows = match_rows(self.node_names_, names)
             return (
-                [np.where(rows < 0, -1, self.labels_[rows]), *self._parents]
+                [np.where(rows < 0, -1, model_of(self).labels[rows]), *self._parents]
                 if (rows >= 0).any()
                 else []
             )
@@ -371,9 +388,9 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         fitted = fitted_blocks(self)
         rows = fitted.read_rows(X, incoming, attributes)
         if (rows.nodes >= 0).all():
-            return self.labels_[rows.nodes]
+            return fitted.model.labels[rows.nodes]
         likeliest = fitted.memberships(rows, attributes).argmax(axis=1)
-        return np.where(rows.nodes >= 0, self.labels_[rows.nodes], likeliest)
+        return np.where(rows.nodes >= 0, fitted.model.labels[rows.nodes], likeliest)
 
     def predict_proba(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
         """Return each new node's probability of belonging to each block.
@@ -524,13 +541,13 @@ def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
         blocking.node_names_,
         blocking._fingerprints,
         blocking.directed_,
-        blocking.binarize,
+        blocking._fitted_with["binarize"],
         blocking.degree_corrected_,
-        blocking.criterion == "map",
+        blocking._fitted_with["criterion"] == "map",
         blocking._is_faint,
         blocking._is_summed,
         blocking._known,
-        blocking._summed,
+        blocking._summed or blocking._cache,
     )
 
 

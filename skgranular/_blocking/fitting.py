@@ -182,6 +182,19 @@ def warn_if_noise(adjacency: sp.csr_array, directed: bool, labels: np.ndarray) -
         )
 
 
+def warn_of_gaps(fixed: np.ndarray | None, n_blocks: int, given: Mapping[str, Any]) -> None:
+    """Warn when the fit has only as many blocks as the gaps between fixed numbers force on it."""
+    if fixed is None or not isinstance(given["n_blocks"], str) or given["min_blocks"] >= n_blocks:
+        return
+    n_used = len(np.unique(fixed[fixed >= 0]))
+    if n_used < n_blocks == fixed.max() + 1:
+        warn(
+            f"fixed uses {n_used} block numbers, up to {n_blocks - 1}. Blocks are numbered without "
+            f"gaps, so the fit had to have {n_blocks} blocks, whatever the links say. To let it "
+            "choose, number the fixed blocks from 0 without gaps."
+        )
+
+
 def usable_relations(
     X: Any, adjacency: sp.csr_array, directed: bool, criterion: str
 ) -> Relations | None:

@@ -214,6 +214,14 @@ def with_data(matrix: sp.csr_array, data: np.ndarray | None = None) -> sp.csr_ar
     return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def shares_arrays(first: sp.csr_array, second: sp.csr_array) -> bool:
+    """Whether a change to one matrix could change the other."""
+    return any(
+        np.may_share_memory(getattr(first, name), getattr(second, name))
+        for name in ("data", "indices", "indptr")
+    )
+
+
 def same_links(first: sp.csr_array, second: sp.csr_array) -> bool:
     """Whether two sorted matrices store entries in the same places."""
     return (

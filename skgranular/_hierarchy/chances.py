@@ -25,7 +25,7 @@ def layer_posterior(blocking: GranularBlocking, labels: np.ndarray) -> sp.csr_ar
     """
     fitted = fitted_blocks(blocking)
     if fitted.is_summed or fitted.is_mixture or not len(fitted.model.indices):
-        odds = blocking.posterior_ @ shares_in(blocking.labels_, labels)
+        odds = blocking.posterior_ @ shares_in(fitted.model.labels, labels)
     else:
         with path_of(blocking) as (path, supernodes):
             partition = path.start(parents_in(supernodes, labels))

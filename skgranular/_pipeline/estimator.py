@@ -127,7 +127,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         if "blocking_" in state:
             added |= {"node_support_": None, "_node_data": {}, "_is_noise": False}
             # Formats 1 and 2 chose no main layer.
-            added |= {"main_layer_": 0, "labels_": state["blocking_"].labels_}
+            added |= {"main_layer_": 0, "labels_": state["blocking_"].labels_.copy()}
             # Until format 3, a new node went wherever its likeliest block on layer 0 did.
             added |= {"_adds_chances": False}
         super().__setstate__(added | state)
@@ -177,7 +177,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
             )
 
         self.blocking_, self.hierarchy_, self.patterns_ = blocking, layers, patterns
-        self.main_layer_, self.labels_ = main, layers[main].labels
+        self.main_layer_, self.labels_ = main, layers[main].labels.copy()
         self.node_support_, self._is_noise = node_support, rules.rejects_all
         self._node_data = {key: values.copy() for key, values in node_data_of(X).items()}
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
@@ -227,7 +227,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     def posterior_(self) -> sp.csr_array:
         """How likely each node is to be in each block of the main layer; built on each access."""
         check_is_fitted(self)
-        return layer_posterior(self.blocking_, self.labels_)
+        return layer_posterior(self.blocking_, self.hierarchy_[self.main_layer_].labels)
 
     def predict_proba(self, X: Any, *, incoming: Any = None, attributes: Any = None) -> np.ndarray:
         """Return each new node's probability of belonging to each block of the main layer.
@@ -256,10 +256,11 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         fitted = fitted_blocks(self.blocking_)
         rows = fitted.read_rows(X, incoming, attributes)
         is_new = rows.nodes < 0
-        chances = np.empty((len(is_new), self.hierarchy_[self.main_layer_].n_blocks))
+        main = self.hierarchy_[self.main_layer_]
+        chances = np.empty((len(is_new), main.n_blocks))
         if is_new.any():
             of_finest = fitted.memberships(rows, attributes)[is_new]
-            chances[is_new] = of_finest @ shares_in(self.blocking_.labels_, self.labels_)
+            chances[is_new] = of_finest @ shares_in(fitted.model.labels, main.labels)
         if not is_new.all():
             chances[~is_new] = self.posterior_[rows.nodes[~is_new]].toarray()
         return chances
@@ -303,7 +304,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         check_parameter("n_blocks", n_blocks, None, integer_from=1)
         check_parameter("min_size", min_size, None, integer_from=1)
         check_parameter("max_size", max_size, None, integer_from=1)
-        n_nodes, layers = len(self.labels_), [layer.labels for layer in self.hierarchy_]
+        n_nodes, layers = self.n_features_in_, [layer.labels for layer in self.hierarchy_]
         limits = Limits(int(min_size or 1), min(int(max_size or n_nodes), n_nodes))
         n_blocks = None if n_blocks is None else int(n_blocks)
         return cut_layers(self.blocking_, layers, self.main_layer_, n_blocks, limits)

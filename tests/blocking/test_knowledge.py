@@ -169,3 +169,12 @@ def test_words_on_public_networks(data_dir, name, least):
     truth = np.loadtxt(data_dir / "labelled" / f"{name}_truth.txt", dtype=str)
     labels = GranularBlocking(len(set(truth)), random_state=0).fit_predict(links, attributes=words)
     assert normalized_mutual_info_score(truth, labels) >= least
+
+
+def test_gaps_between_fixed_numbers_get_a_warning_if_they_force_blocks(recwarn):
+    adjacency, _ = communities(3, 40)
+    model = GranularBlocking(random_state=0)
+    assert model.fit(adjacency, fixed={0: 0, 40: 1}).n_blocks_ == 3
+    assert not recwarn.list
+    with pytest.warns(UserWarning, match="had to have 31 blocks"):
+        model.fit(adjacency, fixed={0: 10, 40: 20, 80: 30})

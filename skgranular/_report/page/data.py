@@ -41,7 +41,7 @@ def page_data(report: Report) -> dict[str, Any]:
         "doubts": [column[order].tolist() for column in report.doubts],
         "firm": FIRM,
         "names": list(map(str, blocking.node_names_[order].tolist())),
-        "labels": blocking.labels_[order].tolist(),
+        "labels": report.layers[0].labels[order].tolist(),
         "degrees": degrees[order].astype(np.int64).tolist(),
         "support": None if support is None else support[order].round(2).tolist(),
         "isolatedHaveRoles": bool(has_roles(report.patterns, len(order)).all()),
