@@ -1,13 +1,13 @@
 """From attributes as users hold them to counts of features."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.frames import as_frame, has_index
+from skgranular._graph.frames import as_frame, category_columns, has_index
 from skgranular._graph.matrix import is_unlabelled
 from skgranular._graph.names import as_names, find_rows, is_missing, match_rows
 from skgranular._graph.per_node import columns_by_node, index_of
@@ -151,13 +151,14 @@ def as_numbers(column: np.ndarray) -> np.ndarray:
     return column
 
 
-def choose_coding(table: Any) -> Coding:
-    """Return the coding for a sparse matrix or a dict of columns."""
+def choose_coding(table: Any, attributes: Any) -> Coding:
+    """Return the coding for a sparse matrix or a dict of columns, read from these `attributes`."""
     if sp.issparse(table):
         if not (table.data < 0).any():
             return Coding(list(range(table.shape[1])), None, [])
         table = dict(enumerate(table.toarray().T))
-    numeric = list(map(is_numeric, table.values()))
+    declared = category_columns(attributes)
+    numeric = [key not in declared and is_numeric(column) for key, column in table.items()]
     if all(numeric) and len(table) >= _FEWEST_WORDS:
         values = np.nan_to_num(list(map(as_numbers, table.values())))
         if values.min() >= 0 and 2 * np.count_nonzero(values) <= values.size:
@@ -168,14 +169,29 @@ def choose_coding(table: Any) -> Coding:
 def _levels_of(column: np.ndarray, numeric: bool) -> np.ndarray:
     if not numeric:
         return as_names(
-            dict.fromkeys(str(value) for value in column.tolist() if not is_missing(value))
+            dict.fromkeys(
+                _category_name(value) for value in column.tolist() if not is_missing(value)
+            )
         )
     values = as_numbers(column)
     values = values[~np.isnan(values)]
     if not len(values):
         return values
-    are_codes = (values == values.round()).all() and len(np.unique(values)) <= _MOST_CODES
-    return weight_levels(values, _MOST_CODES + 1 if are_codes else _N_BINS)[0]
+    return weight_levels(values, _MOST_CODES + 1 if may_be_codes(values) else _N_BINS)[0]
+
+
+def _category_name(value: Any) -> str:
+    """A missing value turns a column of codes into floats, which must not change their names."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _as_texts(column: np.ndarray, name_of: Callable[[Any], str]) -> np.ndarray:
+    return as_names(None if is_missing(value) else name_of(value) for value in column.tolist())
+
+
+def may_be_codes(values: np.ndarray) -> bool:
+    """Whether some numbers are so few and whole that they may stand for categories."""
+    return bool((values == values.round()).all()) and len(np.unique(values)) <= _MOST_CODES
 
 
 def _one_hot(column: np.ndarray, levels: np.ndarray, numeric: bool) -> sp.csr_array:
@@ -184,8 +200,8 @@ def _one_hot(column: np.ndarray, levels: np.ndarray, numeric: bool) -> sp.csr_ar
         values = as_numbers(column)
         codes = np.where(np.isnan(values), -1, levels.searchsorted(values))
     else:
-        codes = find_rows(
-            levels, as_names(None if is_missing(v) else str(v) for v in column.tolist())
-        )
+        codes = find_rows(levels, _as_texts(column, str))
+        if (is_unseen := codes < 0).any():
+            codes[is_unseen] = find_rows(levels, _as_texts(column[is_unseen], _category_name))
     rows = np.flatnonzero(codes >= 0)
     return sp.csr_array((np.ones(len(rows)), (rows, codes[rows])), (len(column), len(levels) + 1))

@@ -136,12 +136,13 @@ def read_knowledge(
 ) -> tuple[Knowledge, dict[str, Any]]:
     """Return what `fit` was told of the nodes, and the same as arrays, to be stored."""
     groups, modes = None if blocks is None else read_groups(blocks, names), declared_modes(X)
+    modes = None if modes is None else modes.copy()
     fixed = None if fixed is None else read_fixed(fixed, names, groups, modes)
     stored: dict[str, Any] = {"groups": groups, "fixed": fixed}
     features = attributes  # A repeat of a fit passes its features.
     if attributes is not None and not isinstance(attributes, Features):
         table = read_attributes(attributes, names, node_data_of(X))
-        coding = choose_coding(table)
+        coding = choose_coding(table, attributes)
         features, stored["coding"] = coding.encode(table), coding._asdict()
     if features is not None:
         stored["features"] = csr_fields(features.counts), features.attributes

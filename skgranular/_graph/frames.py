@@ -1,6 +1,7 @@
 """Data frames of pandas, polars, Arrow and the like, as arrays and labels."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -54,6 +55,15 @@ def cells_of(frame: nw.DataFrame[Any]) -> np.ndarray:
     for place, column in enumerate(frame.iter_columns()):
         cells[:, place] = np.fromiter(column.to_list(), dtype=object, count=len(frame))
     return cells
+
+
+def category_columns(table: Any) -> set[Any]:
+    """Return the columns that a frame, a Series or a dict of Series declares as categories."""
+    if (frame := as_frame(table)) is not None:
+        return {name for name, kind in frame.schema.items() if kind in (nw.Categorical, nw.Enum)}
+    is_table = has_index(table) or isinstance(table, Mapping)
+    columns = table.items() if is_table else [(getattr(table, "name", None) or 0, table)]
+    return {name for name, own in columns if str(getattr(own, "dtype", "")) == "category"}
 
 
 def warn_of_reversed_columns(pairs: Any) -> None:

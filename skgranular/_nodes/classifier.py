@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
@@ -26,7 +27,7 @@ from skgranular._nodes.column import check_header, find_nodes, read_column, with
 from skgranular._nodes.encoder import NodeEncoder
 from skgranular._nodes.learners import Learner
 from skgranular._nodes.stacking import stack
-from skgranular._nodes.targets import damped, read_targets
+from skgranular._nodes.targets import damped, read_targets, without_unlabelled
 from skgranular._nodes.views import attribute_views
 
 _FEWEST_FOR_TREES = 250  # training nodes
@@ -102,6 +103,8 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
         X : list, array or data frame of shape (n_rows, 1) or (n_rows,)
             Node names. A node in several rows counts once, with its commonest class.
         y : array-like of shape (n_rows,)
+            If most rows have -1, and there are two other classes or more, it marks a node without
+            a class, as in scikit-learn's semi-supervised estimators.
 
         Returns
         -------
@@ -112,6 +115,7 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
             raise ValueError("NodeClassifier requires y to be passed, but the target y is None.")
         targets, names = read_targets(y, len(nodes), "classes")
         assert names is not None
+        nodes, targets, names = without_unlabelled(nodes, targets, names)
         check_classification_targets(np.array(names.tolist()).repeat(2))
         blocking = self._new_blocking()
         rng = make_rng(blocking.random_state)
@@ -124,7 +128,11 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
         own = self._learners(encoder, len(known), len(names), int(rng.integers(2**31)))
         chances = np.tile(shares, (n + 1, 1))  # The last row is for names that the graph lacks.
         if len(known):
-            chances[:n] = stack(own, known, votes[known].argmax(axis=1), shares, n)
+            components = np.zeros(n, dtype=np.intp)  # Attributes lead from any node to any other.
+            if self.attributes is None:
+                links = fitted_blocks(encoder.blocking_).model.adjacency()
+                components = connected_components(links, directed=False)[1]
+            chances[:n] = stack(own, known, votes[known].argmax(axis=1), shares, components)
 
         check_header(self, X, reset=True)
         self.classes_, self._chances = names, chances
@@ -145,7 +153,7 @@ class NodeClassifier(ClassifierMixin, AroundBlocking):
             evidence, first_guess = Evidence(network), learners.regression(encoded, 1.0)
         else:
             given = read_attributes(self.attributes, fitted.names, node_data_of(self.graph))
-            coding = choose_coding(given)
+            coding = choose_coding(given, self.attributes)
             features = coding.encode(given)
             views = attribute_views(given, coding, features.counts, links, seed)
             evidence = Evidence(network, features)

@@ -22,6 +22,16 @@ def with_name_input(tags: Tags) -> Tags:
 
 def read_column(X: Any) -> np.ndarray:
     """Return the names in one column. In a list, a tuple of several items is one name."""
+    names = _column_of(X)
+    if len(names) and all(isinstance(name, bool | np.bool_) for name in names):
+        raise ValueError(
+            "X must hold node names, but it holds True and False. To pick nodes by a mask, pass "
+            "graph.node_names[mask] and y[mask], or np.flatnonzero(mask) for a matrix's rows."
+        )
+    return as_names(names)
+
+
+def _column_of(X: Any) -> list[Any]:
     if is_graph_object(X) or sp.issparse(X) or isinstance(X, str | bytes):
         raise ValueError(
             f"X must be a column of node names, got a {type(X).__name__}. The graph is a "
@@ -32,17 +42,17 @@ def read_column(X: Any) -> np.ndarray:
     elif has_index(X):
         X = X.to_numpy(dtype=object)
     elif nw.dependencies.is_into_series(X):
-        return as_names(nw.from_native(X, series_only=True).to_list())
+        return nw.from_native(X, series_only=True).to_list()
     if isinstance(X, np.ndarray):
         _require_one_column(X.shape)
-        return as_names(np.asarray(X).ravel().tolist())
+        return np.asarray(X).ravel().tolist()
     names = []
     for item in X:
         if isinstance(item, list | np.ndarray) or (isinstance(item, tuple) and len(item) == 1):
             _require_one_column((len(X), len(item)))
             item = item[0]
         names.append(item)
-    return as_names(names)
+    return names
 
 
 def _require_one_column(shape: tuple[int, ...]) -> None:

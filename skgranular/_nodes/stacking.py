@@ -8,34 +8,38 @@ from scipy.special import log_softmax, softmax
 
 from skgranular._nodes.learners import Learner
 
-_N_FOLDS = 5
-_ENOUGH_JUDGED = 2_000  # nodes, after which no further fold is held out
+_N_FOLDS, _N_FOLDS_OF_MANY, _MANY_KNOWN = 5, 3, 3_000
 _DOUBT = 0.02  # No learner may rule a class out.
 _PULL = 8.0  # of the weights toward each other, in nats; a few dozen nodes cannot rank learners
 
 
 def stack(
-    learners: Sequence[Learner], known: np.ndarray, classes: np.ndarray, shares: np.ndarray, n: int
+    learners: Sequence[Learner],
+    known: np.ndarray,
+    classes: np.ndarray,
+    shares: np.ndarray,
+    components: np.ndarray,
 ) -> np.ndarray:
     """Return the (n, n_classes) probabilities of all nodes. `known` is in random order.
 
-    A training node gets what the others say of it, if its fold was held out.
+    A training node gets what the other folds say of it. Nodes in `components` without a training
+    node have weights of their own, which are 0 unless held-out nodes like them bear others out.
     """
+    n_folds = min(_N_FOLDS if len(known) < _MANY_KNOWN else _N_FOLDS_OF_MANY, len(known))
     folds = np.empty(len(known), dtype=np.intp)
-    folds[np.argsort(classes, kind="stable")] = np.arange(len(known)) % _N_FOLDS
-    n_folds = min(-(-_ENOUGH_JUDGED * _N_FOLDS // len(known)), _N_FOLDS, len(known))
-    parts = [np.flatnonzero(folds == fold) for fold in range(n_folds)]
-    judged = np.concatenate(parts)
-    held_out = np.hstack(
-        [
-            _opinions(learners, np.delete(known, own), np.delete(classes, own), known[own], shares)
-            for own in parts
-        ]
-    )
-    weights = _weigh(held_out, classes[judged], shares)
-    opinions = _opinions(learners, known, classes, np.arange(n), shares)
-    opinions[:, known[judged]] = held_out
-    return softmax(np.log(shares) + np.tensordot(weights, opinions, 1), axis=1)
+    folds[np.argsort(classes, kind="stable")] = np.arange(len(known)) % n_folds
+    opinions = _opinions(learners, known, classes, np.arange(len(components)), shares)
+    is_reached = np.isin(components, components[known])
+    for fold in range(n_folds):
+        held, others = known[folds == fold], folds != fold
+        opinions[:, held] = _opinions(learners, known[others], classes[others], held, shares)
+        is_reached[held] = np.isin(components[held], components[known[others]])
+    logs = np.tile(np.log(shares), (len(components), 1))
+    for is_alike in (is_reached, ~is_reached):
+        if (is_judged := is_alike[known]).any():
+            weights = _weigh(opinions[:, known[is_judged]], classes[is_judged], shares)
+            logs[is_alike] += np.tensordot(weights, opinions[:, is_alike], 1)
+    return softmax(logs, axis=1)
 
 
 def _opinions(

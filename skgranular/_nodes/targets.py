@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.linear_algebra import times
+from skgranular._base.warnings import warn
 from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import is_missing
 
@@ -39,6 +40,24 @@ def read_targets(y: Any, n_rows: int, target_type: str) -> tuple[np.ndarray, np.
         raise ValueError(f"Classes must be in one column, but y has shape {y.shape}.")
     classes, codes = np.unique(y.ravel(), return_inverse=True)
     return 1.0 * (codes[:, None] == np.arange(len(classes))), classes
+
+
+def without_unlabelled(
+    nodes: np.ndarray, targets: np.ndarray, classes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Drop the rows of the class -1 where that marks the unlabelled, and say how it was read.
+
+    Beside one other class, or beside other negative ones, it can only be a class.
+    """
+    if classes.dtype.kind not in "if" or len(classes) < 3 or classes[0] != -1:
+        return nodes, targets, classes
+    is_labelled = targets[:, 0] == 0
+    count = f"{np.count_nonzero(~is_labelled):,} of the {len(nodes):,} rows of y have -1"
+    if is_labelled.mean() >= 0.5:
+        warn(f"{count}, which was taken for a class. If they are unlabelled, leave them out.")
+        return nodes, targets, classes
+    warn(f"{count}, so they were left out as unlabelled. If -1 is a class, pass y as text.")
+    return nodes[is_labelled], targets[is_labelled, 1:], classes[1:]
 
 
 def _look_like_classes(y: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
-from skgranular._blocking.attributes import Coding, as_numbers
+from skgranular._blocking.attributes import Coding, as_numbers, may_be_codes
 from skgranular._inference.belief.starts import tf_idf
 from skgranular._nodes.targets import damped
 
@@ -44,18 +44,23 @@ def attribute_views(
 
 
 def _columns(table: Any, coding: Coding, counts: sp.csr_array) -> Any:
-    """Return numbers standardised, with 0 for a missing one, and a column for each category."""
+    """Return numbers standardised, with 0 for a missing one, and a column for each category.
+
+    A few whole numbers may be either, so they count as both.
+    """
     assert coding.levels is not None
     columns = table.toarray().T if sp.issparse(table) else table.values()
-    is_category = np.repeat(
-        np.logical_not(coding.is_numeric), [len(own) + 1 for own in coding.levels]
-    )
+    has_categories, numeric = np.logical_not(coding.is_numeric), np.flatnonzero(coding.is_numeric)
     numbers = np.zeros((counts.shape[0], sum(coding.is_numeric)), dtype=np.float32, order="F")
     for place, column in enumerate(compress(columns, coding.is_numeric)):
         values = as_numbers(column)
         known = ~np.isnan(values)
         if known.any() and (spread := values[known].std()) > 0:
             numbers[known, place] = (values[known] - values[known].mean()) / spread
+        has_categories[numeric[place]] = len(coding.levels[numeric[place]]) > 1 and may_be_codes(
+            values[known]
+        )
+    is_category = np.repeat(has_categories, [len(own) + 1 for own in coding.levels])
     scale = len(coding.columns) ** -0.5
     if not is_category.any():
         return numbers * scale

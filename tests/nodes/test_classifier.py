@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from sklearn.model_selection import GridSearchCV, cross_val_score
 
 from skgranular import Graph, NodeClassifier, datasets
+from skgranular._nodes.stacking import stack
 
 CLASSES, NODES = np.arange(600) // 200, np.random.default_rng(0).permutation(600)
 
@@ -83,3 +84,58 @@ def test_cross_validation_and_searches():
 def test_bad_input(attributes, y, message):
     with pytest.raises(ValueError, match=message):
         NodeClassifier(np.ones((4, 4)), attributes).fit([0, 1], y)
+
+
+@pytest.mark.parametrize(("form", "n_codes"), [("category", 60), ("gaps", 60), ("integers", 20)])
+def test_codes_of_categories_count_as_their_names_would(form, n_codes):
+    rng = np.random.default_rng(0)
+    codes = rng.integers(n_codes, size=1200)
+    classes, column = rng.integers(3, size=n_codes)[codes], pd.Series(codes)
+    column = column.mask(column.index == 0) if form == "gaps" else column
+    table = pd.DataFrame({"team": column if form == "integers" else column.astype("category")})
+    graph, nodes = datasets.make_blocks([1200], [[0.005]], random_state=0)[0], np.arange(1200)
+    model = NodeClassifier(graph, table, random_state=0).fit(nodes[:240], classes[:240])
+    assert model.score(nodes[240:], classes[240:]) > 0.9
+
+
+def test_minus_one_marks_the_unlabelled_only_where_most_rows_have_it():
+    graph, classes = datasets.make_blocks([60] * 3, 0.3 * np.eye(3) + 0.01, random_state=0)
+    model, nodes = NodeClassifier(graph, random_state=0), np.arange(180)
+    with pytest.warns(UserWarning, match="left out as unlabelled"):
+        model.fit(nodes, np.where(nodes % 6, -1, classes))
+    assert model.classes_.tolist() == [0, 1, 2]
+    assert model.score(nodes, classes) > 0.95
+    with pytest.warns(UserWarning, match="taken for a class"):
+        assert model.fit(nodes, classes - 1).classes_.tolist() == [-1, 0, 1]
+    assert model.fit(nodes, np.where(classes, -1, 1)).classes_.tolist() == [-1, 1]
+
+
+@pytest.mark.parametrize("form", [np.array, list, pd.Series, pd.DataFrame])
+def test_a_mask_is_not_taken_for_names(form):
+    graph, classes = datasets.make_blocks([10, 10], np.eye(2), random_state=0)
+    with pytest.raises(ValueError, match="mask"):
+        NodeClassifier(graph).fit(form(np.arange(20) % 2 == 0), classes)
+
+
+def test_nodes_that_no_training_node_leads_to_get_the_shares():
+    coupling = 0.3 * np.eye(4) + np.kron(np.eye(2), np.full((2, 2), 0.02))
+    graph, classes = datasets.make_blocks([50] * 4, coupling, random_state=0)
+    model = NodeClassifier(graph, random_state=0).fit(np.arange(0, 100, 4), classes[:100:4])
+    np.testing.assert_allclose(model.predict_proba(np.arange(100, 200)), [[0.52, 0.48]] * 100)
+    assert model.score(np.arange(100), classes[:100]) > 0.95
+
+
+def test_none_of_many_training_nodes_gets_its_own_class_back():
+    graph, nodes = datasets.make_blocks([3200], [[0.002]], random_state=0)[0], np.arange(3200)
+    classes, asked = np.random.default_rng(0).integers(2, size=3200), []
+
+    def recalling(known, own, others):
+        asked.append(len(np.intersect1d(known, others)))
+        chances = np.full((3200, 2), 0.5)
+        chances[known] = np.eye(2)[own]
+        return chances[others]
+
+    chances = stack([recalling], nodes, classes, np.array([0.5, 0.5]), np.zeros(3200, dtype=int))
+    assert chances.max() < 0.55
+    assert asked.count(0) == len(asked) - 1
+    assert NodeClassifier(graph, random_state=0).fit(nodes, classes).score(nodes, classes) < 0.55
