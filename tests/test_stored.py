@@ -22,7 +22,7 @@ def fitted():
     return fit_all()
 
 
-@pytest.mark.parametrize("folder", ["format_1", "format_2", "format_3"])
+@pytest.mark.parametrize("folder", ["format_1", "format_2", "format_3", "format_4"])
 def test_each_released_format_gives_its_answers(folder):
     check(HERE / "stored" / folder)
 
