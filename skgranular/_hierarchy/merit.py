@@ -44,5 +44,5 @@ def find_merits(steps: Sequence[Step], together: np.ndarray, rule: Rule) -> np.n
         of_links, limit = modularity(steps[place].partition, emphasis=0.0)
         if of_links > (1 - rule.most_leak) * limit:
             # The widest gap wins, and of those that leave no doubt, the finest.
-            merits[place] = _ABOVE_ANY + min(steps[place].gap, rule.clear_gap**2) - together[place]
+            merits[place] = _ABOVE_ANY + min(steps[place].gap, 3 * rule.clear_gap) - together[place]
     return np.where(together < _LOPSIDED, merits, 0.0)
