@@ -198,7 +198,7 @@ def test_odd_graphs_open(reader):
     ]
     reader.open(MultiplexPipeline().fit([[0]]).to_html())
     reader.press("/", "0", ENTER)
-    assert reader.texts(".details dd") == ["none: it is isolated", "100% in its block on layer 1"]
+    assert reader.texts(".details dd") == ["none: it is isolated", "100% in its block on layer 0"]
 
 
 def test_a_view_has_an_address_and_back_returns_to_the_last(reader, tree):
