@@ -49,6 +49,10 @@ class BlockModel(NamedTuple):
     def sizes(self) -> np.ndarray:
         return np.bincount(self.labels)
 
+    @property
+    def is_weighted(self) -> bool:
+        return self.weights is not None and len(self.weights) > 0
+
     def adjacency(self) -> sp.csr_array:
         n = len(self.labels)
         return sp.csr_array((np.ones(len(self.indices)), self.indices, self.indptr), shape=(n, n))

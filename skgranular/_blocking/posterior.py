@@ -63,7 +63,7 @@ def fitted_network(
 ) -> tuple[Network, np.ndarray]:
     """Return the fitted graph as belief propagation reads it, and each edge type's kind."""
     scores = None
-    if model.weights is not None and len(model.weights):
+    if model.is_weighted:
         scores = score_weights(model.weighted_adjacency(), directed)[0]
     return build_network(model.adjacency(), directed, model.kept_modes(), scores, channels)
 

@@ -81,8 +81,7 @@ def fit_profiler(
     model: BlockModel, layers: Sequence[np.ndarray], rng: np.random.Generator
 ) -> Profiler:
     """Prepare the profiles of a fitted graph, given its blocks on each layer."""
-    is_weighted = model.weights is not None and len(model.weights)
-    unit = float(np.median(abs(model.weighted_adjacency().data))) if is_weighted else 1.0
+    unit = float(np.median(abs(model.weighted_adjacency().data))) if model.is_weighted else 1.0
     either = _either_way(tempered(model.weighted_adjacency(), unit))
     _, values, vectors, (_, scales) = damped_svd(either, PROFILE_RANK, rng)
     step, coordinates = _row_shares(either).astype(np.float32), _unit_rows(vectors * values)

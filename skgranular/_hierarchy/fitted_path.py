@@ -29,11 +29,8 @@ def path_of(
     """Yield the path, and each node's supernode on it: those that must stay together are one."""
     fitted = fitted_blocks(blocking)
     known, model = fitted.known or {}, fitted.model
-    links, is_weighted = (
-        model.weighted_adjacency(),
-        model.weights is not None and len(model.weights),
-    )
-    scores = additive_scores(links, fitted.directed) if is_weighted else None
+    links = model.weighted_adjacency()
+    scores = additive_scores(links, fitted.directed) if model.is_weighted else None
     network = build_network(links, fitted.directed, model.kept_modes(), scores, fitted.channels)[0]
     fixed = known.get("fixed") if with_fixed else None
     groups, pinned = supernodes(Knowledge(known.get("groups"), fixed=fixed))
@@ -59,10 +56,9 @@ def path_of(
 def fitted_partition(fitted: FittedBlocks, supernodes: np.ndarray) -> Partition:
     """Return layer 0 as its search saw it, with all that the description has learned."""
     model = fitted.model
-    is_weighted = model.weights is not None and len(model.weights) > 0
     channels = Channels(fitted.channels, 0.0)  # Only differences of cost are taken from it.
     data = describe(
-        model.weighted_adjacency(), fitted.directed, model.kept_modes(), is_weighted, channels
+        model.weighted_adjacency(), fitted.directed, model.kept_modes(), model.is_weighted, channels
     )
     groups = None if np.array_equal(supernodes, np.arange(len(supernodes))) else supernodes
     labels, *parents = (

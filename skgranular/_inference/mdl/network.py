@@ -57,6 +57,11 @@ class Network(NamedTuple):
         return len(self.reverse_types)
 
     @property
+    def rows(self) -> np.ndarray:
+        """Each entry's row, which is ``node * n_types + edge_type``."""
+        return np.repeat(np.arange(len(self.indptr) - 1, dtype=np.int64), np.diff(self.indptr))
+
+    @property
     def outer_half_edges(self) -> np.ndarray:
         """The (n_nodes, n_types) half-edges of links to other nodes."""
         return self.half_edges[:, :, TOTAL] - self.half_edges[:, :, INNER]

@@ -5,7 +5,7 @@ from scipy.special import chdtri
 
 from skgranular._inference.mdl.network import LEVEL, PRECISION, TOTAL
 from skgranular._inference.mdl.search.partition import Partition
-from skgranular._inference.path.shares import between_favourites, rows_of
+from skgranular._inference.path.shares import between_favourites
 
 # A difference in rates counts only if chance gives it this rarely, and it is about a tenth of the
 # rate. Blocks are fitted to the same links, which a large graph would show as smaller differences.
@@ -21,7 +21,7 @@ def explains(partition: Partition, groups: np.ndarray) -> bool:
     those that leave them.
     """
     blocks, groups = partition.blocks, groups.astype(np.int64)
-    n_types, n_groups, rows = blocks.n_types, int(groups.max()) + 1, rows_of(blocks)
+    n_types, n_groups, rows = blocks.n_types, int(groups.max()) + 1, blocks.rows
     counts = 1.0 * blocks.counts * ~between_favourites(partition)
     if not (is_tested := counts > 0).any():
         return True

@@ -13,17 +13,12 @@ from skgranular._inference.mdl.search.partition import Partition
 _MILD = 2.0  # With the merges' emphasis on weights, the heaviest cell would hold most of the ties.
 
 
-def rows_of(blocks: Network) -> np.ndarray:
-    """Return each entry's row, which is ``block * n_types + edge_type``."""
-    return np.repeat(np.arange(len(blocks.indptr) - 1), np.diff(blocks.indptr))
-
-
 def _excess(partition: Partition, ties: Ties) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the ties beyond chance by entry and for each row's favourite, and the rows' shares.
 
     Chance goes by the blocks' shares of the ties, or in the plain model of the members.
     """
-    blocks, rows = partition.blocks, rows_of(partition.blocks)
+    blocks, rows = partition.blocks, partition.blocks.rows
     totals = ties.totals.reshape(-1, blocks.n_types)
     amounts = totals if partition.objective.corrected else blocks.sizes[:, None] * (totals > 0)
     shares = amounts / np.maximum(amounts.sum(axis=0), 1e-300)
@@ -43,7 +38,7 @@ def modularity(partition: Partition, emphasis: float = _MILD) -> tuple[float, fl
 
 def between_favourites(partition: Partition) -> np.ndarray:
     """Return whether each entry joins two blocks that are each other's favourite."""
-    blocks, rows = partition.blocks, rows_of(partition.blocks)
+    blocks, rows = partition.blocks, partition.blocks.rows
     of_entries, of_favourites, _ = _excess(partition, find_ties(blocks, _MILD))
     is_chosen, favourites = of_entries >= of_favourites[rows], np.full(len(of_favourites), -1)
     far_rows = blocks.indices.astype(np.int64) * blocks.n_types

@@ -29,7 +29,7 @@ def exact(blocks: Network, parents: np.ndarray) -> tuple[float, np.ndarray, Tilt
         cost = float(_cells_cost(inner[:, PRECISION], inner[:, LEVEL] ** 2, 1, 1.0))
         return cost, blocks.scores, Tilts()
     cost, inner_strength, inner_mean = _choose(inner, np.zeros(len(inner), dtype=np.intp), True)
-    rows = np.repeat(np.arange(len(blocks.indptr) - 1, dtype=np.int64), np.diff(blocks.indptr))
+    rows = blocks.rows
     once = np.flatnonzero(rows // blocks.n_types < blocks.indices)
     first = parents[rows[once] // blocks.n_types].astype(np.int64)
     second = parents[blocks.indices[once]]
