@@ -21,10 +21,11 @@ from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import calling_modules, warn
 from skgranular._blocking import fitting
 from skgranular._blocking.counts import block_coupling, count_links, links_by_block
-from skgranular._blocking.fitted import FittedBlocks
+from skgranular._blocking.fitted import FORMAT, FittedBlocks
 from skgranular._blocking.knowledge import read_knowledge, read_start
 from skgranular._blocking.link_rates import link_rates
 from skgranular._blocking.model import BlockModel, build_model
+from skgranular._blocking.older_formats import migrated
 from skgranular._blocking.posterior import Posterior
 from skgranular._blocking.replicas import draw_graph
 from skgranular._blocking.rows import row_fingerprints
@@ -198,18 +199,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         return {name: value for name, value in super().__getstate__().items() if name != "_cache"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Format 1 has no weights and no layers, and holds couplings that are now built on access.
-        # Format 2 has no posterior, and format 3 does not say whether its labels came from that.
-        state = {name: value for name, value in state.items() if not name.endswith("coupling_")}
-        if "labels_" in state:
-            state = {"_parents": [], "_is_faint": False, "_known": None, "_summed": {}, **state}
-            is_guided = bool(state["_summed"]) and any(
-                (state["_known"] or {}).get(name) is not None for name in ("features", "fixed")
-            )
-            state.setdefault("_is_summed", state["_is_faint"] or is_guided)
-            state.setdefault("_fitted_with", {key: state[key] for key in _READ_AFTER_FIT})
-            state["_cache"] = {}
-        super().__setstate__({"weighted": False, "warm_start": False, **state})
+        super().__setstate__(migrated(state) | ({"_cache": {}} if "labels_" in state else {}))
 
     def set_params(self, **params: Any) -> GranularBlocking:
         """Set parameters, as in scikit-learn.
@@ -290,8 +280,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         model = model._replace(weights=adjacency.data if self.weighted else None, modes=known.modes)
         self._model_fields, self._fingerprints = model.to_fields(), fingerprints
         self._parents = solution.parents
-        self._is_faint = beliefs is not None and solution.saving < 0
-        self._is_summed = beliefs is not None
+        self._is_faint = solution.is_faint
+        self._is_summed, self._format = beliefs is not None, FORMAT
         self._fitted_with = {key: parameters[key] for key in _READ_AFTER_FIT}
         self._cache: dict[str, Any] = {}
         if relations is not None:
@@ -546,6 +536,7 @@ def fitted_blocks(blocking: GranularBlocking) -> FittedBlocks:
         blocking._fitted_with["criterion"] == "map",
         blocking._is_faint,
         blocking._is_summed,
+        blocking._format,
         blocking._known,
         blocking._summed or blocking._cache,
     )

@@ -9,19 +9,20 @@ from scipy.special import log_softmax, softmax
 
 from skgranular._blocking.attributes import Coding, read_attributes
 from skgranular._blocking.model import BlockModel, build_model
-from skgranular._blocking.new_nodes import row_log_likelihoods
+from skgranular._blocking.new_nodes import mixture_log_likelihoods, node_log_likelihoods
+from skgranular._blocking.older_formats import MOST_BLOCKS_OF_STEP, step_log_likelihoods
 from skgranular._blocking.posterior import (
     Posterior,
     feature_log_likelihoods,
-    link_log_likelihoods,
     sum_over_partitions,
 )
 from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows, read_relation_rows
 from skgranular._graph.matrix import from_csr_fields, with_data
 from skgranular._graph.relations import Relations
 from skgranular._inference.belief.attributes import Features
-from skgranular._inference.belief.candidates import ALL_CANDIDATES
 from skgranular._inference.map import em
+
+FORMAT = 4  # of the estimators that this release stores
 
 
 class FittedBlocks(NamedTuple):
@@ -37,9 +38,10 @@ class FittedBlocks(NamedTuple):
     is_mixture: bool  # whether the criterion was the paper's
     is_faint: bool  # whether only the sum over partitions shows the blocks
     is_summed: bool  # whether the labels were taken from that sum
+    format: int  # in which it was fitted, with 2 for 1 as well
     # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features";
     # and any "relations", with the "channels" of the entries.
-    # It is None in formats 1 and 2, whose predictions do not sum over partitions.
+    # It is None in formats 1 and 2.
     known: dict[str, Any] | None
     summed: dict[str, Any]  # the fields of the posterior, once there is one
 
@@ -105,44 +107,45 @@ class FittedBlocks(NamedTuple):
     def log_joint(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
         """Return the (m, K) log-probabilities of a block and the links, given the attributes."""
         if rows.by_relation:
-            return self._log_priors(rows, attributes) + self._of_relations(rows)
-        joint = self._log_priors(rows, attributes) + row_log_likelihoods(self.model, rows.outgoing)
-        if rows.incoming is not None:
-            joint += row_log_likelihoods(self.model.reversed(), rows.incoming)
-        return joint
+            return self._log_priors(rows, attributes, self.model.sizes) + self._of_relations(rows)
+        if self.is_mixture or self.format < FORMAT:
+            of_links = mixture_log_likelihoods(self.model, rows)
+            return self._log_priors(rows, attributes, self.model.sizes) + of_links
+        # Labels that the sum has chosen are too tidy to be taken for sure.
+        fitted = (
+            self.posterior() if self.is_summed else Posterior.of_labels(self.model, self.directed)
+        )
+        of_links = node_log_likelihoods(self.model, fitted, rows)
+        return self._log_priors(rows, attributes, fitted.nodes.sum(axis=0)) + of_links
 
     def _of_relations(self, rows: NewRows) -> np.ndarray:
         """Add up the relations' log-likelihoods, with a pair that is in several counted once."""
-        parts = [
-            (model, rows.by_relation[number])
-            for number, model in enumerate(self.relation_models())
-            if number in rows.by_relation
-        ]
-        overlaps = sp.csr_array(sum(model.adjacency() for model, _ in parts))
-        share = max(overlaps.nnz, 1) / max(overlaps.sum(), 1)
-        return share * np.sum([row_log_likelihoods(*part) for part in parts], axis=0)
+        total, links = np.zeros((len(rows.nodes), self.model.n_blocks)), []
+        for number, model in enumerate(self.relation_models()):
+            if number in rows.by_relation:
+                own = rows._replace(outgoing=rows.by_relation[number])
+                total += node_log_likelihoods(model, Posterior.of_labels(model, False), own)
+                links.append(model.adjacency())
+        overlaps = sp.csr_array(sum(links))
+        return total * max(overlaps.nnz, 1) / max(overlaps.sum(), 1)
 
     def memberships(self, rows: NewRows, attributes: Any = None) -> np.ndarray:
         """Return the (m, K) probabilities of the blocks. A fitted node has its posterior."""
-        is_fitted = rows.nodes >= 0
-        if self.known is None:
-            return softmax(self.log_joint(rows, attributes), axis=1)
+        is_fitted = (rows.nodes >= 0) & (self.format > 2)
         if is_fitted.all():
             return self.node_posterior()[rows.nodes].toarray()
-        if self.model.n_blocks <= ALL_CANDIDATES and not (self.is_mixture or rows.by_relation):
-            joint = link_log_likelihoods(self.posterior(), self.model, self.corrected, rows)
+        has_step = self.format == 3 and self.model.n_blocks <= MOST_BLOCKS_OF_STEP
+        if has_step and not (self.is_mixture or rows.by_relation):
+            joint = step_log_likelihoods(self.posterior(), self.model, self.corrected, rows)
             joint += self._log_priors(rows, attributes, self.posterior().nodes.sum(axis=0) + 1e-9)
-        else:  # Many blocks are found only where they are clear.
+        else:
             joint = self.log_joint(rows, attributes)
         chances = softmax(joint, axis=1)
         if is_fitted.any():
             chances[is_fitted] = self.node_posterior()[rows.nodes[is_fitted]].toarray()
         return chances
 
-    def _log_priors(
-        self, rows: NewRows, attributes: Any, sizes: np.ndarray | None = None
-    ) -> np.ndarray:
-        sizes = self.model.sizes if sizes is None else sizes
+    def _log_priors(self, rows: NewRows, attributes: Any, sizes: np.ndarray) -> np.ndarray:
         log_priors, features = np.log(sizes / sizes.sum()), self.features
         if attributes is None:
             return log_priors
@@ -152,6 +155,8 @@ class FittedBlocks(NamedTuple):
         table = Coding(**self.known["coding"]).encode(
             read_attributes(attributes, names, rows.node_data)
         )
+        if not self.is_summed:  # The fit found them of no use.
+            return log_priors
         posterior = self.posterior()
         fits = feature_log_likelihoods(posterior, features, table.counts)
         return log_softmax(log_priors + posterior.power * fits, axis=1)

@@ -17,7 +17,8 @@ from skgranular._blocking.knowledge import keeping_numbers
 from skgranular._graph.graph import relations_of
 from skgranular._graph.relations import Relations
 from skgranular._inference.belief.propagation import Beliefs, renumbered
-from skgranular._inference.blocks import Knowledge, find_groups
+from skgranular._inference.blocks import find_groups
+from skgranular._inference.knowledge import Knowledge
 from skgranular._inference.labels import parents_in
 from skgranular._inference.map.search import search_map
 from skgranular._inference.mdl.search.restarts import shortest_description
@@ -104,7 +105,7 @@ def find_blocks(
                     adjacency, directed, known, settings, monitor, n_jobs
                 )
             else:
-                solution, beliefs, channels = find_joint_groups(
+                solution, beliefs, channels, _ = find_joint_groups(
                     adjacency, directed, relations, known, settings, monitor, n_jobs
                 )
                 solution.channels = channels.of_entries

@@ -13,7 +13,7 @@ from skgranular._graph.matrix import csr_fields
 from skgranular._graph.names import as_names, is_missing, number_names, require_rows
 from skgranular._graph.per_node import places_by_name, values_at
 from skgranular._inference.belief.attributes import Features
-from skgranular._inference.blocks import Knowledge
+from skgranular._inference.knowledge import Knowledge
 from skgranular._inference.labels import parents_in
 
 

@@ -90,3 +90,9 @@ def node_effects(nodes: np.ndarray, values: np.ndarray, n: int) -> tuple[np.ndar
     noise = max(((values**2).sum() - explained) / (len(values) - used), 1e-12)
     variance = max(explained - used * noise, 0.0) / len(values)
     return sums * variance / (counts * variance + noise), variance
+
+
+def has_node_effects(nodes: np.ndarray, values: np.ndarray, n: int) -> bool:
+    """Return whether the nodes' mean values differ by three standard errors more than chance."""
+    error = values.var() * np.sqrt(2 * np.count_nonzero(np.bincount(nodes))) / len(nodes)
+    return bool(node_effects(nodes, values - values.mean(), n)[1] > 3 * error + 1e-12)

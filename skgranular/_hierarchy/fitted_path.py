@@ -10,7 +10,7 @@ from skgranular._base.parallel import thread_count
 from skgranular._base.threads import Team
 from skgranular._blocking.estimator import GranularBlocking, fitted_blocks
 from skgranular._blocking.fitted import FittedBlocks
-from skgranular._inference.blocks import Knowledge, supernodes
+from skgranular._inference.knowledge import Knowledge, supernodes
 from skgranular._inference.labels import parents_in
 from skgranular._inference.mdl.contraction import contract
 from skgranular._inference.mdl.cost.exact import describe

@@ -10,7 +10,7 @@ from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, mode
 from skgranular._blocking.fitting import find_blocks
 from skgranular._hierarchy.fitted_path import path_of
 from skgranular._hierarchy.merit import RULE, Rule, find_merits
-from skgranular._inference.blocks import Knowledge
+from skgranular._inference.knowledge import Knowledge
 from skgranular._inference.labels import majority_in, parents_in
 from skgranular._inference.mdl.search.partition import Partition
 from skgranular._inference.path.relatedness import explains

@@ -39,10 +39,10 @@ class Solution:
     degree_corrected: bool = False
     n_iter: int = 1
     converged: bool = True
-    saving: float = 0.0  # the share of the cost of one block that the partition saves
     # For each layer above the blocks that the cost counts, the parent of each block below it.
     parents: list[np.ndarray] = field(default_factory=list)
     saved: float = 0.0  # nats, against the shorter description of one block
+    is_faint: bool = False  # whether it has blocks that only the sum over partitions shows
     channels: np.ndarray | None = None  # of the matrix's entries, if relations were kept apart
 
     @property

@@ -5,25 +5,33 @@ those that differ must be apart. A few ways to sort them are fitted, and the one
 most is kept.
 """
 
-from collections.abc import Iterator
+import math
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import xlogy
+from scipy.special import entr, xlogy
 
 from skgranular._base.parallel import Monitor
-from skgranular._graph.matrix import largest_in_rows
+from skgranular._graph.matrix import largest_in_rows, membership
 from skgranular._graph.relations import Relations
-from skgranular._inference.belief.propagation import Beliefs
-from skgranular._inference.blocks import Knowledge, find_groups
-from skgranular._inference.labels import compact
+from skgranular._inference.belief.appraisal import is_beyond_degrees
+from skgranular._inference.belief.mixtures import mixtures
+from skgranular._inference.belief.propagation import Beliefs, Evidence, Propagation
+from skgranular._inference.belief.starts import k_means
+from skgranular._inference.blocks import find_groups
+from skgranular._inference.knowledge import Knowledge
+from skgranular._inference.labels import compact, cut_in_two
+from skgranular._inference.mdl.cost.exact import describe
 from skgranular._inference.mdl.cost.relations import Channels, exact, find_combinations
+from skgranular._inference.openings import WEAK
 from skgranular._inference.problem import Settings, Solution
 
 # Each node holds a row for each channel, and a move visits all of them.
 _ROWS, _FEWEST_CHANNELS, _MOST_CHANNELS = 400_000, 4, 40
 _MOST_COMPARED, _MOST_BLOCKS = 128, 32  # Relations and blocks beyond these share dense tables.
+_CELLS = 2**21  # in the tables of all the relations
+_MIXTURES = 2**22  # a stream of random numbers
 _OFTEN = 0.05  # the share of the pairs in several relations from which their number is tried
 
 
@@ -31,6 +39,7 @@ class JointFit(NamedTuple):
     solution: Solution
     beliefs: Beliefs | None
     channels: Channels
+    saved: float  # by its blocks, less the cost of a sorting that was chosen for them
 
 
 def find_joint_groups(
@@ -50,40 +59,65 @@ def find_joint_groups(
     )
     combinations = find_combinations(adjacency, sp.csr_array(entries, (adjacency.nnz, n_relations)))
     has = combinations.relations.sign()
-    # A pair goes with its rarest relation, which says most about it.
     rarities = 1 / (1 + has.T @ combinations.counts)
-    rarest = largest_in_rows((has @ sp.diags_array(rarities)).tocsr()).clip(0)
     most = int(np.clip(_ROWS // adjacency.shape[0], _FEWEST_CHANNELS, _MOST_CHANNELS))
     fits: dict[bytes, JointFit] = {}
 
-    def best() -> JointFit:
-        return max(fits.values(), key=lambda fit: _merit(fit.solution))
-
-    def sortings() -> Iterator[np.ndarray]:
-        yield np.zeros(len(rarest), dtype=np.intp)
-        n_each = np.diff(has.indptr).clip(1, 3)
-        if np.average(n_each > 1, weights=combinations.counts) > _OFTEN:
-            yield n_each
-        if n_relations <= most:
-            yield rarest
-        elif best().solution.n_blocks == 1:  # Nothing says which are alike, but their order may.
-            yield rarest * most // n_relations
-        tables = relation_tables(relations, best().solution.labels)
-        yield alike_tables(tables, most)[table_numbers(relations)[rarest]]
-
-    for sorting in sortings():
+    def fit(sorting: np.ndarray, learned: float = 0.0) -> JointFit:
+        """Fit a sorting of the combinations, which took `learned` nats to tell from the links."""
         sorting = _by_first_appearance(sorting)
         if sorting.tobytes() not in fits:
             channels = exact(combinations, sorting, directed)
             own = known._replace(channels=channels)
-            found = find_groups(adjacency, directed, own, settings, monitor, n_jobs)
-            fits[sorting.tobytes()] = JointFit(*found, channels)
+            solution, beliefs = find_groups(adjacency, directed, own, settings, monitor, n_jobs)
+            fits[sorting.tobytes()] = JointFit(
+                solution, beliefs, channels, solution.saved - learned
+            )
+        return fits[sorting.tobytes()]
+
+    def foremost(ranks: np.ndarray) -> np.ndarray:
+        """Return the relation of the highest rank in each combination."""
+        return largest_in_rows((has @ sp.diags_array(ranks)).tocsr()).clip(0)
+
+    def fit_alike(labels: np.ndarray) -> None:
+        tables, table_of = relation_tables(relations, labels)
+        groups = alike_tables(tables, most)
+        said = np.bincount(groups, information(tables).clip(0))
+        said = (said / np.bincount(groups, tables.sum(axis=(1, 2))).clip(1))[groups[table_of]]
+        # A pair goes with the relation whose links say most, or else with its rarest.
+        ranks = 1.0 + np.lexsort((rarities, said)).argsort()
+        learned = float(entr(np.bincount(groups[table_of]) / n_relations).sum()) * n_relations
+        fit(groups[table_of[foremost(ranks)]], learned)
+
+    def best() -> JointFit:
+        return max(fits.values(), key=_merit)
+
+    merged = fit(np.zeros(has.shape[0], dtype=np.intp))
+    n_each = np.diff(has.indptr).clip(1, 3)
+    if np.average(n_each > 1, weights=combinations.counts) > _OFTEN:
+        fit(n_each)
+    if n_relations <= most:
+        fit(foremost(rarities))
+    if best().saved < WEAK * adjacency.shape[0]:
+        # Groups may cancel or drown in the merged graph, and show in some mixture of the relations.
+        rng = settings.rng(_MIXTURES)
+        places = mixtures(relations.ends, relations.numbers, adjacency.shape[0], rng)[1]
+        fit_alike(cut_in_two(merged.solution.labels, places > 0))
+    fit_alike(best().solution.labels)
+    if n_relations <= most and best().saved < WEAK * adjacency.shape[0]:
+        apart = fit(foremost(rarities))
+        if apart.saved <= 0 < best().saved and known.features is None:
+            # Random relations with hubs of their own add up to a graph that does have blocks.
+            network = describe(adjacency, directed, known.modes, settings.weighted, apart.channels)
+            run = Propagation(Evidence(network.nodes), compact(best().solution.labels), True)
+            if not is_beyond_degrees(run, run.run(monitor.check), np.arange(adjacency.shape[0])):
+                return apart
     return best()
 
 
-def _merit(solution: Solution) -> tuple[bool, float, float]:
+def _merit(fit: JointFit) -> tuple[float, float]:
     """Costs would favour more channels for the degrees alone, which say nothing of the blocks."""
-    return solution.n_blocks > 1, round(solution.saved, 6), -solution.cost
+    return round(fit.saved, 6), -fit.solution.cost
 
 
 def _by_first_appearance(labels: np.ndarray) -> np.ndarray:
@@ -91,19 +125,25 @@ def _by_first_appearance(labels: np.ndarray) -> np.ndarray:
     return compact(firsts[numbers]).astype(np.intp)
 
 
-def table_numbers(relations: Relations) -> np.ndarray:
-    """Return each relation's place among `relation_tables`."""
+def relation_tables(relations: Relations, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return (T, K, K) tables of the entries by block, and the table that each relation is in.
+
+    Many blocks share rows. Many relations share tables, with those whose links lean the same way.
+    """
     n_relations = len(relations.names)
-    return np.arange(n_relations, dtype=np.int64) * min(n_relations, _MOST_COMPARED) // n_relations
-
-
-def relation_tables(relations: Relations, labels: np.ndarray) -> np.ndarray:
-    """Return the (R, K, K) entries by block. Many blocks, or many relations, share rows."""
-    table_of, n_blocks = table_numbers(relations), min(labels.max() + 1, _MOST_BLOCKS)
+    n_blocks = min(int(labels.max()) + 1, _MOST_BLOCKS, max(math.isqrt(_CELLS // n_relations), 2))
     rows, columns = labels[relations.ends].astype(np.int64) % n_blocks
-    cells = (table_of[relations.numbers] * n_blocks + rows) * n_blocks + columns
-    n_cells = (table_of[-1] + 1) * n_blocks**2
-    return np.bincount(cells, minlength=n_cells).reshape(-1, n_blocks, n_blocks) / 2
+    cells = (relations.numbers.astype(np.int64) * n_blocks + rows) * n_blocks + columns
+    tables = np.bincount(cells, minlength=n_relations * n_blocks**2) / 2
+    tables = tables.reshape(n_relations, n_blocks, n_blocks)
+    if n_relations <= _MOST_COMPARED:
+        return tables, np.arange(n_relations)
+    totals = tables.sum(axis=(1, 2), keepdims=True).clip(1)
+    expected = tables.sum(axis=2, keepdims=True) * tables.sum(axis=1, keepdims=True) / totals
+    leanings = ((tables - expected) / totals).reshape(n_relations, -1)
+    table_of = compact(k_means(leanings, _MOST_CHANNELS, np.random.default_rng(0)))
+    shared = membership(table_of).T @ tables.reshape(n_relations, -1)
+    return shared.reshape(-1, n_blocks, n_blocks), table_of
 
 
 def information(tables: np.ndarray) -> np.ndarray:

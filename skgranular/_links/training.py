@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 from skgranular._base.parallel import Monitor, run_tasks
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
-from skgranular._inference.blocks import Knowledge
+from skgranular._inference.knowledge import Knowledge
 from skgranular._links.context import context_features
 from skgranular._links.correction import fit_correction
 from skgranular._links.embeddings import embed_nodes

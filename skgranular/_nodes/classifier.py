@@ -22,12 +22,13 @@ from skgranular._graph.graph import node_data_of
 from skgranular._graph.names import match_rows
 from skgranular._inference.belief.propagation import Evidence
 from skgranular._inference.belief.starts import links_of
+from skgranular._inference.spreading import damped
 from skgranular._nodes import learners
 from skgranular._nodes.column import check_header, find_nodes, read_column, with_name_input
 from skgranular._nodes.encoder import NodeEncoder
 from skgranular._nodes.learners import Learner
 from skgranular._nodes.stacking import stack
-from skgranular._nodes.targets import damped, read_targets, without_unlabelled
+from skgranular._nodes.targets import read_targets, without_unlabelled
 from skgranular._nodes.views import attribute_views
 
 _FEWEST_FOR_TREES = 250  # training nodes

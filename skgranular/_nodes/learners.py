@@ -13,7 +13,8 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 
 from skgranular._base.warnings import quietly
-from skgranular._inference.belief.propagation import Evidence, propagate
+from skgranular._inference.belief.propagation import Evidence, Propagation
+from skgranular._inference.spreading import spread
 
 Learner = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
@@ -59,15 +60,12 @@ def _learn(
 
 
 def spreading(step: sp.csr_array) -> Learner:
-    """Return label spreading (Zhou and others, NIPS 2003) over a damped matrix."""
+    """Return label spreading over a damped matrix."""
 
     def learner(known: np.ndarray, classes: np.ndarray, asked: np.ndarray) -> np.ndarray:
         seeds = np.zeros((step.shape[0], classes.max() + 1), dtype=np.float32)
         seeds[known, classes] = 1
-        spread = seeds
-        for _ in range(_SPREAD_STEPS):
-            spread = _DECAY * (step @ spread) + seeds
-        votes = spread[asked] + 1e-6 * seeds.mean(axis=0)
+        votes = spread(step, seeds, _DECAY, _SPREAD_STEPS)[asked] + 1e-6 * seeds.mean(axis=0)
         return votes / votes.sum(axis=1, keepdims=True)
 
     return learner
@@ -91,7 +89,7 @@ def beliefs(evidence: Evidence, first_guess: Learner) -> Learner:
         )
         labels[known] = fixed[known] = classes
         own, labels = evidence._replace(fixed=fixed), labels.astype(np.uint32)
-        found = propagate(own, labels, True, doubt=0.1, budget=_SWEEP_BUDGET)
+        found = Propagation(own, labels, True, doubt=0.1).run(budget=_SWEEP_BUDGET)
         return found.posterior[asked].toarray()
 
     return learner

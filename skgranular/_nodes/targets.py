@@ -9,6 +9,7 @@ from skgranular._base.linear_algebra import times
 from skgranular._base.warnings import warn
 from skgranular._graph.matrix import is_symmetric
 from skgranular._graph.names import is_missing
+from skgranular._inference.spreading import damped, spread
 
 _FOLDS_IN_RING = 11
 _DECAY, _SPREAD_STEPS = 0.8, 8
@@ -90,20 +91,10 @@ class Spreader:
 
     def _sums(self, near: list[sp.csr_array], values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         walkers = times(near[0], values)
-        sums, walks = [matrix[rows] @ values for matrix in near], walkers[rows]
-        for step in range(1, _SPREAD_STEPS + 1):
-            walkers = times(near[0], walkers)
-            walks += _DECAY**step * walkers[rows]
-            if step == 1:
-                sums.append(walkers[rows])
+        sums = [*(matrix[rows] @ values for matrix in near), near[0][rows] @ walkers]
+        walks = spread(near[0], walkers, _DECAY, _SPREAD_STEPS)[rows]
         # The scales set how many known nodes outweigh the prior.
         return np.stack([*sums, 2 * walks, self.members[rows] @ (self.members.T @ values) / 20], 1)
-
-
-def damped(matrix: sp.csr_array) -> sp.csr_array:
-    """Divide each link by the roots of its ends' degrees, as a hub says little about any one."""
-    out, into = (np.maximum(abs(matrix).sum(axis=axis), 1e-12) ** -0.5 for axis in (1, 0))
-    return sp.csr_array(sp.diags_array(out) @ matrix @ sp.diags_array(into), dtype=np.float32)
 
 
 def encode_targets(

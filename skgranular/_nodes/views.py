@@ -10,7 +10,7 @@ from sklearn.utils.extmath import randomized_svd
 
 from skgranular._blocking.attributes import Coding, as_numbers, may_be_codes
 from skgranular._inference.belief.starts import tf_idf
-from skgranular._nodes.targets import damped
+from skgranular._inference.spreading import damped
 
 N_COMPONENTS = 64
 _SMOOTHING_STEPS = 4

@@ -1,4 +1,4 @@
-"""Whether blocks that the parameters forced on a graph may be fitted to nothing but chance."""
+"""Whether a graph's blocks may be fitted to nothing but chance."""
 
 from typing import Any
 
@@ -9,15 +9,19 @@ from skgranular._base.warnings import quietly
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._blocking.refitting import fit_again, fitted_links
 from skgranular._patterns.block_sums import ScoredGraph, has_links
+from skgranular._patterns.correlations import are_chance_correlations
 from skgranular._patterns.reduction import FALSE_ALARM
 
 
 def may_be_noise(blocking: GranularBlocking) -> bool:
-    """Whether the parameters forced blocks on a graph in which the description length sees none.
+    """Whether the graph has blocks only because the parameters forced them, or by chance.
 
     A search fits blocks to any links, so a test of their couplings on those same links is no
-    test. The description length is one, as it pays for choosing the blocks.
+    test. The description length is one, as it pays for choosing the blocks. Only chance correlations
+    mislead it.
     """
+    if blocking.n_blocks_ > 1 and are_chance_correlations(blocking):
+        return True
     is_free = isinstance(blocking.n_blocks, str) and blocking.min_blocks == 1
     if blocking.n_blocks_ == 1 or (is_free and blocking.granularity >= 1):
         return False

@@ -30,7 +30,7 @@ class Report:
     all_patterns: Sequence[Pattern]  # with those that hold only in some relations
     node_support: np.ndarray | None = None
     node_data: Mapping[str, np.ndarray] = field(default_factory=dict)
-    is_noise: bool = False  # whether blocks were forced on links that may be random
+    is_noise: bool = False  # whether the blocks were fitted to links that may be random
     main: int = 0  # the position of the main layer
 
     @classmethod

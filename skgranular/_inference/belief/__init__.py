@@ -1,5 +1,5 @@
-"""Sum over partitions by belief propagation. Start at `grouping.py`.
+"""Sum over partitions by belief propagation. Start at `propagation.py`.
 
-`propagation` passes the messages and `rates` learns from them. `attributes` add to what a node
-believes by itself, and `starts` say where to begin.
+`messages` are passed and `rates` learned in turn, and `attributes` add to what a node believes by
+itself. `spectra` and `starts` say where to begin, and `appraisal` what a run is worth.
 """

@@ -88,8 +88,10 @@ def learn_profiles(features: Features, posterior: sp.csr_array) -> Profiles:
     return Profiles(counts, STRENGTHS[np.argmax(evidence, axis=0)][attributes] * shares, attributes)
 
 
-def learn_power(log_priors: np.ndarray, of_attributes: np.ndarray, fits: np.ndarray) -> float:
-    """Return the power of the attributes' likelihood under which they best predict the links.
+def learn_power(
+    log_priors: np.ndarray, of_attributes: np.ndarray, fits: np.ndarray
+) -> tuple[float, float]:
+    """Return the power of the attributes' likelihood that best predicts the links, and its gain.
 
     Naive Bayes counts related attributes many times over, and some have clusters that the links do
     not share. Neither shows in the attributes' own likelihood.
@@ -100,7 +102,8 @@ def learn_power(log_priors: np.ndarray, of_attributes: np.ndarray, fits: np.ndar
             for power in POWERS
         ]
     )
-    return float(POWERS[scores.argmax()]) if scores.max() > scores[0] + _LEAST_GAIN else 0.0
+    gain = float(scores.max() - scores[0])
+    return float(POWERS[scores.argmax()]) if gain > _LEAST_GAIN else 0.0, gain
 
 
 def degree_features(degrees: np.ndarray) -> Features:

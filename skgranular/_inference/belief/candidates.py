@@ -16,11 +16,14 @@ _WORK_OF_SWEEP = 15 * 10**7  # entries times pairs of candidates
 
 
 def choose_candidates(
-    network: Network, labels: np.ndarray, rates: Rates, counts: Counts
+    network: Network, labels: np.ndarray, rates: Rates, counts: Counts, widest: int = ALL_CANDIDATES
 ) -> np.ndarray:
-    """Return the (n, width) blocks that each node weighs. Of many blocks, its own is the first."""
+    """Return the (n, width) blocks that each node weighs.
+
+    Up to `widest` blocks, those are all of them. Among more, a node's own block is the first.
+    """
     n, n_blocks, n_types = len(labels), len(counts.sizes), network.n_types
-    if n_blocks <= ALL_CANDIDATES:
+    if n_blocks <= widest:
         return np.tile(np.arange(n_blocks, dtype=np.int32), (n, 1))
     width = int(np.clip(math.sqrt(_WORK_OF_SWEEP / network.work), _NARROWEST, _WIDEST))
     labels = labels.astype(np.int32)

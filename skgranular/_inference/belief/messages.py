@@ -16,6 +16,7 @@ from skgranular._inference.belief.rates import Counts, Rates, find_cell
 from skgranular._inference.mdl.network import LEVEL, TOTAL, Network
 
 _NEGLIGIBLE = 1e-5  # A block with less of a message is passed over.
+_DRAWING_SWEEPS = 2  # In the first, a node hears only the beliefs of those that are yet to draw.
 _KEPT = 0.25  # of the old message. Without damping, those around short cycles may swing for ever.
 
 
@@ -38,6 +39,11 @@ class _Scratch(NamedTuple):
     # While the rates are held, blocks that grow offer more links that a node lacks. Without this,
     # all would rush into one block. It is (K * n_types,), or empty if not all blocks are tried.
     pressure: np.ndarray
+    # The rates as (n_types, far block, own block), if all blocks are tried and there are no
+    # weights. A link then takes a product of a vector and a matrix. Otherwise this is empty.
+    table: np.ndarray
+    heard: np.ndarray  # float64 (width,), one incoming message without its negligible parts
+    draws: np.ndarray  # float64 (n,), uniform, if each node is to draw one block; or else empty
 
 
 def first_messages(network: Network, candidates: np.ndarray, beliefs: np.ndarray) -> Messages:
@@ -54,11 +60,12 @@ def first_messages(network: Network, candidates: np.ndarray, beliefs: np.ndarray
 
 
 def pass_messages(
-    network: Network, messages: Messages, rates: Rates
+    network: Network, messages: Messages, rates: Rates, rng: np.random.Generator | None = None
 ) -> tuple[Counts, float, float]:
     """Update every node in turn. Return the counts, the log-evidence and the mean change of belief.
 
-    The evidence is Bethe's, short of a term that is the same for every fit of one model.
+    The evidence is Bethe's, short of a term that is the same for every fit of one model. With an
+    `rng`, each node draws one block from its beliefs, and tells its neighbours that.
     """
     n_blocks, width = len(rates.absence), messages.beliefs.shape[1]
     n_cells, n_rows = len(rates.values), len(rates.backgrounds)
@@ -66,9 +73,24 @@ def pass_messages(
         rates.cells, np.zeros(n_cells), np.zeros(n_cells), np.zeros(n_blocks), np.zeros(n_rows)
     )
     most = int(np.diff(network.indptr[:: network.n_types]).max())
-    is_pressed = width == n_blocks and n_cells == n_rows * n_blocks and not network.complete
-    scratch = _Scratch(np.empty((most, width)), np.empty(width), np.zeros(n_rows * is_pressed))
-    evidence, change = _pass_messages(network, messages, rates, counts, scratch)
+    is_full = width == n_blocks and n_cells == n_rows * n_blocks
+    table = np.empty((0, 0, 0))
+    if is_full and not len(rates.tilts):
+        table = rates.values.reshape(n_blocks, -1, n_blocks).transpose(1, 2, 0).copy()
+    scratch = _Scratch(
+        factors=np.empty((most, width)),
+        outgoing=np.empty(width),
+        pressure=np.zeros(n_rows if is_full and not network.complete else 0),
+        table=table,
+        heard=np.empty(width),
+        draws=np.empty(0 if rng is None else network.n_nodes),
+    )
+    for _ in range(1 if rng is None else _DRAWING_SWEEPS):
+        if rng is not None:
+            rng.random(out=scratch.draws)
+        evidence, change = _pass_messages(network, messages, rates, counts, scratch)
+    if len(table):
+        counts.links[:] *= rates.values
     return counts, evidence, change / network.n_nodes
 
 
@@ -83,8 +105,11 @@ def _pass_messages(
         for a in range(len(fits)):
             total += fits[a] * messages.priors[node, a]
         evidence += math.log(total)
+        drawn = _draw(messages, node, total * scratch.draws[node]) if len(scratch.draws) else -1
         for a, block in enumerate(messages.candidates[node]):
             belief = fits[a] * messages.priors[node, a] / total
+            if drawn >= 0:
+                belief = 1.0 if a == drawn else 0.0
             step, messages.beliefs[node, a] = belief - messages.beliefs[node, a], belief
             change += abs(step) / 2
             evidence += belief * rates.absence[block] / 2  # Both of its nodes have paid for a pair.
@@ -103,6 +128,17 @@ def _pass_messages(
                     )
         evidence -= _send(network, messages, rates, counts, scratch, node) / 2
     return evidence, change
+
+
+@inlined
+def _draw(messages: Messages, node: int, share: float) -> int:
+    """The candidate at which the running sum of a node's unscaled beliefs passes a `share`."""
+    drawn = 0
+    for a in range(messages.fits.shape[1]):
+        if share >= 0 and messages.priors[node, a] > 0:
+            drawn = a
+        share -= messages.fits[node, a] * messages.priors[node, a]
+    return drawn
 
 
 @inlined
@@ -177,14 +213,21 @@ def _weigh_links(
             for a in range(len(own)):
                 factors[a] = 1e-100
             for b, other in enumerate(theirs):
-                if messages.incoming[entry, b] > _NEGLIGIBLE:
+                chance = messages.incoming[entry, b]
+                if chance <= _NEGLIGIBLE:
+                    continue
+                if len(scratch.table):
+                    values = scratch.table[edge_type, b]
+                    for a in range(len(own)):
+                        factors[a] += chance * values[a]
+                else:
                     for a, block in enumerate(own):
                         near = block * n_types + edge_type
                         cell = find_cell(rates.cells, near, other, n_blocks)
                         factor = _factor(
                             network, rates, entry, near, other * n_types + reverse, cell
                         )
-                        factors[a] += messages.incoming[entry, b] * factor
+                        factors[a] += chance * factor
             total = 0.0
             for a in range(len(own)):
                 fits[a] *= factors[a] * scratch.outgoing[a]
@@ -205,6 +248,7 @@ def _send(
     n_types, n_blocks = len(network.reverse_types), len(rates.absence)
     own, beliefs, outgoing = messages.candidates[node], messages.beliefs[node], scratch.outgoing
     first, log_likelihood = network.indptr[node * n_types], 0.0
+    kept, heard = 0.0 if len(scratch.draws) else _KEPT, scratch.heard
     for edge_type, reverse in enumerate(network.reverse_types):
         row = node * n_types + edge_type
         for entry in range(network.indptr[row], network.indptr[row + 1]):
@@ -213,17 +257,25 @@ def _send(
                 outgoing[a] = beliefs[a] / scratch.factors[entry - first, a]
                 total += outgoing[a]
             log_likelihood -= math.log(total)
+            for a in range(len(own)):
+                sent[a] = kept * sent[a] + (1 - kept) * outgoing[a] / total
+                chance = messages.incoming[entry, a]
+                heard[a] = chance if chance > _NEGLIGIBLE else 0.0
             for a, block in enumerate(own):
-                sent[a] = _KEPT * sent[a] + (1 - _KEPT) * outgoing[a] / total
                 if beliefs[a] <= _NEGLIGIBLE:
                     continue
                 near = block * n_types + edge_type
+                if len(scratch.table):  # The caller multiplies these counts by their rates.
+                    links, told = counts.links[near * n_blocks :], outgoing[a]
+                    for b in range(n_blocks):
+                        links[b] += told * heard[b]
+                    continue
                 for b, other in enumerate(messages.candidates[network.indices[entry]]):
-                    if messages.incoming[entry, b] <= _NEGLIGIBLE:
+                    if not heard[b]:
                         continue
                     cell = find_cell(rates.cells, near, other, n_blocks)
                     if cell >= 0:
-                        chance = outgoing[a] * messages.incoming[entry, b]
+                        chance = outgoing[a] * heard[b]
                         chance *= _factor(
                             network, rates, entry, near, other * n_types + reverse, cell
                         )

@@ -69,6 +69,19 @@ def count_partition(blocks: Network) -> Counts:
     )
 
 
+def by_degrees_alone(counts: Counts, blocks: np.ndarray) -> Counts:
+    """Return a full table of counts, with the links among some blocks dealt out by degree."""
+    shape = len(counts.sizes), -1, len(counts.sizes)
+    links, scores = (
+        own.reshape(shape).swapaxes(0, 1).copy() for own in (counts.links, counts.scores)
+    )
+    cells = np.s_[:, blocks[:, None], blocks]
+    own, totals = links[cells], links[cells].sum(axis=(1, 2), keepdims=True) + 1e-9
+    links[cells] = own.sum(axis=2, keepdims=True) * own.sum(axis=1, keepdims=True) / totals
+    scores[cells] = links[cells] * scores[cells].sum(axis=(1, 2), keepdims=True) / totals
+    return counts._replace(links=links.swapaxes(0, 1).ravel(), scores=scores.swapaxes(0, 1).ravel())
+
+
 def learn_rates(counts: Counts, network: Network, corrected: bool, concentration: float) -> Rates:
     """Return the rates, with the cells between blocks shrunk toward what their degrees give.
 

@@ -1,19 +1,22 @@
-"""Partitions for belief propagation to start from: by links, by attributes, and by fixed nodes."""
-
-import math
+"""Partitions for belief propagation to start from: clusters of points, and of attributes."""
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.cluster.vq import vq
-from scipy.sparse.linalg import ArpackNoConvergence, eigsh
+from scipy.optimize import linear_sum_assignment
+from scipy.special import rel_entr
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
-from skgranular._graph.matrix import largest_in_rows, membership
+from skgranular._graph.matrix import largest_in_rows
 from skgranular._inference.belief.attributes import Features
+from skgranular._inference.belief.rates import count_partition
+from skgranular._inference.labels import compact, parents_in
+from skgranular._inference.mdl.contraction import contract
 from skgranular._inference.mdl.network import Network
 
 _N_COMPONENTS = 32  # of the attributes
+_MOST_ATTRIBUTES = 32  # Among more, no single one is tried as a start.
 _N_TRIALS, _N_STEPS, _MOST_SAMPLED = 5, 20, 10_000  # of k-means
 
 
@@ -25,58 +28,6 @@ def links_of(network: Network) -> sp.csr_array:
         network.indptr[:: network.n_types],
     )
     return sp.csr_array(parts, (network.n_nodes,) * 2)
-
-
-class BetheHessian:
-    """The eigenvectors of (r^2 - 1) I - r A + D (Saade, Krzakala and Zdeborova, NIPS 2014).
-
-    With r^2 the mean excess degree, each kind of group beyond the first gives a negative eigenvalue
-    for r > 0 if it links inside, and for r < 0 if it links across. Noise gives none. Hubs and
-    cliques give some too, so the eigenvectors only propose.
-    """
-
-    def __init__(self, network: Network, rng: np.random.Generator) -> None:
-        links, self._rng = links_of(network), rng
-        degrees = links.sum(axis=1)
-        excess = max((degrees**2).sum() / max(degrees.sum(), 1) - 1, 1.1)
-        # Scaled to a diagonal of 1, which keeps the signs of the eigenvalues.
-        self._scales = (excess - 1 + degrees) ** -0.5
-        scaling = sp.diags_array(self._scales)
-        self._matrix = (math.sqrt(excess) * (scaling @ links @ scaling)).tocsr()
-        self._values, self._vectors = np.empty(0), np.empty((len(degrees), 0))
-
-    def count_groups(self, most: int, wanted: int = 2) -> int:
-        """Return the number of negative eigenvalues, or more than `most`. `wanted` is a guess."""
-        while (found := int((self._solve(wanted) > 1).sum())) > wanted and found <= most:
-            wanted = min(2 * found, most + 1)
-            if len(self._values) >= self._matrix.shape[0] - 2:
-                break
-        return found
-
-    def coordinates(self, n_blocks: int) -> np.ndarray:
-        """Return the (n, n_blocks - 1) vectors that best tell so many groups apart."""
-        if len(self._values) < n_blocks:
-            self._solve(n_blocks)
-        return self._vectors[:, 1:n_blocks]
-
-    def _solve(self, wanted: int) -> np.ndarray:
-        """Find one more than `wanted` of the largest of either sign, and return their sizes."""
-        n = self._matrix.shape[0]
-        try:
-            values, vectors = eigsh(
-                self._matrix,
-                min(wanted + 1, n - 1),
-                v0=self._rng.standard_normal(n),
-                tol=3e-3,
-                maxiter=100,
-            )
-        except ArpackNoConvergence as stopped:
-            values, vectors = stopped.eigenvalues, stopped.eigenvectors
-        # The largest positive one only reflects the degrees, and comes first.
-        order = np.lexsort((-abs(values), values != values.max(initial=0)))
-        self._values = abs(values[order])
-        self._vectors = vectors[:, order]
-        return self._values
 
 
 def tf_idf(counts: sp.csr_array) -> sp.csr_array:
@@ -101,23 +52,6 @@ def attribute_coordinates(
     return [normalize(points - points.mean(axis=0)) for points in (own, smoothed)]
 
 
-def spread_labels(network: Network, labels: np.ndarray, n_steps: int = 10) -> np.ndarray:
-    """Give each node without a label, which has -1, the commonest among its labelled neighbours."""
-    links, labels = links_of(network), labels.copy()
-    for _ in range(n_steps):
-        known, free = np.flatnonzero(labels >= 0), np.flatnonzero(labels < 0)
-        if not len(known) or not len(free):
-            break
-        members = sp.csr_array(
-            (np.ones(len(known)), (known, labels[known])), (len(labels), labels.max() + 1)
-        )
-        votes = links[free] @ members
-        if not votes.nnz:
-            break
-        labels[free] = largest_in_rows(votes)
-    return labels
-
-
 def k_means(points: np.ndarray, n_blocks: int, rng: np.random.Generator) -> np.ndarray:
     """Return the best of a few runs. scikit-learn's answer may depend on its number of threads."""
     from sklearn.cluster import kmeans_plusplus  # It is slow to import, and few fits need it.
@@ -125,12 +59,66 @@ def k_means(points: np.ndarray, n_blocks: int, rng: np.random.Generator) -> np.n
     sample, lowest, best = rng.permutation(points)[:_MOST_SAMPLED], np.inf, points[:n_blocks]
     for _ in range(_N_TRIALS):
         centres = kmeans_plusplus(sample, n_blocks, random_state=int(rng.integers(2**31)))[0]
+        before = np.empty(0)
         for _ in range(_N_STEPS):
             labels, distances = vq(sample, centres, check_finite=False)
-            members = membership(labels)
-            centres[: members.shape[1]] = (members.T @ sample) / np.maximum(members.sum(axis=0), 1)[
-                :, None
-            ]
+            if np.array_equal(labels, before):
+                break
+            sums = np.column_stack([np.bincount(labels, own, n_blocks) for own in sample.T])
+            before, centres = labels, sums / np.bincount(labels, None, n_blocks).clip(1)[:, None]
         if (spread := (distances**2).sum()) < lowest:
             lowest, best = spread, centres
     return vq(points, best, check_finite=False)[0]
+
+
+def clusters(
+    points: np.ndarray, modes: np.ndarray, rng: np.random.Generator, n_blocks: int
+) -> np.ndarray:
+    """Return so many clusters of points. With two modes, each has half of them."""
+    labels = np.zeros(len(points), dtype=np.intp)
+    for mode in np.unique(modes) if points.size else ():
+        count = (n_blocks + 1 - int(mode)) // 2 if np.ptp(modes) else n_blocks
+        own = points[modes == mode]
+        labels[modes == mode] = k_means(own, int(np.clip(count, 1, len(own))), rng)
+    return labels
+
+
+def telling_categories(network: Network, features: Features) -> np.ndarray | None:
+    """Return the categories, or -1, of the attribute that says most of the links, if any does."""
+    n_attributes, best, highest = features.attributes.max() + 1, None, 0.0
+    for attribute in range(n_attributes if n_attributes <= _MOST_ATTRIBUTES else 0):
+        own = features.counts[:, features.attributes == attribute]
+        if np.diff(own.indptr).max() == 1:
+            categories = largest_in_rows(own)
+            if (said := _said_of_links(network, compact(categories + 1))) > highest:
+                best, highest = categories, said
+    return best
+
+
+def _said_of_links(network: Network, labels: np.ndarray) -> float:
+    """Return the nats that labels save on the links and weights, less one for each cell in use."""
+    counts, n_types = count_partition(contract(network, labels)), network.n_types
+    types = counts.cells.rows() % n_types
+    ends = counts.half_edges.reshape(-1, n_types)
+    shares = counts.sizes / counts.sizes.sum()
+    expected = ends.sum(axis=0)[types] * shares[counts.cells.rows() // n_types]
+    saved = rel_entr(counts.links, expected * shares[counts.cells.blocks])
+    saved += counts.scores**2 / (counts.links + 1) / 2
+    return float(saved.sum() - np.count_nonzero(counts.links)) / 2
+
+
+def with_fixed(
+    labels: np.ndarray, fixed: np.ndarray, modes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each fixed label a block of its own, by their overlap. Return both in new numbers."""
+    known = np.flatnonzero(fixed >= 0)
+    given, n_blocks = compact(fixed[known]), int(labels.max()) + 1
+    n_given = int(given.max()) + 1
+    shape = n_given, n_blocks + n_given  # The spare blocks are for labels that find no other.
+    overlaps = sp.csr_array((np.ones(len(known)), (given, labels[known])), shape).toarray()
+    same_mode = parents_in(given, modes[known])[:, None] == parents_in(labels, modes)
+    overlaps[:, :n_blocks] += np.where(same_mode, 0.5, -1)
+    labels = labels.copy()
+    labels[known] = linear_sum_assignment(overlaps, maximize=True)[1][given]
+    labels = compact(labels)
+    return labels, np.where(fixed >= 0, labels.astype(np.int64), -1)

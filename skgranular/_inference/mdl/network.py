@@ -169,6 +169,32 @@ def _fill_half_edges(
             half_edges[node, edge_type, REPEAT_PAIRS] = degree * degree
 
 
+def among(network: Network, nodes: np.ndarray) -> Network:
+    """Return the network of the links among some single nodes, which are given in rising order."""
+    if len(nodes) == network.n_nodes:
+        return network
+    rows = (nodes[:, None] * network.n_types + np.arange(network.n_types)).ravel()
+    stops = network.indptr[rows + 1]
+    lengths = stops - network.indptr[rows]
+    entries = np.repeat(stops - lengths.cumsum(), lengths) + np.arange(lengths.sum())
+    places = np.full(network.n_nodes, -1, dtype=np.int32)
+    places[nodes] = np.arange(len(nodes))
+    neighbours = places[network.indices[entries]]
+    is_kept = neighbours >= 0
+    indptr = np.append(0, is_kept.cumsum())[np.append(0, lengths.cumsum())].astype(np.int64)
+    return network._replace(
+        indptr=indptr,
+        indices=neighbours[is_kept].astype(np.uint32),
+        scores=network.scores[entries[is_kept]],
+        sizes=network.sizes[nodes],
+        half_edges=_half_edges_of(np.diff(indptr).reshape(len(nodes), -1), network.reverse_types),
+        classes=network.classes[nodes],
+        inner_scores=network.inner_scores[nodes],
+        modes=network.modes[nodes],
+        pinned=network.pinned[nodes],
+    )
+
+
 def as_members(blocks: Network) -> Network:
     """Return the network that the layer above groups: each block a member, without inner links."""
     return Network(

@@ -6,6 +6,7 @@ import numpy as np
 
 from skgranular._hierarchy.layer import block_support
 from skgranular._patterns.block_sums import ScoredGraph
+from skgranular._patterns.correlations import are_chance_correlations
 from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern
 from skgranular._report.facts import n_links
@@ -33,6 +34,12 @@ def headline(report: Report) -> str:
 
 def overview(report: Report, writers: Sequence[SentenceWriter]) -> list[str]:
     """Return the sentences, of which the first say the most."""
+    if report.is_noise and are_chance_correlations(report.blocking):
+        return [
+            "The weights look like the correlations that unrelated series have by chance, apart "
+            "from any factor that they all share: no other eigenvalue stands out. The blocks only "
+            "sort that noise, so they are no finding, and nothing is named."
+        ]
     network = report.network
     order = report.best_connected
     main = writers[report.main]

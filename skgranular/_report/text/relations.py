@@ -8,7 +8,6 @@ from skgranular._inference.relations import (
     alike_tables,
     information,
     relation_tables,
-    table_numbers,
 )
 from skgranular._patterns.pattern import holds_merged
 from skgranular._report.report import Report
@@ -26,7 +25,7 @@ def on_relations(report: Report) -> Iterator[str]:
     if labels.max() == 0:
         yield f"It has {counted(len(names), 'relation')}."
         return
-    tables, table_of = relation_tables(relations, labels), table_numbers(relations)
+    tables, table_of = relation_tables(relations, labels)
     follows, groups = information(tables)[table_of] > 0, alike_tables(tables, len(names))[table_of]
 
     def named(chosen: np.ndarray) -> str:

@@ -42,6 +42,7 @@ class Data(NamedTuple):
     degrees_cost: float  # of the corrected model only
     directions_cost: float  # of the plain model only: how many one-way links leave each mode
     preamble: float  # which model, how many mutual pairs, and the weights without blocks
+    has_channels: bool
 
 
 def describe(
@@ -78,6 +79,7 @@ def describe(
         float(cost),
         math.log1p(n_one_way),
         preamble,
+        channels is not None,
     )
 
 

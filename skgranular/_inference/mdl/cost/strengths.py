@@ -12,7 +12,13 @@ import scipy.sparse as sp
 from scipy.optimize import isotonic_regression
 from scipy.special import gammaln
 
-from skgranular._graph.ranks import node_effects, normal_scores, score_levels, weight_levels
+from skgranular._graph.ranks import (
+    has_node_effects,
+    node_effects,
+    normal_scores,
+    score_levels,
+    weight_levels,
+)
 
 N_LEVELS = 24
 LINKS_PER_CONTEXT, MOST_CONTEXTS = 100, 256
@@ -57,6 +63,9 @@ def _fit_strengths(ends: np.ndarray, weights: np.ndarray, n: int) -> tuple[np.nd
     """Return whole strengths whose sums the weights rise with, and the bits that each takes."""
     values = score_levels(weights, _FINE_LEVELS)[2]
     strengths, left, nodes = np.zeros(n), values, ends.ravel()
+    # Strengths that are only sampling error would blur what the weights say of the blocks.
+    if not has_node_effects(nodes, np.tile(values, 2), n):
+        return np.zeros(n, dtype=np.int64), 0
     for _ in range(int(np.clip(2 * 10**6 // len(values), 6, 30))):
         fitted, variance = node_effects(nodes, (strengths[ends] + left).ravel(), n)
         if not variance:

@@ -95,15 +95,14 @@ def _best_solution(states: list[SearchState], data: Data) -> Solution:
     best, settings = min(reversed(states), key=lambda state: state.best_cost), states[0].settings
     paths = merged_paths(state.path for state in states)
     return Solution(
-        best.best.labels,
-        best.best_cost + data.preamble,
-        {n_blocks: cost + data.preamble for n_blocks, cost in paths.items()},
-        best.objective.corrected or bool(settings.degree_corrected),
-        max(1, best.n_rounds),
-        all(state.converged or state.n_rounds < settings.max_iter for state in states),
-        min((state.coarsest.cost - best.best_cost) / max(state.scale, 1e-9) for state in states),
-        best.best.hierarchy,
-        min(state.coarsest.cost for state in states) - best.best_cost,
+        labels=best.best.labels,
+        cost=best.best_cost + data.preamble,
+        path={n_blocks: cost + data.preamble for n_blocks, cost in paths.items()},
+        degree_corrected=best.objective.corrected or bool(settings.degree_corrected),
+        n_iter=max(1, best.n_rounds),
+        converged=all(state.converged or state.n_rounds < settings.max_iter for state in states),
+        parents=best.best.hierarchy,
+        saved=min(state.coarsest.cost for state in states) - best.best_cost,
     )
 
 
