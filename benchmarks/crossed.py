@@ -48,3 +48,16 @@ def crossed_case(structure: str, form: str, n: int, contrast: float, seed: int) 
     if form == "weighted":
         links.data = rng.lognormal(links.data)
     return Case(Graph(links + links.T, weighted=True), groups, True)
+
+
+def true_knowledge(groups: np.ndarray, seed: int) -> dict[str, dict[str, np.ndarray]]:
+    """Return several ways to tell a fit some of the truth, as its arguments."""
+    rng, n = np.random.default_rng(seed), len(groups)
+    order = rng.permutation(n)
+    is_first = np.isin(np.arange(n), order[np.unique(groups[order], return_index=True)[1]])
+    return {
+        "one fixed in each": {"fixed": np.where(is_first, groups, -1)},
+        "a tenth fixed": {"fixed": np.where(is_first | (rng.random(n) < 0.1), groups, -1)},
+        "attribute": {"attributes": groups.astype(str)},
+        "init": {"init": groups},
+    }

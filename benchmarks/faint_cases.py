@@ -86,8 +86,8 @@ def alternating(n: int, n_days: int, degree: float, seed: int = 0) -> Case:
 
 FAINT: dict[str, Callable[[int], Case]] = {
     "A core": lambda seed: from_rates([800, 3_200], np.array([[30, 8], [8, 4]]), seed),
-    "30 groups": lambda seed: faint(9_000, 30, 16, 1.6, seed),
-    "A cycle": lambda seed: cycle(3_000, 3, 10, 0.9, seed),
+    "30 groups": lambda seed: faint(9_000, 30, 10, 1.6, seed),
+    "A cycle": lambda seed: cycle(3_000, 3, 10, 0.85, seed),
     "Signs": lambda seed: signed(4_000, 2, 8, 0.78, seed),
     "Beside a clique": lambda seed: beside_cliques(faint(4_000, 2, 8, 1.7, seed), [15], seed),
     "Inside two halves": lambda seed: inside_parts(2, 2_000, 8, 2, seed),

@@ -3,9 +3,10 @@
 Every candidate is judged by the length of the message that sends the links with its help. One
 partition pays in full for naming each node's block. A sum over partitions leaves the nodes in
 doubt: it pays for one typical partition, and gets back what all the others add to the probability
-of the links. Attributes count there, as they make some partitions likelier than others. Both
-lengths come from one code, so a sum gains nothing from what its own simpler model gets wrong, such
-as the links among hubs. Random links with the same degrees are a candidate too. The shortest wins.
+of the links. Attributes make some partitions likelier than others, and are sent too, as far as they
+are trusted. All lengths come from one code, so a sum gains nothing from what its own simpler model
+gets wrong, such as the links among hubs. Random links with the same degrees are a candidate too.
+The shortest message wins.
 """
 
 import math
@@ -23,6 +24,7 @@ from skgranular._inference.belief.appraisal import (
     is_beyond_degrees,
     is_helped_by_attributes,
     rematched,
+    saved_on_attributes,
 )
 from skgranular._inference.belief.candidates import ALL_CANDIDATES
 from skgranular._inference.belief.propagation import BUDGET, Beliefs, Evidence, Propagation
@@ -36,6 +38,7 @@ from skgranular._inference.rewiring import rewired_cost
 _DOUBT = 0.1  # in the labels of a start
 _QUICKER = 10  # Without weights, a sweep over all the blocks is at least this much quicker.
 _FEWEST_SWEEPS = 20  # Nodes weigh all the blocks if the budget allows for this many sweeps.
+_MOST_WEIGHED = 10**6  # values of attributes, times blocks
 _MOST_BANDS = 32  # More blocks than this are not bands of degree.
 
 
@@ -67,14 +70,19 @@ class Judge:
         self.first = Candidate(self._length_of(first), first, None, first.degree_corrected)
         self.best = self.first
         self._budget = BUDGET * (1 if data.nodes.scores.size else _QUICKER)
-        affordable = math.isqrt(self._budget // (_FEWEST_SWEEPS * data.nodes.work))
-        self.widest = max(affordable, ALL_CANDIDATES)  # the most blocks that a node can weigh
         self.n_modes = int(data.nodes.modes.max()) + 1
         self.is_forced = self.n_modes < first.n_blocks == settings.min_blocks
         # Whether the user would take "only the degrees" for an answer
         self.allows_none = (
             settings.min_blocks <= self.n_modes and settings.degree_corrected is not False
         )
+
+    def widest_for(self, evidence: Evidence) -> int:
+        """Return the most blocks of which every node can afford to weigh all."""
+        widest = math.isqrt(self._budget // (_FEWEST_SWEEPS * self.data.nodes.work))
+        if evidence.features is not None:
+            widest = min(widest, _MOST_WEIGHED // (evidence.features.counts.nnz + 1))
+        return max(widest, ALL_CANDIDATES)
 
     def describe(self, labels: np.ndarray) -> Solution:
         """Return a partition with its shortest description."""
@@ -95,7 +103,8 @@ class Judge:
         self, evidence: Evidence, labels: np.ndarray, corrected: bool
     ) -> tuple[Propagation, Beliefs]:
         """Sum over the partitions that some labels lead to."""
-        run = Propagation(evidence, labels, corrected, doubt=_DOUBT, widest=self.widest)
+        widest = self.widest_for(evidence)
+        run = Propagation(evidence, labels, corrected, doubt=_DOUBT, widest=widest)
         budget = self._budget if run.width == run.n_blocks else BUDGET
         return run, run.run(self.monitor.check, budget)
 
@@ -125,6 +134,7 @@ class Judge:
             return None
         labels, refund = draw(run, beliefs, rng)
         typical = self.describe(labels)
+        refund += saved_on_attributes(run)
         # The granularity multiplies the cost of naming blocks, of which doubt is no part.
         refund += (self.settings.granularity - 1) * entr(beliefs.posterior.data).sum()
         found = Candidate(self._length_of(typical) - refund + DECISIVE, typical, beliefs, corrected)

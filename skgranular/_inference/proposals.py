@@ -29,7 +29,7 @@ _HOPE = 3  # One more block is tried while this many times the last one's gain w
 _WORK_IN_VAIN = 400_000  # After so much without a find, the other parts are left alone.
 _CONFUSED = 0.3  # the cosine between two blocks' columns of the posterior
 _TOO_LARGE = 1.5  # times the mean size of the other blocks
-_LANCZOS_STEPS = 24
+_MOST_POLISHED, _LANCZOS_STEPS = 40, 24
 
 
 class Proposer:
@@ -39,14 +39,14 @@ class Proposer:
         self.judge, self.evidence, self.network, self.rng = judge, evidence, evidence.network, rng
         settings = judge.settings
         self.allowed = range(max(settings.min_blocks, judge.n_modes + 1), settings.max_blocks + 1)
-        self.asked_model = settings.degree_corrected
+        self.asked_model, self.widest = settings.degree_corrected, judge.widest_for(evidence)
         self.best: Candidate | None = None  # of its own, even if the judge has a better one
         self.new_among: np.ndarray | None = None
 
     def by_links(self, openings: Openings, starts: list[np.ndarray]) -> None:
         """Look for what the description has missed, among all large blocks and inside each part."""
         described = self.judge.best
-        if not self.allowed or described.n_blocks > self.judge.widest:
+        if not self.allowed or described.n_blocks > self.widest:
             return
         nodes, fixed = openings.nodes, self.evidence.fixed
         if self.judge.allows_none and len(nodes):
@@ -103,7 +103,7 @@ class Proposer:
         """Start from about so many blocks, and then from more for as long as that may win."""
         first, step = min(max(n_blocks, self.allowed[0]), self.allowed[-1]), self.judge.n_modes
         length = self._from_labels(labels_for(first), corrected)
-        for count in range(first + step, min(self.allowed[-1], self.judge.widest) + 1, step):
+        for count in range(first + step, min(self.allowed[-1], self.widest) + 1, step):
             if length == math.inf:
                 return
             before, length = length, self._from_labels(labels_for(count), corrected)
@@ -133,8 +133,8 @@ class Proposer:
             return _replaced(labels, nodes, own)
 
         for view in self._views(network):
-            n_groups = view.count_groups(n_known, self.judge.widest)
-            if n_known < n_groups <= self.judge.widest:
+            n_groups = view.count_groups(n_known, self.widest)
+            if n_known < n_groups <= self.widest:
                 self._from_series(partial(labels_for, view), n_others + n_groups, view.corrected)
 
     def _inside(self, parts: list[np.ndarray]) -> None:
@@ -159,8 +159,8 @@ class Proposer:
 
     def _groups_in(self, network: Network, view: View, n_known: int) -> np.ndarray | None:
         """Return the groups that a view shows in a part, if they hold when it is summed alone."""
-        n_groups = view.count_groups(n_known, self.judge.widest)
-        if not n_known < n_groups <= self.judge.widest:
+        n_groups = view.count_groups(n_known, self.widest)
+        if not n_known < n_groups <= self.widest:
             return None
         labels = clusters(view.coordinates(n_groups), network.modes, self.rng, n_groups)
         labels = cut_in_two(labels, network.modes)
@@ -171,13 +171,15 @@ class Proposer:
 
     def _polish(self) -> None:
         """Change the best sum by one block while that pays, and then try the other model."""
+        if self.best is None or self.best.n_blocks > min(self.widest, _MOST_POLISHED):
+            return
         before = None
-        while (best := self.best) and best is not before and best.n_blocks <= self.judge.widest:
+        while (best := self.best) is not before:
             before = best
             for change in (_with_fewer, self._with_more):
                 if self.best is best and (labels := change(best)) is not None:
                     self._from_labels(labels, best.corrected)
-        if best and self.asked_model is None and best.corrected != best.partition.degree_corrected:
+        if self.asked_model is None and best.corrected != best.partition.degree_corrected:
             self._from_labels(best.labels, not best.corrected)
 
     def _with_more(self, best: Candidate) -> np.ndarray | None:

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import eigsh
 from skgranular._blocking.estimator import GranularBlocking, model_of
 from skgranular._graph.matrix import row_of_entries, with_data
 
-_FEWEST_SERIES, _MOST_COMPARED = 10, 400
+_FEWEST_SERIES, _SHORTEST, _MOST_COMPARED = 10, 8, 400
 _NEARLY_COMPLETE = 0.9  # Correlations that were rounded to 0 are no links.
 _EDGE = 3.0  # in Tracy and Widom's units, which chance passes once in several hundred times
 _UNLIKE = 0.2  # the distance between two spectra, relative to their spread
@@ -31,14 +31,15 @@ def are_chance_correlations(blocking: GranularBlocking) -> bool:
     loadings = np.sqrt(value) * vector * np.sign(vector.sum())
     if np.quantile(loadings, 0.05) > 0.3 * np.median(loadings) > 0 and loadings.max() < 1:
         rows, columns, rest = row_of_entries(links), links.indices, np.sqrt(1 - loadings**2)
-        shared = loadings[rows] * loadings[columns]
-        links = with_data(links, (weights - shared) / (rest[rows] * rest[columns]))
+        partial = (weights - loadings[rows] * loadings[columns]) / (rest[rows] * rest[columns])
+        # The leading vector takes a little of each series' own noise, which lowers them all.
+        links = with_data(links, partial - partial.mean())
         value = _leading(links)[0]
     # The mean square of a chance correlation is one over the length of the series.
     length = n * (n - 1) / (links.data**2).sum()
     root = 1 + np.sqrt(n / length)
     unit = root * (n**-0.5 + length**-0.5) ** (1 / 3) / np.sqrt(length)
-    return bool(value < root**2 + _EDGE * unit) and _has_the_law(links)
+    return bool(length >= _SHORTEST and value < root**2 + _EDGE * unit) and _has_the_law(links)
 
 
 def _leading(links: sp.csr_array) -> tuple[float, np.ndarray]:

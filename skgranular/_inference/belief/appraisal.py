@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.special import entr
+from scipy.special import entr, logsumexp
 
 from skgranular._graph.matrix import membership
 from skgranular._inference.belief.attributes import STRENGTHS, learn_power
@@ -73,6 +73,17 @@ def is_helped_by_attributes(run: Propagation, rng: np.random.Generator) -> bool:
     # Each node is predicted from all the others, which counts every pair of them twice.
     price = 2 * (DECISIVE + np.log(len(STRENGTHS)))
     return run.gain > price + 2 * learn_power(run.log_priors(), by_chance, messages.fits)[1]
+
+
+def saved_on_attributes(run: Propagation) -> float:
+    """Return how much better the blocks predict the attributes than one block would."""
+    if run.evidence.features is None:
+        return 0.0
+    log_priors = run.log_priors()
+    one = np.zeros((len(log_priors), 1), dtype=np.int32)
+    departures = run.of_attributes - of_features(run.evidence.features, one, np.ones(one.shape), 1)
+    trusted = logsumexp(log_priors + run.power * departures, axis=1)
+    return float((trusted - logsumexp(log_priors, axis=1)).sum())
 
 
 def is_beyond_degrees(run: Propagation, beliefs: Beliefs, nodes: np.ndarray) -> bool:
