@@ -239,7 +239,8 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
             A label per node. Nodes that share one stay together.
         attributes : DataFrame, array or sparse matrix of shape (n, n_attributes), default=None
             Or a list of names in the graph's `node_data`. Categories, numbers or counts of words,
-            which may be missing. They are trusted as far as they predict the links.
+            which may be missing. They are trusted as far as they predict the links, and if they
+            predict nothing, they change nothing.
         fixed : array-like of shape (n,), or mapping from node name, default=None
             A block number for some nodes, which get exactly that label. Others have -1 or no entry.
 

@@ -116,7 +116,7 @@ class FittedBlocks(NamedTuple):
             self.posterior() if self.is_summed else Posterior.of_labels(self.model, self.directed)
         )
         of_links = node_log_likelihoods(self.model, fitted, rows)
-        return self._log_priors(rows, attributes, fitted.nodes.sum(axis=0)) + of_links
+        return self._log_priors(rows, attributes, fitted.nodes.sum(axis=0) + 1e-9) + of_links
 
     def _of_relations(self, rows: NewRows) -> np.ndarray:
         """Add up the relations' log-likelihoods, with a pair that is in several counted once."""

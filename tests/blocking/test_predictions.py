@@ -46,6 +46,31 @@ def test_scores_are_a_distribution_over_all_rows(options, directed):
     np.testing.assert_array_equal(probabilities.argmax(axis=1)[is_new], model.predict(rows)[is_new])
 
 
+@pytest.mark.parametrize("is_faint", [False, True])
+def test_score_and_probabilities_come_from_one_likelihood(is_faint):
+    """By Bayes, one more link to a node changes the score by its odds under the probabilities."""
+    inside = 0.02 if is_faint else 0.1
+    adjacency, _ = communities(2, 400, inside, 0.007)
+    model = GranularBlocking(degree_corrected=False, random_state=0).fit(adjacency)
+    assert fitted_blocks(model).is_summed == is_faint
+    rows = 1.0 * (np.random.default_rng(0).random((12, 800)) < 0.01)
+    rows[:, 0] = 0
+    more = rows + np.eye(800)[0]
+    ratios = np.exp(model.score_samples(more) - model.score_samples(rows))
+    odds = ratios[:, None] * model.predict_proba(more) / model.predict_proba(rows)
+    np.testing.assert_allclose(odds, np.tile(odds[0], (12, 1)), rtol=1e-6)
+
+
+def test_links_that_are_answered_count_once():
+    adjacency, _ = communities(2, 100, 0.12, 0.03)
+    rows = 1.0 * (np.random.default_rng(0).random((20, 200)) < 0.04)
+    plain = GranularBlocking(2, random_state=0).fit(adjacency)
+    directed = GranularBlocking(2, directed=True, random_state=0).fit(adjacency)
+    np.testing.assert_allclose(
+        directed.predict_proba(rows, incoming=rows), plain.predict_proba(rows), atol=0.03
+    )
+
+
 @SETTINGS
 def test_the_training_graph_gets_its_labels_in_any_order(options):
     graph = datasets.load_lesmis()

@@ -62,9 +62,11 @@ def mixtures(
 
 def _of_clearest_sort(stack: _Stack, rng: np.random.Generator) -> np.ndarray:
     """Return the leading vector of the one sort in which that stands furthest above the noise."""
-    noise = np.sqrt(stack.by_sort(stack.squares**2) / stack.variances)[stack.sorts]
+    # Each copy is damped by its own degree, or the best-connected ones of any sort would lead.
+    usual = (stack.by_sort(stack.squares**2) / stack.variances)[stack.sorts]
+    scales = usual**0.25 / np.sqrt(stack.squares + usual)
     start = rng.standard_normal(len(stack.nodes))
-    return stack.by_node(_leading(lambda values: stack.step(values) / noise, start))
+    return stack.by_node(_leading(lambda values: scales * stack.step(scales * values), start))
 
 
 def _of_all_sorts(stack: _Stack, rng: np.random.Generator) -> np.ndarray:
@@ -83,8 +85,8 @@ def _of_all_sorts(stack: _Stack, rng: np.random.Generator) -> np.ndarray:
 
 def _of_contrast(stack: _Stack, rng: np.random.Generator) -> np.ndarray:
     """Return the leading vector of half of the sorts less the others, which suits a few sorts."""
-    signs = (-1.0) ** rng.permutation(stack.n_sorts)
-    return _leading(partial(stack.mixed_step, signs), rng.standard_normal(stack.n_nodes))
+    weights = (-1.0) ** rng.permutation(stack.n_sorts) / np.sqrt(stack.variances + 1e-9)
+    return _leading(partial(stack.mixed_step, weights), rng.standard_normal(stack.n_nodes))
 
 
 def _in_turn(stack: _Stack, places: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

@@ -19,8 +19,7 @@ from skgranular._inference.labels import compact, cut_in_two
 from skgranular._inference.mdl.network import IN, LEVEL, OUT, TOTAL, Network
 
 _FEWEST_NODES, _LEAST_VARIETY = 8, 0.25
-_NEARLY_ALL = 0.9  # With this share of the links in one sort, the first view has seen them.
-_MOST_BANDS = 4
+_MOST_BANDS, _SMALLEST_BAND = 4, 20
 _STRONGEST = 0.9  # At 1, a link would say for certain whether its ends are in one group.
 
 
@@ -102,6 +101,8 @@ class DegreeBands:
             points = self.coordinates(count) if count > n_modes else np.empty((len(self._modes), 0))
             labels = cut_in_two(clusters(points, self._modes, self._rng, count), self._modes)
             members, sizes = membership(labels).T, np.bincount(labels)[:, None]
+            if sizes.min() < _SMALLEST_BAND:  # These are hubs, and the description has seen them.
+                break
             means, squares = (members @ self._degrees**power / sizes for power in (1, 2))
             dispersions = (squares - means**2) / means.clip(1e-9)
             if ((dispersions - 1) * np.sqrt(sizes / 2)).max() < 4:  # standard errors
@@ -140,6 +141,7 @@ def _other_weights(
         yield "direction", 1j * (kinds[types] == OUT) - 1j * (kinds[types] == IN)
         # A link and its far half are of one sort: a channel's mutual links, or its one-way ones.
         sorts = compact(np.minimum(types, network.reverse_types[types]))
-        if np.bincount(sorts).max() < _NEARLY_ALL * len(sorts):
+        # A sort with less than a link for each node shows nothing by itself.
+        if len(sorts) - np.bincount(sorts).max() > network.n_nodes:
             ends = np.stack([nodes, network.indices])
             yield "sorts", mixtures(ends, sorts, network.n_nodes, rng)[0][sorts]

@@ -97,18 +97,13 @@ def build_network(
     of_channels, kinds = np.divmod(edge_types // 2, 3)
     reverse_kinds = 3 * of_channels + np.array([MUTUAL, IN, OUT])[kinds]
     reverse_types = np.searchsorted(edge_types, 2 * reverse_kinds + other_modes)
-    half_edges = _half_edges_of(np.diff(indptr).reshape(n, -1), reverse_types)
-    half_edges[:, :, REPEAT_PAIRS] -= half_edges[:, :, TOTAL]
-    half_edges[:, :, SELF_PAIRS] -= half_edges[:, :, TOTAL] * (
-        reverse_types == np.arange(len(reverse_types))
-    )
     network = Network(
         indptr.astype(np.int64),
         indices.astype(np.uint32),
         np.empty(0, dtype=np.uint32),
         np.column_stack(columns) if columns else np.empty((len(indices), 0)),
         np.ones(n, dtype=np.int64),
-        half_edges,
+        _half_edges_of_nodes(indptr, reverse_types),
         np.empty((n, 0), dtype=np.uint32),
         np.zeros((n, len(columns))),
         modes,
@@ -150,6 +145,15 @@ def _split_pairs(
     return both.row.astype(np.int64), both.col, kinds, columns
 
 
+def _half_edges_of_nodes(indptr: np.ndarray, reverse_types: np.ndarray) -> np.ndarray:
+    """Unlike a block's, a node's half-edge is never paired with itself."""
+    half_edges = _half_edges_of(np.diff(indptr).reshape(-1, len(reverse_types)), reverse_types)
+    is_mutual = reverse_types == np.arange(len(reverse_types))
+    half_edges[:, :, REPEAT_PAIRS] -= half_edges[:, :, TOTAL]
+    half_edges[:, :, SELF_PAIRS] -= half_edges[:, :, TOTAL] * is_mutual
+    return half_edges
+
+
 def _half_edges_of(degrees: np.ndarray, reverse_types: np.ndarray) -> np.ndarray:
     half_edges = np.zeros((*degrees.shape, 4), dtype=np.int64)
     _fill_half_edges(degrees.astype(np.int64, order="C"), reverse_types, half_edges)
@@ -187,7 +191,7 @@ def among(network: Network, nodes: np.ndarray) -> Network:
         indices=neighbours[is_kept].astype(np.uint32),
         scores=network.scores[entries[is_kept]],
         sizes=network.sizes[nodes],
-        half_edges=_half_edges_of(np.diff(indptr).reshape(len(nodes), -1), network.reverse_types),
+        half_edges=_half_edges_of_nodes(indptr, network.reverse_types),
         classes=network.classes[nodes],
         inner_scores=network.inner_scores[nodes],
         modes=network.modes[nodes],

@@ -33,8 +33,8 @@ def on_firmness(report: Report) -> Iterator[str]:
     if fitted_blocks(report.blocking).is_faint:
         sure = percent(float(report.doubts.probability.mean()))
         yield (
-            "The blocks are faint: no one partition pays for all of them, and they show only in the "
-            f"sum over all partitions. About {sure} of the nodes are in the right one."
+            "The blocks are faint: no one partition pays for all of them, and they show only in "
+            f"the sum over all partitions. About {sure} of the nodes are in the right one."
         )
 
 
