@@ -134,7 +134,7 @@ class Judge:
             return None
         labels, refund = draw(run, beliefs, rng)
         typical = self.describe(labels)
-        refund += saved_on_attributes(run)
+        refund += saved_on_attributes(run, beliefs)
         # The granularity multiplies the cost of naming blocks, of which doubt is no part.
         refund += (self.settings.granularity - 1) * entr(beliefs.posterior.data).sum()
         found = Candidate(self._length_of(typical) - refund + DECISIVE, typical, beliefs, corrected)

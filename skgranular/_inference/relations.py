@@ -24,6 +24,7 @@ from skgranular._inference.knowledge import Knowledge
 from skgranular._inference.labels import compact, cut_in_two
 from skgranular._inference.mdl.cost.exact import describe
 from skgranular._inference.mdl.cost.relations import Channels, exact, find_combinations
+from skgranular._inference.mdl.network import Network
 from skgranular._inference.openings import WEAK
 from skgranular._inference.problem import Settings, Solution
 
@@ -103,16 +104,24 @@ def find_joint_groups(
         rng = settings.rng(_MIXTURES)
         places = mixtures(relations.ends, relations.numbers, adjacency.shape[0], rng)[1]
         fit_alike(cut_in_two(merged.solution.labels, places > 0))
-    fit_alike(best().solution.labels)
-    if n_relations <= most and best().saved < WEAK * adjacency.shape[0]:
+    # Blocks that cannot pay for a rough sorting may still lead to a better one.
+    fit_alike(max(fits.values(), key=lambda own: own.solution.saved).solution.labels)
+    chosen = best()
+    if n_relations <= most and 0 < chosen.saved < WEAK * adjacency.shape[0]:
         apart = fit(foremost(rarities))
-        if apart.saved <= 0 < best().saved and known.features is None:
-            # Random relations with hubs of their own add up to a graph that does have blocks.
-            network = describe(adjacency, directed, known.modes, settings.weighted, apart.channels)
-            run = Propagation(Evidence(network.nodes), compact(best().solution.labels), True)
-            if not is_beyond_degrees(run, run.run(monitor.check), np.arange(adjacency.shape[0])):
-                return apart
-    return best()
+        if apart.saved <= 0 and (chosen.beliefs is None or not chosen.beliefs.power):
+            data = describe(adjacency, directed, known.modes, settings.weighted, apart.channels)
+            return chosen if _holds_in(data.nodes, chosen.solution.labels, monitor) else apart
+    return chosen
+
+
+def _holds_in(network: Network, labels: np.ndarray, monitor: Monitor) -> bool:
+    """Whether blocks say more than the degrees do, in a network whose relations are kept apart.
+
+    Random relations with hubs of their own add up to a graph that does have blocks.
+    """
+    run = Propagation(Evidence(network), compact(labels), True)
+    return is_beyond_degrees(run, run.run(monitor.check), np.arange(network.n_nodes))
 
 
 def _merit(fit: JointFit) -> tuple[float, float]:

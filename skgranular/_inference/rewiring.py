@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import gammaln, kl_div, xlogy
+from scipy.special import entr, gammaln, kl_div, xlogy
 
 from skgranular._graph.matrix import is_symmetric
 from skgranular._inference.labels import compact, crossed
@@ -99,8 +99,9 @@ def rewired_cost(
     links = np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, -1)
     gain, n_cells = np.divide(rewired.departure(labels, links), 1 + symmetric)
     of_rates = n_cells * math.log1p(adjacency.nnz / (1 + symmetric) / max(n_cells, 1)) / 2
+    # Among nodes of the same degrees, the labels are named in the shares that they have there.
     alike = crossed(rewired.rows, rewired.columns)
-    of_names = _log_orders(crossed(alike, labels)) - _log_orders(alike)
+    of_names = entr(np.bincount(crossed(alike, labels))).sum() - entr(np.bincount(alike)).sum()
     if gain > of_rates + of_names - refund:
         return math.inf
     kinds = np.array([MUTUAL] if symmetric else [OUT, IN])

@@ -17,8 +17,8 @@ def may_be_noise(blocking: GranularBlocking) -> bool:
     """Whether the graph has blocks only because the parameters forced them, or by chance.
 
     A search fits blocks to any links, so a test of their couplings on those same links is no
-    test. The description length is one, as it pays for choosing the blocks. Only chance correlations
-    mislead it.
+    test. The description length is one, as it pays for choosing the blocks. Only correlations
+    that arise by chance mislead it.
     """
     if blocking.n_blocks_ > 1 and are_chance_correlations(blocking):
         return True

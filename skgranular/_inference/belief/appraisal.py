@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import entr, logsumexp
 
 from skgranular._graph.matrix import membership
-from skgranular._inference.belief.attributes import STRENGTHS, learn_power
+from skgranular._inference.belief.attributes import STRENGTHS, learn_power, learn_profiles
 from skgranular._inference.belief.messages import Messages, pass_messages
 from skgranular._inference.belief.propagation import Beliefs, Propagation, log_shares, of_features
 from skgranular._inference.belief.rates import Rates, by_degrees_alone, count_partition, learn_rates
@@ -75,7 +75,7 @@ def is_helped_by_attributes(run: Propagation, rng: np.random.Generator) -> bool:
     return run.gain > price + 2 * learn_power(run.log_priors(), by_chance, messages.fits)[1]
 
 
-def saved_on_attributes(run: Propagation) -> float:
+def saved_on_attributes(run: Propagation, beliefs: Beliefs) -> float:
     """Return how much better the blocks predict the attributes than one block would."""
     if run.evidence.features is None:
         return 0.0
@@ -83,7 +83,12 @@ def saved_on_attributes(run: Propagation) -> float:
     one = np.zeros((len(log_priors), 1), dtype=np.int32)
     departures = run.of_attributes - of_features(run.evidence.features, one, np.ones(one.shape), 1)
     trusted = logsumexp(log_priors + run.power * departures, axis=1)
-    return float((trusted - logsumexp(log_priors, axis=1)).sum())
+    # A node's own values are left out, but its block was chosen to suit the others'.
+    profiles = learn_profiles(run.evidence.features, beliefs.posterior)
+    seen = profiles.counts.data
+    n_learned = (seen.clip(max=1) * seen / (seen + profiles.priors[profiles.counts.indices])).sum()
+    by_chance = run.power * n_learned * (1 - 1 / run.n_blocks) / 2
+    return float((trusted - logsumexp(log_priors, axis=1)).sum() - by_chance)
 
 
 def is_beyond_degrees(run: Propagation, beliefs: Beliefs, nodes: np.ndarray) -> bool:
