@@ -16,7 +16,7 @@ from skgranular._inference.mdl.cost import partition
 from skgranular._inference.mdl.network import INNER, TOTAL, Network
 from skgranular._inference.problem import Solution
 
-_LARGE, _LARGE_SHARE = 100, 1 / 8  # A block is large with so many of the nodes, or such a share.
+_LARGE, _LARGE_SHARE = 100, 1 / 8  # A large block has so many nodes, or such a share of its mode.
 # With less of the links in large blocks, a graph is made of small, tight groups and what is left
 # between them. That has many short cycles, which the sum takes for groups.
 _MOST_LINKS = 0.8
@@ -37,7 +37,8 @@ def find_openings(network: Network, described: Solution) -> Openings:
     blocks, labels = contract(network, described.labels), described.labels
     is_weak = described.saved < WEAK * network.n_nodes
     is_blurred = is_weak or described.saved < partition.exact(blocks)
-    is_large = blocks.sizes >= min(_LARGE, _LARGE_SHARE * network.n_nodes)
+    of_mode = np.bincount(network.modes)[blocks.modes]
+    is_large = blocks.sizes >= np.minimum(_LARGE, _LARGE_SHARE * of_mode)
     ends, inner = (blocks.half_edges[:, :, column].sum(axis=1) for column in (TOTAL, INNER))
     # A few cliques may hold many of the links, and say nothing of the rest of the graph.
     is_clique = ~is_large & (2 * inner > blocks.sizes * (blocks.sizes - 1))

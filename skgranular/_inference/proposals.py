@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -27,6 +27,7 @@ from skgranular._inference.spreading import complete_labels
 
 _HOPE = 3  # One more block is tried while this many times the last one's gain would win.
 _WORK_IN_VAIN = 400_000  # After so much without a find, the other parts are left alone.
+_HUB = 4  # times the mean degree of its mode, at least
 _CONFUSED = 0.3  # the cosine between two blocks' columns of the posterior
 _TOO_LARGE = 1.5  # times the mean size of the other blocks
 _MOST_POLISHED, _LANCZOS_STEPS = 40, 24
@@ -116,13 +117,14 @@ class Proposer:
         labels[labels < 0] = self.rng.choice(labels[labels >= 0], np.count_nonzero(labels < 0))
         return labels
 
-    def _views(self, network: Network) -> list[View]:
+    def _views(self, network: Network) -> Iterator[View]:
         found = views(network, self.judge.data.kinds, self.rng)
-        return [view for view in found if view.corrected or not self.asked_model]
+        return (view for view in found if view.corrected or not self.asked_model)
 
     def _afresh(self, labels: np.ndarray, nodes: np.ndarray) -> None:
         """Replace all the blocks of some nodes by the groups that each view shows among them."""
-        network, n_others = among(self.network, nodes), len(np.unique(np.delete(labels, nodes)))
+        network, shown = _without_hubs(among(self.network, nodes))
+        n_others = len(np.unique(np.delete(labels, nodes)))
         n_blocks, n_modes = int(labels.max()) + 1 - n_others, self.judge.n_modes
         # The description's number of blocks is a guide only if it was free to choose.
         n_known = n_modes if self.judge.is_forced else max(n_modes, n_blocks - 1)
@@ -130,7 +132,7 @@ class Proposer:
         def labels_for(view: View, count: int) -> np.ndarray:
             points = view.coordinates(count - n_others)
             own = clusters(points, network.modes, self.rng, count - n_others)
-            return _replaced(labels, nodes, own)
+            return _replaced(labels, nodes, _with_hubs(own, shown))
 
         for view in self._views(network):
             n_groups = view.count_groups(n_known, self.widest)
@@ -142,10 +144,11 @@ class Proposer:
         labels, in_vain = self.judge.best.labels, 0
         by_view: dict[tuple[str, bool], list[tuple[np.ndarray, np.ndarray]]] = defaultdict(list)
         for nodes in parts:
-            network, n_known = among(self.network, nodes), len(np.unique(labels[nodes]))
+            network, shown = _without_hubs(among(self.network, nodes))
+            n_known = len(np.unique(labels[nodes]))
             for view in self._views(network):
                 if (own := self._groups_in(network, view, n_known)) is not None:
-                    by_view[view.name, view.corrected].append((nodes, own))
+                    by_view[view.name, view.corrected].append((nodes, _with_hubs(own, shown)))
             in_vain += network.work
             if in_vain > _WORK_IN_VAIN and not by_view:
                 return
@@ -206,6 +209,24 @@ def _with_fewer(best: Candidate) -> np.ndarray | None:
     cosines = np.triu(overlaps / np.sqrt(np.outer(overlaps.diagonal(), overlaps.diagonal())), 1)
     kept, gone = np.unravel_index(cosines.argmax(), cosines.shape)
     return np.where(labels == gone, kept, labels) if cosines.max() > _CONFUSED else None
+
+
+def _without_hubs(network: Network) -> tuple[Network, np.ndarray]:
+    """Return the network of the nodes that are no hubs, and which those are.
+
+    Two hubs cannot link as often as their degrees predict, which every view would take for groups.
+    """
+    degrees = np.diff(network.indptr[:: network.n_types])
+    means = np.bincount(network.modes, degrees) / np.bincount(network.modes).clip(1)
+    is_kept = degrees <= np.maximum(math.sqrt(degrees.sum()) / 2, _HUB * means[network.modes])
+    return among(network, np.flatnonzero(is_kept)), is_kept
+
+
+def _with_hubs(labels: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
+    """Put the hubs in the first block. Their many links move them in the first sweep."""
+    complete = np.zeros(len(is_kept), dtype=np.intp)
+    complete[is_kept] = labels
+    return complete
 
 
 def _replaced(labels: np.ndarray, nodes: np.ndarray, own: np.ndarray) -> np.ndarray:

@@ -38,7 +38,15 @@ def score(case, **known):
     return adjusted_rand_score(case.groups, labels_of(case, **known))
 
 
-@pytest.mark.parametrize(("structure", "form"), list(itertools.product(STRUCTURES, FORMS)))
+# Every structure and every form is in the quick run, and each with each in the thorough one.
+QUICK = set(zip(["sides", *STRUCTURES], FORMS, strict=True))
+CROSSED = [
+    pytest.param(*pair, marks=[] if pair in QUICK else pytest.mark.thorough)
+    for pair in itertools.product(STRUCTURES, FORMS)
+]
+
+
+@pytest.mark.parametrize(("structure", "form"), CROSSED)
 def test_the_truth_never_hurts_and_idle_attributes_change_nothing(structure, form):
     case = crossed_case(structure, form, 300, 0.8, seed=0)
     alone = labels_of(case)
@@ -80,6 +88,14 @@ def test_an_attribute_brings_back_many_groups():
 )
 def test_faint_groups_of_every_kind_come_back(make, least):
     assert score(make()) >= least
+
+
+def test_faint_groups_of_many_rows_over_few_columns():
+    rows, columns = np.arange(2_000) % 2, np.arange(60) % 2
+    chances = np.where(rows[:, None] == columns, 0.1, 0.035)
+    graph = Graph.from_biadjacency(np.random.default_rng(0).random(chances.shape) < chances)
+    labels = GranularBlocking(random_state=0).fit_predict(graph)
+    assert adjusted_rand_score(rows, labels[:2_000]) > 0.35
 
 
 def test_a_slight_granularity_and_tied_nodes_hide_nothing():
