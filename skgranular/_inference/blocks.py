@@ -72,13 +72,10 @@ def _verdict(
     solution, beliefs = judge.best.partition, judge.best.beliefs
     if beliefs is not None:
         beliefs = beliefs if known.groups is None else pooled(beliefs, known.groups)
-        labels, beliefs = _likeliest(
-            beliefs, judge.settings.min_blocks, supernodes(known)[0], known.fixed
-        )
-        beliefs, solution = (
-            beliefs._replace(kinds=judge.data.kinds.tolist()),
-            judge.describe(labels),
-        )
+        fewest, groups = judge.settings.min_blocks, supernodes(known)[0]
+        labels, beliefs = _likeliest(beliefs, fewest, groups, known.fixed)
+        beliefs = beliefs._replace(kinds=judge.data.kinds.tolist())
+        solution = judge.describe(labels)
         is_unpaid = solution.n_blocks > described.n_blocks and solution.cost > described.cost
         solution.is_faint = solution.saved < 0 or is_unpaid
         solution.saved = described.saved + judge.first.length - judge.best.length

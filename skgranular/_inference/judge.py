@@ -138,7 +138,9 @@ class Judge:
         # The granularity multiplies the cost of naming blocks, of which doubt is no part.
         refund += (self.settings.granularity - 1) * entr(beliefs.posterior.data).sum()
         found = Candidate(self._length_of(typical) - refund + DECISIVE, typical, beliefs, corrected)
-        if found.length < self.best.length:
+        # A draw makes each length a little uncertain, which must not buy one sum an extra block.
+        is_finer = self.best.beliefs is not None and found.n_blocks > self.best.n_blocks
+        if found.length + DECISIVE * is_finer < self.best.length:
             if new_among is not None and not is_beyond_degrees(run, beliefs, new_among):
                 return None
             self.best = found

@@ -16,7 +16,7 @@ from skgranular._inference.mdl.cost import partition
 from skgranular._inference.mdl.network import INNER, TOTAL, Network
 from skgranular._inference.problem import Solution
 
-_LARGE, _LARGE_SHARE = 100, 1 / 8  # A large block has so many nodes, or such a share of its mode.
+_LARGE, _LARGE_SHARE = 100, 0.05  # A large block has so many nodes, or such a share of its mode.
 # With less of the links in large blocks, a graph is made of small, tight groups and what is left
 # between them. That has many short cycles, which the sum takes for groups.
 _MOST_LINKS = 0.8

@@ -94,7 +94,8 @@ class Proposer:
         found = self.judge.offer_sum(evidence, labels, corrected, self.rng, self.new_among)
         if found is None:
             return math.inf
-        if self.best is None or found.length < self.best.length:
+        is_leading = self.best is self.judge.best
+        if self.best is None or (found.length < self.best.length and not is_leading):
             self.best = found
         return found.length
 
