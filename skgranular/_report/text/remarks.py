@@ -30,7 +30,8 @@ def on_firmness(report: Report) -> Iterator[str]:
         )
     elif is_shaky(report.layers[report.main].support) and report.layers[report.main].n_blocks > 1:
         yield f"The main layer, layer {report.main}, is not firm as a whole."
-    if fitted_blocks(report.blocking).is_faint:
+    # Among short cycles the sum is far too sure, and a later remark says what to make of them.
+    if fitted_blocks(report.blocking).is_faint and not any(_on_triangles(report)):
         sure = percent(float(report.doubts.probability.mean()))
         yield (
             "The blocks are faint: no one partition pays for all of them, and they show only in "
