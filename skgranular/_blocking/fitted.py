@@ -81,7 +81,12 @@ class FittedBlocks(NamedTuple):
         if not self.summed:
             groups = None if self.known is None else self.known.get("groups")
             summed = sum_over_partitions(
-                self.model, self.directed, self.corrected, groups, self.channels
+                self.model,
+                self.directed,
+                self.corrected,
+                groups,
+                self.channels,
+                self.format < FORMAT,
             )
             self.summed.update(summed.to_fields())
         return Posterior.from_fields(self.summed)

@@ -67,12 +67,12 @@ class Posterior(NamedTuple):
 
 
 def fitted_network(
-    model: BlockModel, directed: bool, channels: np.ndarray | None
+    model: BlockModel, directed: bool, channels: np.ndarray | None, any_strengths: bool = False
 ) -> tuple[Network, np.ndarray]:
     """Return the fitted graph as belief propagation reads it, and each edge type's kind."""
     scores = None
     if model.is_weighted:
-        scores = score_weights(model.weighted_adjacency(), directed)[0]
+        scores = score_weights(model.weighted_adjacency(), directed, any_strengths)[0]
     return build_network(model.adjacency(), directed, model.kept_modes(), scores, channels)
 
 
@@ -82,12 +82,13 @@ def sum_over_partitions(
     corrected: bool,
     groups: np.ndarray | None,
     channels: np.ndarray | None,
+    is_older: bool,
 ) -> Posterior:
-    """Return the posterior around a fitted partition."""
-    network, kinds = fitted_network(model, directed, channels)
+    """Return the posterior around a fitted partition. Older formats read weights more roughly."""
+    network, kinds = fitted_network(model, directed, channels, any_strengths=is_older)
     labels = model.labels.astype(np.uint32)
     beliefs = Propagation(
-        Evidence(network), labels, corrected, by_degree=True, normal_scores=True
+        Evidence(network), labels, corrected, by_degree=True, normal_scores=is_older
     ).run()
     beliefs = beliefs._replace(kinds=kinds.tolist())
     return Posterior.of(beliefs if groups is None else pooled(beliefs, groups))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import ArpackNoConvergence, eigsh
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, eigsh
 from sklearn.preprocessing import normalize
 
 from skgranular._graph.matrix import membership, row_of_entries, with_data
@@ -81,6 +81,10 @@ class BetheHessian:
             values, vectors = eigsh(self._matrix, min(wanted, n - 2), which=which, **options)
         except ArpackNoConvergence as stopped:
             values, vectors = stopped.eigenvalues.real, stopped.eigenvectors
+        except (
+            ArpackError
+        ):  # It finds no basis where only a few eigenvalues differ, as in a clique.
+            values, vectors = np.empty(0), np.empty((n, 0))
         order = np.argsort(-abs(values), kind="stable")
         self._values, self._vectors = abs(values[order]), vectors[:, order]
         return self._values

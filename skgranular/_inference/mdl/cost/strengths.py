@@ -27,10 +27,13 @@ MOST_BITS = 10  # of a node's strength
 _FINE_LEVELS = 256  # Strengths are fitted to finer ranks than are described.
 
 
-def score_weights(adjacency: sp.csr_array, directed: bool) -> tuple[np.ndarray | None, float]:
+def score_weights(
+    adjacency: sp.csr_array, directed: bool, any_strengths: bool = False
+) -> tuple[np.ndarray | None, float]:
     """Return each entry's score, and the cost of the levels if the blocks do not matter.
 
-    There are no scores if all the weights are equal.
+    There are no scores if all the weights are equal. Strengths that may be only sampling error
+    would blur what the weights say of the blocks, and are left out unless `any_strengths`.
     """
     n, entries = adjacency.shape[0], adjacency.tocoo()
     once = slice(None) if directed else entries.row < entries.col
@@ -41,7 +44,10 @@ def score_weights(adjacency: sp.csr_array, directed: bool) -> tuple[np.ndarray |
         return None, cost
     # A directed graph's nodes have one strength as sources, and another as targets.
     ends = ends.astype(np.int64) + np.array([[0], [n * directed]])
-    strengths, bits = _fit_strengths(ends, weights, n * (1 + directed))
+    values = score_levels(weights, _FINE_LEVELS)[2]
+    strengths, bits = np.zeros(n * (1 + directed), dtype=np.int64), 0
+    if any_strengths or has_node_effects(ends.ravel(), np.tile(values, 2), len(strengths)):
+        strengths, bits = _fit_strengths(ends, values, len(strengths))
     cost += math.log(MOST_BITS + 1) + len(strengths) * bits * math.log(2)
 
     bounds, contexts = _contexts(strengths[ends].sum(axis=0))
@@ -59,13 +65,9 @@ def score_weights(adjacency: sp.csr_array, directed: bool) -> tuple[np.ndarray |
     return scores[np.searchsorted(bounds, index), np.searchsorted(cuts, entries.data)], float(cost)
 
 
-def _fit_strengths(ends: np.ndarray, weights: np.ndarray, n: int) -> tuple[np.ndarray, int]:
-    """Return whole strengths whose sums the weights rise with, and the bits that each takes."""
-    values = score_levels(weights, _FINE_LEVELS)[2]
+def _fit_strengths(ends: np.ndarray, values: np.ndarray, n: int) -> tuple[np.ndarray, int]:
+    """Return whole strengths whose sums the values rise with, and the bits that each takes."""
     strengths, left, nodes = np.zeros(n), values, ends.ravel()
-    # Strengths that are only sampling error would blur what the weights say of the blocks.
-    if not has_node_effects(nodes, np.tile(values, 2), n):
-        return np.zeros(n, dtype=np.int64), 0
     for _ in range(int(np.clip(2 * 10**6 // len(values), 6, 30))):
         fitted, variance = node_effects(nodes, (strengths[ends] + left).ravel(), n)
         if not variance:
