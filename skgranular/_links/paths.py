@@ -60,7 +60,8 @@ def count_paths(
     # Python, and so Ctrl-C, gets a turn between the parts.
     for part in np.array_split(np.argsort(sources), 1 + len(sources) // 2**17):
         _count_paths(*first, *second, *last, sources, targets, part, tally, found)
-    return Paths(*found.T)
+    # On a strided array, NumPy 1's logarithms round in a way that depends on its place in memory.
+    return Paths(*np.ascontiguousarray(found.T))
 
 
 @kernel
