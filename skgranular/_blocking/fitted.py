@@ -23,6 +23,7 @@ from skgranular._inference.belief.attributes import Features
 from skgranular._inference.map import em
 
 FORMAT = 4  # of the estimators that this release stores
+_FIRST_WITH_ONE_LIKELIHOOD = 4  # Older formats keep the likelihoods that they were stored with.
 
 
 class FittedBlocks(NamedTuple):
@@ -86,7 +87,7 @@ class FittedBlocks(NamedTuple):
                 self.corrected,
                 groups,
                 self.channels,
-                self.format < FORMAT,
+                self.format < _FIRST_WITH_ONE_LIKELIHOOD,
             )
             self.summed.update(summed.to_fields())
         return Posterior.from_fields(self.summed)
@@ -113,7 +114,7 @@ class FittedBlocks(NamedTuple):
         """Return the (m, K) log-probabilities of a block and the links, given the attributes."""
         if rows.by_relation:
             return self._log_priors(rows, attributes, self.model.sizes) + self._of_relations(rows)
-        if self.is_mixture or self.format < FORMAT:
+        if self.is_mixture or self.format < _FIRST_WITH_ONE_LIKELIHOOD:
             of_links = mixture_log_likelihoods(self.model, rows)
             return self._log_priors(rows, attributes, self.model.sizes) + of_links
         # Labels that the sum has chosen are too tidy to be taken for sure.
