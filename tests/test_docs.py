@@ -48,7 +48,11 @@ def run_command(line):
     assert subprocess.check_output([sys.executable, "-m", *arguments])
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, marks=[pytest.mark.thorough] * (p.name == "scikit-learn.md")) for p in PAGES],
+    ids=lambda page: page.name,
+)
 @pytest.mark.filterwarnings("ignore:criterion='map' gave")
 def test_a_pages_examples(page):
     names = {"__name__": "__main__"}

@@ -75,12 +75,14 @@ def test_dask_agrees_and_moves_the_graph_once(client, alone):
     assert 1 <= sum(received) <= len(SEARCHES)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("client", [1], indirect=True)
 def test_dask_with_one_single_threaded_worker(client, alone):
     with joblib.parallel_config(backend="dask"):
         assert [fit(SEARCHES[0], n_jobs) for n_jobs in (None, 1, -1)] == [alone[0][0]] * 3
 
 
+@pytest.mark.thorough
 def test_dask_survives_the_death_of_the_worker_that_made_the_graph(client, alone, tmp_path):
     died = tmp_path / "died"
 

@@ -45,8 +45,8 @@ def test_planted_blocks_come_back(name, init):
     assert on_most_seeds(holds)
 
 
-@pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("tail", [1.5, 2.5])
+@pytest.mark.parametrize("directed", [False, pytest.param(True, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("tail", [1.5, pytest.param(2.5, marks=pytest.mark.thorough)])
 def test_heavy_tails_are_not_cut_into_bands(tail, directed):
     def holds(seed):
         propensity = np.minimum(1 + np.random.default_rng(seed).pareto(tail, 2_000), 40)

@@ -71,6 +71,7 @@ def test_a_plain_answer_is_the_main_layer_and_the_cut(case):
         assert adjusted_rand_score(planted, model.cut(planted.max() + 1)) >= 0.9
 
 
+@pytest.mark.thorough
 def test_the_main_layer_leads_leiden_on_the_labelled_networks(data_dir):
     scores = []
     for network in labelled_networks(data_dir):
