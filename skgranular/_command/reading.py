@@ -8,7 +8,7 @@ from skgranular import datasets
 from skgranular._base.warnings import warn
 from skgranular._graph.graph import Graph, relations_of
 from skgranular._readers.listing import Request
-from skgranular._readers.node_table import attach_nodes
+from skgranular._readers.nodes.attach import attach_nodes
 from skgranular._readers.read import Reading, read_file
 from skgranular._readers.recognition import READ
 from skgranular._report.text.words import counted
@@ -141,14 +141,14 @@ def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
         print(_describe(options.file.name, reading, request), file=remarks, flush=True)
         return reading.graph
     for name, value in for_files.items():
-        if value is not None:
+        if value is not None and not (name == "encoding" and options.nodes):
             raise ValueError(f"--{name.replace('_', '-')} applies to a FILE, not to --example.")
     whole = _EXAMPLES[options.example]()
     graph = Graph(
         whole, directed=options.directed, binarize=options.binarize, weighted=options.weighted
     )
     if options.nodes is not None:
-        graph = attach_nodes(graph, options.nodes, request := Request())
+        graph = attach_nodes(graph, options.nodes, request := Request(encoding=options.encoding))
         for doubt in request.doubts:
             warn(doubt)
     print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)

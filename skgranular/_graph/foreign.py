@@ -116,20 +116,22 @@ def _igraph_names(X: Any) -> np.ndarray:
     return names
 
 
-def foreign_relations(X: Any) -> Relations | None:
-    """Return the relations that the keys of a networkx multigraph name, if they are text.
+def are_relation_keys(keys: list[Any]) -> bool:
+    """Whether a multigraph's keys name relations. Numbers, and keys that hardly recur, are ids."""
+    if not keys or not all(isinstance(key, str) for key in keys):
+        return False
+    return 2 * len(set(keys)) <= max(len(keys), 2 * _FEW_KEYS)
 
-    Keys that hardly recur are the links' own ids.
-    """
+
+def foreign_relations(X: Any) -> Relations | None:
+    """Return the relations that the keys of a networkx multigraph name, if they do."""
     if not _is_from("networkx", X) or not X.is_multigraph():
         return None
     key = _weight_attribute(X, False)
     edges = list(X.edges(keys=True, data=key or "weight", default=1))
-    if not edges or not all(isinstance(edge[2], str) for edge in edges):
+    if not are_relation_keys([edge[2] for edge in edges]):
         return None
     names, numbers = number_names(as_names(edge[2] for edge in edges))
-    if 2 * len(names) > max(len(edges), 2 * _FEW_KEYS):
-        return None
     rows = {node: row for row, node in enumerate(X)}
     ends = np.array([(rows[edge[0]], rows[edge[1]]) for edge in edges]).T
     weights = np.array([edge[3] for edge in edges], dtype=np.float64)

@@ -9,8 +9,21 @@ import numpy as np
 
 def attribute_columns(nodes: Sequence[Mapping[str, Any]]) -> dict[str, np.ndarray]:
     """Return each attribute as an array, with NaN for a missing number and None for the rest."""
-    keys = dict.fromkeys(key for node in nodes for key in node)
-    return {key: as_column([node.get(key) for node in nodes]) for key in keys}
+    given: dict[str, tuple[list[int], list[Any]]] = {}
+    for row, node in enumerate(nodes):
+        for key, value in node.items():
+            rows, values = given.setdefault(key, ([], []))
+            rows.append(row)
+            values.append(value)
+    columns = {}
+    for key, (rows, values) in given.items():
+        if len(rows) == len(nodes):
+            columns[key] = as_column(values)
+        else:
+            known = as_column([*values, None])  # The gap takes the type that suits the values.
+            columns[key] = np.full(len(nodes), known[-1], dtype=known.dtype)
+            columns[key][rows] = known[:-1]
+    return columns
 
 
 def as_column(values: Sequence[Any]) -> np.ndarray:

@@ -19,7 +19,6 @@ from skgranular._graph.matrix import (
 from skgranular._readers.columns.relations import listed_relations
 from skgranular._readers.listing import Listing, Request, as_text
 from skgranular._readers.shortcuts import pair_sort
-from skgranular._readers.shortcuts.entry_sums import sum_entries
 from skgranular._readers.shortcuts.threads import side_by_side
 
 
@@ -108,7 +107,7 @@ def _links_by_summing(listing: Listing, request: Request) -> tuple[sp.csr_array,
     directed = stated if request.directed is None else request.directed
 
     def summed(chosen: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sp.csr_array:
-        sums = sum_entries(chosen, rows, columns, weights, n)
+        sums = sp.csr_array((weights[chosen], (rows[chosen], columns[chosen])), shape=(n, n))
         if not np.isfinite(sums.data).all():
             raise ValueError("the weights of a repeated link add up to infinity.")
         return sums

@@ -10,6 +10,8 @@ import numpy as np
 from skgranular._graph.modes import two_mode_nodes
 from skgranular._graph.names import as_names
 
+_MOST_SHOWN = 30
+
 
 @dataclass(frozen=True)
 class Request:
@@ -51,7 +53,8 @@ class Request:
 
     def note_columns(self, used: str, unused: Sequence[object], what: str = "Columns") -> None:
         """Say what each column was taken for, and name the others."""
-        for verdict, names in (("used", used), ("not used", ", ".join(map(str, unused)))):
+        shown = ", ".join(map(str, unused[:_MOST_SHOWN])) + ", ..." * (len(unused) > _MOST_SHOWN)
+        for verdict, names in (("used", used), ("not used", shown)):
             if names:
                 self.notes.append(f"{what} {verdict}: {names}.")
 

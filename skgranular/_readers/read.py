@@ -27,14 +27,15 @@ from skgranular._readers.formats.mpx import read_mpx
 from skgranular._readers.formats.node_link import read_node_link
 from skgranular._readers.formats.pajek import read_pajek
 from skgranular._readers.listing import Listing, Request
-from skgranular._readers.node_table import attach_nodes
+from skgranular._readers.nodes.attach import attach_nodes
 from skgranular._readers.tables.choice import decide
 from skgranular._readers.tables.edge_list import read_edge_list
 from skgranular._readers.tables.grid import Grid
 from skgranular._readers.tables.links import Links
 from skgranular._readers.tables.matrix import read_table
 from skgranular._readers.tables.neighbours import Lists, read_lists, read_metis
-from skgranular._readers.text.decoding import as_utf8, unpacked, unzipped
+from skgranular._readers.text.archives import unpacked, unzipped
+from skgranular._readers.text.decoding import as_utf8
 from skgranular._readers.text.head import read_head
 
 # The formats that say what they hold. The others are delimited text, and must be decided.
@@ -49,6 +50,7 @@ _READERS: dict[str, Callable[[bytes, Request], Listing]] = {
     "mpx": read_mpx,
     "mtx": read_matrix_market,
 }
+_HAVE_LINK_COLUMNS = ("edgelist", "gml", "graphml", "gexf", "json", "mpx")
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes]
@@ -95,7 +97,8 @@ def read_graph(
     header : bool, default=None
         Whether an edge list or table has a header. By default, told from the rows.
     encoding : str, default=None
-        By default, what a byte-order mark says; else UTF-8 if valid; else Windows-1252.
+        By default, what a byte-order mark says; else UTF-8 if valid; else Windows-1252. It also
+        holds for a table of `nodes` that is not Unicode.
     source, target : str or int, default=None
         The columns of an edge list's ends, by name or by position from 0.
     weight : str, int or False, default=None
@@ -110,8 +113,8 @@ def read_graph(
         counts from 1. A list merges those, and False merges all. By default the graph keeps them
         apart, in `Graph.relations`.
     nodes : path or data frame, default=None
-        A table of the nodes' attributes, with a header. It is matched by its index, or by the
-        column that holds the nodes' names, and goes into `node_data`.
+        A table of the nodes' attributes. It is matched by its index, or by the column that holds
+        the nodes' names, and goes into `node_data`.
 
     Returns
     -------
@@ -126,7 +129,8 @@ def read_graph(
     Warns
     -----
     UserWarning
-        If a reading is only likely. The message names the argument that settles it.
+        If a reading is only likely, or the cells overruled the convention that the first two
+        columns are the ends. The message names the argument that settles it.
 
     Examples
     --------
@@ -159,9 +163,10 @@ def read_file(path: Source, request: Request, nodes: Any = None) -> Reading:
     name = Path(own_name).name if isinstance(own_name, str | os.PathLike) else "the open file"
     try:
         content = path.read() if hasattr(path, "read") else Path(path).expanduser().read_bytes()
+        own = request
         if isinstance(content, str):
-            content, request = content.encode(), replace(request, encoding="utf-8")
-        format, listing = _list_file(unpacked(content), name, request)
+            content, own = content.encode(), replace(request, encoding="utf-8")
+        format, listing = _list_file(unpacked(content), name, own)
         _refuse_idle_arguments(format, request)
         choose_relations(listing, request)
         _declare_modes(listing, request)
@@ -169,10 +174,15 @@ def read_file(path: Source, request: Request, nodes: Any = None) -> Reading:
         if nodes is not None:
             graph = attach_nodes(graph, nodes, request)
     except ValueError as error:
-        raise ValueError(f"Cannot read {name}: {error}") from None
+        raise ValueError(f"Cannot read {name}: {_shortened(str(error))}") from None
     for doubt in request.doubts:
-        warn(f"{name}: {doubt}")
+        warn(f"{name}: {_shortened(doubt)}")
     return Reading(graph, format, set_aside)
+
+
+def _shortened(message: str) -> str:
+    """Leave out the middle of a message that quotes a very long cell."""
+    return message if len(message) < 2_000 else f"{message[:500]} [...] {message[-500:]}"
 
 
 def _checked(request: Request) -> Request:
@@ -208,8 +218,7 @@ def _list_file(data: bytes, name: str, request: Request) -> tuple[str, Listing]:
     if (request.format or extension) == "npz" or (request.format is None and is_archive):
         return "npz", read_npz(data, request)
     if extension in ("zip", "") and data.startswith(b"PK\x03\x04"):
-        name, data = unzipped(data)
-        request.notes.append(f"The archive's {name} was read.")
+        name, data = unzipped(data, request)
         if data.startswith(b"PK\x03\x04") and not name.lower().endswith(".npz"):
             raise ValueError("it holds another archive; unpack it.")
         return _list_file(unpacked(data), name, request)
@@ -241,7 +250,7 @@ def _refuse_idle_arguments(format: str, request: Request) -> None:
     title = recognition.READ[format].title
     if request.names_ends and format != "edgelist":
         raise ValueError(f"it is {title}, which has no columns for source= and target= to name.")
-    if request.names_weight and format not in ("edgelist", "gml", "graphml", "gexf", "json"):
+    if request.names_weight and format not in _HAVE_LINK_COLUMNS:
         raise ValueError(f"it is {title}, which has no columns or attributes for weight= to name.")
 
 

@@ -15,7 +15,12 @@ READ = {
     "adjacency": Format("an adjacency table"),
     "adjlist": Format("an adjacency list", "adjlist"),
     "metis": Format("METIS", "metis"),
-    "pajek": Format("Pajek", "net paj", rb"(?i)(?:\s|%.*\n)*\*(network|vertices)\b"),
+    "pajek": Format(
+        "Pajek",
+        "net paj",
+        rb"(?i)(?:\s|[%#].*\n)*\*(?:(network|vertices)\b|"
+        rb"(links|intra|multilayer|bipartite)[ \t\d]*\n)",
+    ),
     "dl": Format(
         "UCINET DL", "dl", rb"(?i)\s*dl[\s,:]+(n[rcm]?[\s=:]+\d|(format|title)\s*=|labels\s+emb)"
     ),
@@ -26,8 +31,8 @@ READ = {
     "mpx": Format(
         "multinet",
         "mpx",
-        rb"(?i)(?:\s|--.*\n)*#(version|type|layers|actors|actor attributes)"
-        rb"[ \t]*(multiplex|multilayer|[\d.]*)\n",
+        rb"(?i)(?:\s|--.*\n)*#(version|type|layers|actors|(actor|edge) attributes)"
+        rb"[ \t]*(multiplex|multilayer|[\d.]*)[ \t]*(--.*)?\n",
     ),
     "mtx": Format("Matrix Market", "mtx mm", rb"(?i)%%?MatrixMarket"),
     "npz": Format("a SciPy matrix", "npz"),

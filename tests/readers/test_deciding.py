@@ -254,7 +254,8 @@ def test_what_may_be_no_node_is_never_silent(read, text, doubt):
 
 def test_the_ends_are_sought_beyond_the_head_of_a_sorted_list(read):
     pairs = [(node, (node + step) % 300) for node in range(300) for step in (100, 150)]
-    assert read(rows("2020,{},{}", pairs)).n_nodes == 300
+    with pytest.warns(UserWarning, match="read with column 1 and column 2"):
+        assert read(rows("2020,{},{}", pairs)).n_nodes == 300
 
 
 def test_named_columns(read):
@@ -338,7 +339,7 @@ def test_names_that_networkx_and_movielens_do_not_quote(read):
     assert read("1::1::5::978300760\n", two_mode=True).n_links == 1
 
 
-@pytest.mark.parametrize("kind", ["tables", "dialects"])
+@pytest.mark.parametrize("kind", ["tables", "dialects", "layouts"])
 def test_the_published_samples(data_dir, kind):
     folder = data_dir.parent / "inputs" / kind
     if not folder.is_dir():
@@ -348,8 +349,17 @@ def test_the_published_samples(data_dir, kind):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
-                graph = read_graph(folder / sample["file"], **sample.get("arguments", {}))
+                arguments = dict(sample.get("arguments", {}))
+                if "nodes" in arguments:
+                    arguments["nodes"] = folder / arguments["nodes"]
+                graph = read_graph(folder / sample["file"], **arguments)
                 found = {"nodes": graph.n_nodes, "links": graph.n_links, "directed": graph.directed}
+                found["relations"] = len(graph.relations or ())
+                found["node_data"] = {
+                    key: graph.node_data[key].tolist() for key in sample.get("node_data", ())
+                }
+                if graph.weights is not None:
+                    found["weights"] = sorted(set(graph.weights.data))
                 found = {key: value for key, value in found.items() if key in sample}
                 if graph.relations and sample.get("says") == ["relation"]:
                     continue  # They were kept apart.
@@ -358,7 +368,8 @@ def test_the_published_samples(data_dir, kind):
                 said = str(error)
         said = (said + " ".join(str(w.message) for w in caught)).replace(sample["file"], "")
         right = bool(found) and found.items() <= sample.items()
-        right &= not said or (kind == "dialects" and not sample.get("silent"))
+        may_speak = kind == "dialects" or (kind == "layouts" and "or_says" in sample)
+        right &= not said or (may_speak and not sample.get("silent"))
         words = sample.get("says", sample.get("or_says"))
         assert right or (
             words and (all if kind == "tables" else any)(word in said for word in words)

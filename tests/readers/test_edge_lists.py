@@ -20,7 +20,7 @@ from skgranular import Graph, read_graph
 from skgranular._graph.graph import any_entries
 from skgranular._readers.listing import Request
 from skgranular._readers.read import read_file
-from skgranular._readers.shortcuts import entry_sums, pair_sort
+from skgranular._readers.shortcuts import pair_sort
 from skgranular._readers.tables import plain_rows
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -278,7 +278,6 @@ def test_the_shortcuts_for_long_files_change_nothing(
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plain_rows, "LEAST_BYTES", 0)
         patch.setattr(pair_sort, "LEAST_ROWS", 0)
-        patch.setattr(entry_sums, "LEAST_ENTRIES", 0)
         quick = read_file(path, Request(directed=directed, header=False))
     assert quick.set_aside == usual.set_aside
     assert quick.graph.directed == usual.graph.directed

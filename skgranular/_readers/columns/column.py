@@ -20,14 +20,16 @@ class Column:
     position: int
     name: str  # empty without a header
     cells: list[str]  # those that are not empty
+    has_own_name: bool = True
 
     def __str__(self) -> str:
         return repr(self.name) if self.name else f"column {self.position}"
 
     @property
     def argument(self) -> str:
-        """The column as a caller would give it."""
-        return repr(self.name or self.position)
+        """The column as a caller would give it. On the command line, digits are a position."""
+        is_usable = self.name and self.has_own_name and not self.name.isdigit()
+        return repr(self.name if is_usable else self.position)
 
     @cached_property
     def numbers(self) -> list[float]:

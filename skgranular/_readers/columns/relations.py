@@ -1,12 +1,15 @@
 """Which of a file's relations to read."""
 
+from collections import Counter
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
 from skgranular._graph.matrix import WEIGHTLESS
 from skgranular._graph.relations import Relations
 from skgranular._readers.columns.column import Column
+from skgranular._readers.limits import check_relations
 from skgranular._readers.listing import Listing, Request
 from skgranular._readers.text import words
 
@@ -19,7 +22,7 @@ def relation_column(others: list[Column], request: Request) -> Column | None:
     if request.relation is False:
         return None
     if request.relation is None:
-        return next((c for c in others if words.plain(c.name) in words.CALLED_RELATION), None)
+        return next((c for c in others if words.is_called_relation(c.name)), None)
     for word in words.RELATIONS:
         for column in others:
             if words.says(column.name, [word]):
@@ -42,8 +45,10 @@ def choose_relations(listing: Listing, request: Request) -> None:
     """Merge the relations that the caller named, and drop the others. By default all stay apart."""
     relations, wanted = dict(sorted(listing.relations.items())), request.relation
     if wanted is None:
-        if len(relations) > 1:
-            request.notes.append(f"Relations kept apart: {_shown(relations)}.")
+        check_relations(len(relations))
+        _join_spellings(listing, relations, request)
+        if len(listing.relations) > 1:
+            request.notes.append(f"Relations kept apart: {_shown(listing.relations)}.")
         return
     listing.relations = {}
     if wanted is False:
@@ -55,12 +60,44 @@ def choose_relations(listing: Listing, request: Request) -> None:
     listing.keep(np.isin(listing.relation_of, list(chosen)))
     others = {number: name for number, name in relations.items() if number not in chosen}
     request.note_columns(_shown(chosen), [_shown(others)], "Relations")
+    spelled = {_spelling(name) for name in chosen.values() if name}
+    twins = [name for name in others.values() if _spelling(name) in spelled]
+    if twins and twins[0] not in chosen.values():
+        request.doubts.append(
+            f"The relation {twins[0]!a} is only spelled otherwise than one that was asked "
+            "for, and was left out. To have both, give relation= both spellings."
+        )
+
+
+def _spelling(name: str) -> str:
+    """Return what is left of a name without its case, its spacing and its Unicode form."""
+    return " ".join(normalize("NFC", name).casefold().split())
+
+
+def _join_spellings(listing: Listing, relations: dict[int, str], request: Request) -> None:
+    """Make one relation of "Work" and "work", under the spelling that comes first."""
+    firsts: dict[str, int] = {}
+    joined = {}
+    for number, name in relations.items():
+        first = firsts.setdefault(_spelling(name), number)
+        joined[number] = number if name == relations[first] else first
+    listing.relations = {number: relations[number] for number in joined.values()}
+    if len(listing.relations) == len(relations) or listing.relation_of is None:
+        return
+    places = np.searchsorted(list(joined), listing.relation_of)
+    listing.relation_of = np.array(list(joined.values()))[places]
+    twin = next(number for number in joined if joined[number] != number)
+    request.doubts.append(
+        f"{len(relations) - len(listing.relations):,} relation(s) are spelled in two ways, such "
+        f"as {relations[joined[twin]]!a} and {relations[twin]!a}, and were read as one. If they "
+        "differ, rename one."
+    )
 
 
 def _find(relations: dict[int, str], key: object) -> list[int]:
     exact = [number for number, name in relations.items() if key in (number, name)]
-    text = str(key).casefold()
-    loose = [number for number, name in relations.items() if text in (str(number), name.casefold())]
+    text = _spelling(str(key))
+    loose = [number for number, name in relations.items() if text in (str(number), _spelling(name))]
     if not loose:
         raise ValueError(f"relation={key!r} is none of its relations: {_shown(relations)}.")
     return exact or loose
@@ -76,9 +113,8 @@ def listed_relations(listing: Listing, request: Request) -> Relations | None:
     if len(listing.relations) < 2 or listing.relation_of is None:
         return None
     own, texts = zip(*sorted(listing.relations.items()), strict=True)
-    names = [
-        text if text and texts.count(text) == 1 else n for n, text in zip(own, texts, strict=True)
-    ]
+    counts = Counter(texts)
+    names = [text if text and counts[text] == 1 else n for n, text in zip(own, texts, strict=True)]
     numbers, ends = np.searchsorted(own, listing.relation_of), listing.ends
     weights = np.ones(len(numbers)) if listing.weights is None else listing.weights
     if request.binarize is not None and not request.weighted:

@@ -50,7 +50,7 @@ def choose_weight(others: list[Column], usual: Sequence[str], request: Request) 
     numeric = [column for column in others if column.numbers and not words.is_code(column.name)]
     times = [column for column in numeric if words.says(column.name, words.TIMES)]
     if request.weighted or times != numeric:  # Alone, a time may still be given a threshold.
-        numeric = [column for column in numeric if column not in times]
+        numeric = [column for column in numeric if not words.says(column.name, words.TIMES)]
     flags = [c for c in others if set(c.numbers) and set(c.numbers) <= {0, 1} and _is_flag(c.name)]
     if flags and not (request.needs_weights and set(numeric) - set(flags)):
         return Weight(flags[0], Role.FLAG)
@@ -59,12 +59,12 @@ def choose_weight(others: list[Column], usual: Sequence[str], request: Request) 
             if len(found := [c for c in numeric if words.says(c.name, [word])]) == 1:
                 return Weight(found[0], Role.STATED)
         raise ValueError(
-            f"several columns could be the weight: {', '.join(map(str, numeric))}. Name one, as "
-            f"in weight={numeric[0].argument}."
+            f"several columns could be the weight: {', '.join(map(str, numeric[:30]))}. "
+            f"Name one, as in weight={numeric[0].argument}."
         )
     weight = _only_numbers(numeric[0], others, request) if len(numeric) == 1 else None
     if weight is None:
-        request.unused_numbers.extend(map(str, numeric))
+        request.unused_numbers.extend(map(str, numeric[:30]))
     return weight
 
 
@@ -151,9 +151,11 @@ def _keep_last_state(listing: Listing, request: Request) -> None:
     request.notes.append(f"{n_removals:,} row(s) remove a link; the last state was read.")
 
 
-def lists_every_pair(ends: np.ndarray) -> bool:
+def lists_every_pair(ends: np.ndarray, fewest_rows: int = 10) -> bool:
     """Whether the rows are the cells of a table: whole or half, with its diagonal or without."""
     sources, targets = map(np.unique, ends)
-    n = len(np.union1d(sources, targets))
+    n, m = len(np.union1d(sources, targets)), ends.shape[1]
     sizes = len(sources) * len(targets), n * (n - 1), n * (n - 1) // 2, n * (n + 1) // 2
-    return min(len(sources), len(targets)) > 3 and ends.shape[1] in sizes
+    if m not in sizes or m < fewest_rows or min(len(sources), len(targets)) < 2:
+        return False
+    return len(np.unique(ends[0] * (ends.max() + 1) + ends[1])) == m

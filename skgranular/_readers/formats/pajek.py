@@ -2,12 +2,13 @@
 
 import html
 import re
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._readers.limits import check_declared_nodes
+from skgranular._readers.limits import check_attributes, check_declared_nodes
 from skgranular._readers.listing import Entry, Listing, Request, distinct_names, list_entries
 from skgranular._readers.text.numbers import require_number
 
@@ -34,18 +35,21 @@ def read_pajek(data: bytes, request: Request) -> Listing:
     network: _Network | None = None
     columns: list[tuple[_Section, _Section]] = []
     previous, skipping = None, False
-    for section in _sections(data.decode(), request):
+    sections = list(_sections(data.decode(), request))
+    for section in sections:
         keyword = section.keyword
         if keyword == "vertices" and previous and previous.keyword in _NODE_VALUES:
             columns.append((previous, section))
         elif keyword == "vertices" and network is None:
-            network = _Network(section, len(data))
+            network = _Network(section, len(data), sections)
+        elif keyword == "vertices" and network and not network.is_declared:
+            raise ValueError(f"line {section.line} has its *Vertices after links between them.")
         elif keyword == "vertices":
             skipping = True
             request.doubt_another_graph(section.line)
         elif keyword in _LINKS:
             if network is None:
-                raise ValueError(f"line {section.line} lists links before any *Vertices.")
+                network = _Network(_Section("vertices", "", section.line, []), len(data), sections)
             if not skipping:
                 network.add_links(section)
         elif keyword in _SKIPPED:
@@ -96,46 +100,80 @@ def _numbers(section: _Section) -> Iterator[tuple[int, float]]:
     return ((line, require_number(x, line)) for line, row in section.rows for x in row.split())
 
 
+def _vertex_ids(
+    count: list[int], listed: dict[int, str], sections: list[_Section]
+) -> Sequence[int]:
+    """Return the ids in rising order. Pajek's run from 1 or 0 to a count; Infomap's are any."""
+    keywords = {section.keyword for section in sections}
+    is_infomap = not count or not keywords.isdisjoint(("links", "bipartite", *_LAYERED))
+    used = set(listed)
+    for section in sections:
+        if is_infomap and section.keyword in _LINKS and section.keyword != "matrix":
+            for _, row in section.rows:
+                tokens = row.split()
+                if places := _LAYERED.get(section.keyword):
+                    tokens = [tokens[place] for place in places[:2] if place < len(tokens)]
+                tokens = [token for token in tokens if not token.endswith(":")]
+                ends = tokens if section.keyword.endswith("list") else tokens[:2]
+                used.update(int(end) for end in ends if end.isdecimal() and len(end) <= 30)
+    if not count:
+        return sorted(used)
+    first = int(0 not in used)
+    counted = range(first, first + count[0])
+    are_named = len(used) == count[0] and not all(number in counted for number in used)
+    return sorted(used) if are_named else counted
+
+
 class _Network:
     """Collects one network's vertices and links."""
 
-    def __init__(self, section: _Section, file_size: int) -> None:
-        numbers = [_integer(row.split()[0], line) for line, row in section.rows]
-        self.first = 0 if 0 in numbers else 1
-        counted = str(max(numbers) + 1 - self.first) if numbers else ""
-        tokens = section.title.split("%")[0].split()[:2] or [counted]
-        sizes = [_integer(token, section.line) for token in tokens]
-        check_declared_nodes(sizes[0], file_size, f"line {section.line}")
-        self.n, self.first_mode = sizes[0], sum(sizes[1:])
+    def __init__(self, section: _Section, file_size: int, sections: list[_Section]) -> None:
+        sizes = [_integer(x, section.line) for x in re.split("[%#]", section.title)[0].split()[:2]]
+        if sizes:
+            check_declared_nodes(sizes[0], file_size, f"line {section.line}")
+        self.is_declared = bool(sizes or section.rows)
+        self.labels: dict[int, str] = {}
+        for line, row in section.rows:
+            token, quoted, bare = _VERTEX.findall(row)[0]
+            if bare.startswith('"'):
+                raise ValueError(f"line {line} opens a quote that is never closed.")
+            if (number := _integer(token, line)) in self.labels:
+                raise ValueError(f"line {line} describes vertex {number} a second time.")
+            self.labels[number] = _unescaped(quoted or bare)
+        self.ids = _vertex_ids(sizes[:1], self.labels, sections)
+        self.places = {} if isinstance(self.ids, range) else {i: p for p, i in enumerate(self.ids)}
+        for line, row in section.rows:
+            self._vertex(_VERTEX.findall(row)[0][0], line)
+        self.n, self.first_mode = len(self.ids), sum(sizes[1:])
+        if not self.n:
+            raise ValueError(f"line {section.line} begins a network without vertices.")
         if not 0 <= self.first_mode < self.n:
             raise ValueError(
                 f"line {section.line} puts {self.first_mode} of {self.n} vertices in one mode."
             )
-        self.labels: dict[int, str] = {}
-        for line, row in section.rows:
-            number, quoted, bare = _VERTEX.findall(row)[0]
-            if bare.startswith('"'):
-                raise ValueError(f"line {line} opens a quote that is never closed.")
-            if (vertex := self._vertex(number, line)) in self.labels:
-                raise ValueError(f"line {line} describes vertex {number} a second time.")
-            self.labels[vertex] = _unescaped(quoted or bare)
         self.links: list[Entry] = []
         self.one_way: list[bool] = []
         self.relations: dict[int, str] = {}
+        self.numbers: dict[str, int] = {}
+        self.last_number = 0
         self.keywords: set[str] = set()
 
     def _vertex(self, token: str, line: int) -> int:
         number = _integer(token, line)
-        if not 0 <= number - self.first < self.n:
-            span = f"from {self.first} to {self.n - 1 + self.first}"
-            raise ValueError(f"line {line} names vertex {number}, but they run {span}.")
-        return number - self.first
+        if self.places and number in self.places:
+            return self.places[number]
+        if self.places or number not in self.ids:
+            span = f"from {self.ids[0]} to {self.ids[-1]}"
+            known = "it is not listed" if self.places else f"they run {span}"
+            raise ValueError(f"line {line} names vertex {number}, but {known}.")
+        return number - self.ids[0]
 
     def add_links(self, section: _Section) -> None:
         if section.rows:
             self.keywords.add(section.keyword)
         if section.keyword == "bipartite":
-            self.first_mode = self._vertex(section.title.strip(), section.line)
+            second_mode = _integer((section.title.split() or [""])[0], section.line)
+            self.first_mode = bisect_left(self.ids, second_mode) % self.n
         relation = self._relation(section.title)
         is_matrix = section.keyword == "matrix"
         links = list((self._matrix if is_matrix else self._list)(section, relation))
@@ -148,15 +186,13 @@ class _Network:
         if stated := _RELATION.match(title):
             number, name = int(stated[1]), _unescaped(stated[2].strip())
         elif title.startswith('"'):
-            name, numbers = (
-                _unescaped(title.split('"')[1]),
-                {v: k for k, v in self.relations.items()},
-            )
-            number = numbers.get(name, max(self.relations, default=0) + 1)
+            name = _unescaped(title.split('"')[1])
+            number = self.numbers.get(name, self.last_number + 1)
         else:
             return 0
         if name:
-            self.relations[number] = name
+            self.relations[number], self.numbers[name] = name, number
+            self.last_number = max(self.last_number, number)
         return number
 
     def _list(self, section: _Section, relation: int) -> Iterator[Entry]:
@@ -197,9 +233,8 @@ class _Network:
                 yield source, self.first_mode + column, value, line, relation
 
     def listing(self) -> Listing:
-        ids, listing = range(self.first, self.n + self.first), list_entries(self.links)
-        labels = [self.labels.get(i - self.first) or str(i) for i in ids]
-        listing.names = distinct_names(labels, ids)
+        listing = list_entries(self.links)
+        listing.names = distinct_names([self.labels.get(i) or str(i) for i in self.ids], self.ids)
         listing.one_way = np.array(self.one_way, dtype=bool)
         listing.relations = {link[4]: self.relations.get(link[4], "") for link in self.links}
         if self.keywords & {"links", *_LAYERED}:  # Infomap is told the direction by a flag.
@@ -212,6 +247,7 @@ class _Network:
 
 
 def _add_column(listing: Listing, owner: _Section, section: _Section, request: Request) -> None:
+    check_attributes(len(listing.node_data) + 1, 0, 0)
     values = np.array([value for _, value in _numbers(section)])
     declared = _integer((section.title.split() or [""])[0], section.line)
     if len(values) != declared:

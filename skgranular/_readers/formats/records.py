@@ -18,6 +18,7 @@ from skgranular._readers.columns.weights import (
     settle_weights,
     weight_use,
 )
+from skgranular._readers.limits import check_attributes
 from skgranular._readers.listing import Listing, Request, distinct_names, on_lines
 from skgranular._readers.text.numbers import is_missing_mark, is_number, require_number
 
@@ -39,9 +40,17 @@ class Edge(NamedTuple):
 
 
 def list_records(
-    nodes: list[Node], edges: list[Edge], label: str | None, directed: bool, request: Request
+    nodes: list[Node],
+    edges: list[Edge],
+    label: str | None,
+    directed: bool,
+    request: Request,
+    relation: str | None = None,
 ) -> Listing:
-    """Return the listing. Nodes are named by the attribute `label`, or else by their ids."""
+    """Return the listing. Nodes are named by the attribute `label`, or else by their ids.
+
+    `relation` is the attribute of the links that the format itself keeps their relation in.
+    """
     rows: dict[Any, int] = {}
     for node in nodes:
         if node.id is None or node.id in rows:
@@ -54,20 +63,24 @@ def list_records(
             if end not in rows:
                 which = "an end missing" if end is None else f"the end {end!r}, which is no node"
                 raise ValueError(f"line {edge.line} has an edge with {which}.")
+    described = [node.attributes for node in nodes]
+    check_attributes(len(set().union(*described)), len(nodes), sum(map(len, described)))
     labels = [node.attributes.get(label or "") for node in nodes]
     texts = [str(i if text in (None, "") else text) for text, i in zip(labels, rows, strict=True)]
     listing = Listing(
         distinct_names(texts, list(rows)),
         np.array([[rows[e.source] for e in edges], [rows[e.target] for e in edges]], dtype=np.intp),
         one_way=np.array([edge.one_way for edge in edges]) if edges else directed,
-        node_data=attribute_columns([node.attributes for node in nodes]),
+        node_data=attribute_columns(described),
         place_of=on_lines([edge.line for edge in edges]),
     )
-    _add_link_attributes(listing, edges, request)
+    _add_link_attributes(listing, edges, relation, request)
     return listing
 
 
-def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) -> None:
+def _add_link_attributes(
+    listing: Listing, edges: list[Edge], stated: str | None, request: Request
+) -> None:
     """Give the listing its weights and relations, chosen as an edge list's columns are."""
     cells: dict[str, list[str]] = {}
     for edge in edges:
@@ -76,7 +89,11 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
                 shown.append(str(value).strip())
     columns = [Column(place, name, shown) for place, (name, shown) in enumerate(cells.items())]
     # GML's "value" may as well be a word.
-    others = [c for c in columns if c.name and (c.numbers or c.name.lower() != "value")]
+    others = [
+        c
+        for c in columns
+        if c.name not in ("", stated) and (c.numbers or c.name.lower() != "value")
+    ]
     weight = given_weight(columns, request) or choose_weight(others, ("weight", "value"), request)
     if weight is not None:
         usual = weight.column.name.lower() in ("weight", "value")
@@ -86,7 +103,8 @@ def _add_link_attributes(listing: Listing, edges: list[Edge], request: Request) 
         listing.weights = np.array([_weight(edge, weight.column.name, strict) for edge in edges])
         settle_weights(listing, weight._replace(optional=usual), request)
         _doubt_zeros(listing, weight, request)
-    if relation := relation_column(columns, request):
+    relation = next((c for c in columns if c.name == stated), None)
+    if relation := relation or relation_column(columns, request):
         names, numbers = number_names(
             as_names(str(e.attributes.get(relation.name, "")) for e in edges)
         )

@@ -6,7 +6,7 @@ from typing import Any
 from xml.parsers import expat
 
 from skgranular._readers.formats.records import Edge, Node
-from skgranular._readers.limits import check_depth
+from skgranular._readers.limits import check_defaults, check_depth
 from skgranular._readers.listing import Request
 from skgranular._readers.text.numbers import is_missing_mark
 
@@ -43,6 +43,7 @@ class XmlReader:
         self.nodes: list[Node] = []
         self.edges: list[Edge] = []
         self.defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
+        self._n_defaults = 0
         self._faulty: set[str] = set()
         self.open = [Element("", {})]
         self.n_graphs, self.directed = 0, False
@@ -95,6 +96,8 @@ class XmlReader:
         element = Element(name.rpartition(":")[2], given)
         if element.tag in self.defaults:
             element.gathered.update(self.defaults[element.tag])
+            self._n_defaults += len(element.gathered)
+            check_defaults(self._n_defaults, self._parser.CurrentByteIndex)
         check_depth(len(self.open), self.line)
         self.start(element, self.open[-1])
         self.open.append(element)

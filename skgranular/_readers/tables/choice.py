@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from skgranular._readers.columns.column import SPARSE, Column
+from skgranular._readers.ends.authority import Authority, choose_ends
+from skgranular._readers.ends.header import stated_ends
 from skgranular._readers.listing import Listing, Request
-from skgranular._readers.tables.ends import LEAST_OVERLAP, stated_ends
 from skgranular._readers.tables.grid import Grid
-from skgranular._readers.tables.layers import find_layered
 from skgranular._readers.tables.links import Links, as_links, stated_kind
 from skgranular._readers.tables.neighbours import Lists, read_metis
 from skgranular._readers.tables.sheet import Sheet
@@ -16,6 +16,7 @@ from skgranular._readers.text import words
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_number
 
+_LEAST_OVERLAP = 0.25  # of two columns that hold the same nodes
 _NAME_THE_ENDS = "If it lists links, name their columns with source= and target=."
 
 
@@ -32,7 +33,8 @@ def decide(head: Head, request: Request) -> Links | Grid | Lists | Listing:
         return Lists(head.rows[0].line + bool(request.header), 0, None)
     told = request.format == "edgelist" or request.names_ends or request.names_weight
     if told or head.names or any(stated_kind(head)):
-        return as_links(Sheet(head, request), request)
+        sheet = Sheet(head, request)
+        return as_links(sheet, choose_ends(sheet, request, bool(stated_kind(head)[1])), request)
 
     if metis := _as_metis(head, request):
         return metis
@@ -41,13 +43,15 @@ def decide(head: Head, request: Request) -> Links | Grid | Lists | Listing:
     if grid.same_labels:
         return grid
     sheet = Sheet(head, request)
-    if not words.named_ends(sheet.names) and (sheet.header or not find_layered(sheet)):
+    choice = choose_ends(sheet, request)
+    is_proven = choice.authority is Authority.EVIDENCE and not sheet.header
+    if not words.named_ends(sheet.names) and not is_proven:
         if lists := _as_nominations(sheet, request) or _as_lists(sheet, grid, request):
             return lists
         _refuse_table_of_nodes(sheet, grid)
         if _is_table(grid, sheet, request):
             return grid
-    return as_links(sheet, request)
+    return as_links(sheet, choice, request)
 
 
 def _as_metis(head: Head, request: Request) -> Listing | None:
@@ -152,7 +156,7 @@ def _refuse_table_of_nodes(sheet: Sheet, grid: Grid) -> None:
         for one, other in zip((key, second), (second, *rest), strict=False)
     )
     if words.plain(key.name) == "index" and rest:
-        linked = linked or second.overlap(rest[0]) >= LEAST_OVERLAP
+        linked = linked or second.overlap(rest[0]) >= _LEAST_OVERLAP
     # Few of the columns of a two-mode table are called by such words.
     if grid.numbers is not None and not grid.has_second_side:
         described &= keyed or (3 * len(traits) >= len(columns) and not grid.is_binary)
@@ -180,6 +184,14 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
     if grid.is_square and n_columns == 2 and not has_side and not has_top:
         return grid.is_binary
     hollow = not numbers.diagonal().any()
+    may_be_listed = not has_side and n_rows == n_columns and n_rows in ((4,) if has_top else (4, 5))
+    if may_be_listed and not (unlike_names or hollow or _is_symmetric(numbers)):
+        request.doubts.append(
+            f"Its {n_rows} rows of {n_rows} numbers may be an edge list or an adjacency table, and "
+            f"were read as {'a list' if n_rows == 4 else 'a table'}. Say format='edgelist' or "
+            "format='adjacency'. Name an edge list's ends with source= and target=."
+        )
+        return n_rows == 5
     if grid.is_square and (n_columns > 4 or (n_columns > 2 and (unlike_names or hollow))):
         return True
 
@@ -215,6 +227,10 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
             "name the columns of the links with source= and target=."
         )
     return False
+
+
+def _is_symmetric(numbers: np.ndarray) -> bool:
+    return np.array_equal(numbers, numbers.T)
 
 
 def _is_sparse(numbers: np.ndarray) -> bool:

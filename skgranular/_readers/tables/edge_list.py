@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from skgranular._readers.columns.column import Column
 from skgranular._readers.columns.relations import number_relations
 from skgranular._readers.columns.weights import Role, is_binding, lists_every_pair, settle_weights
 from skgranular._readers.limits import check_declared_nodes
@@ -21,6 +22,7 @@ from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import NumberReader
 from skgranular._readers.text.words import DIRECTIONS
 
+_FEWEST_SURE_PAIRS = 6  # Three rows are every pair whenever they make a triangle.
 _KONECT_SIZES = re.compile(r"%\s*\d+\s+(\d{1,30})\s+(\d{1,30})\s*")
 
 
@@ -74,7 +76,7 @@ def _read_rows(head: Head, layout: Links, request: Request) -> tuple[Listing, li
         if layout.flags:
             flags.append(lenient.read(rows, [column.position for column in layout.flags]))
         if layout.direction is not None:
-            one_way.append(_directions(rows, layout.direction.position))
+            one_way.append(_directions(rows, layout.direction, request))
         if layout.relation is not None:
             relation_of.append(relations.number(rows, [layout.relation.position])[:, 0])
 
@@ -82,11 +84,10 @@ def _read_rows(head: Head, layout: Links, request: Request) -> tuple[Listing, li
     listing.one_way = np.concatenate(one_way) if one_way else None
     if weights:
         listing.weights, listing.place_of = np.concatenate(weights), on_lines(np.concatenate(lines))
-        if request.needs_weights:
-            numbers.require_plain_marks()
+        numbers.check_marks(request)
     if relation_of:
         number_relations(listing, relations.texts(), np.concatenate(relation_of))
-    if flags and lists_every_pair(listing.ends):
+    if flags and lists_every_pair(listing.ends, fewest_rows=3):
         _flags_as_relations(listing, np.concatenate(flags), layout, request)
     if (values := table.integers()) is None:
         return listing, table.texts()
@@ -102,13 +103,24 @@ def _flags_as_relations(
         return
     if layout.weight is not None and layout.weight.role is Role.STATED:
         return
+    if all(_describes_an_end(flag, listing.ends) for flag in flags.T):
+        return
     rows, numbers = np.nonzero((flags == 1) | (np.arange(flags.shape[1]) == 0))
     listing.ends, listing.weights = listing.ends[:, rows], 1.0 * (flags[rows, numbers] == 1)
     if isinstance(listing.one_way, np.ndarray):
         listing.one_way = listing.one_way[rows]
     layout.weight = None
     number_relations(listing, [column.name for column in layout.flags], numbers)
-    request.notes.append("It has a row for every pair, so each column of 0 or 1 is a relation.")
+    remark = "It has a row for every pair, so each column of 0 or 1 is a relation."
+    if len(flags) < _FEWEST_SURE_PAIRS:
+        request.doubts.append(f"{remark} To read every row as a link, say weight=False.")
+    else:
+        request.notes.append(remark)
+
+
+def _describes_an_end(flag: np.ndarray, ends: np.ndarray) -> bool:
+    """Whether each source has one value, or each target, as with "sex1" and "sex2"."""
+    return any(set(end[flag == 1].tolist()).isdisjoint(end[flag != 1].tolist()) for end in ends)
 
 
 def _check_rows(rows: Rows, layout: Links, delimiter: str) -> None:
@@ -130,15 +142,17 @@ def _check_rows(rows: Rows, layout: Links, delimiter: str) -> None:
     )
 
 
-def _directions(rows: Rows, column: int) -> np.ndarray:
+def _directions(rows: Rows, column: Column, request: Request) -> np.ndarray:
+    """Return whether each row runs one way. For a word that we do not know, the caller says."""
     table = NameTable()
-    numbers = table.number(rows, [column])[:, 0]
-    meanings = [DIRECTIONS.get(word.lower()) for word in table.texts()]
+    numbers = table.number(rows, [column.position])[:, 0]
+    meanings = [DIRECTIONS.get(word.lower(), request.directed) for word in table.texts()]
     if None in meanings:
         row = int((numbers == meanings.index(None)).argmax())
         raise ValueError(
-            f"line {rows.lines[row]} has the type {rows.cell(row, column)!r}, where 'Directed' "
-            "or 'Undirected' is expected."
+            f"line {rows.lines[row]} has the type {rows.cell(row, column.position)!r}, where "
+            "'Directed' or 'Undirected' is expected. Say directed=True to read such rows as links "
+            "from the source to the target, or directed=False."
         )
     return np.array(meanings, dtype=bool)[numbers]
 

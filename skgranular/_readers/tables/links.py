@@ -13,16 +13,16 @@ from skgranular._readers.columns.weights import (
     given_weight,
     weight_use,
 )
-from skgranular._readers.listing import Request
-from skgranular._readers.tables.ends import (
+from skgranular._readers.ends.authority import Authority, Choice, refuse_unclear
+from skgranular._readers.ends.header import (
     Ends,
-    given_ends,
-    guess_ends,
+    have_own_id_spaces,
     may_be_two_kinds,
     name_a_thing,
     stated_ends,
 )
-from skgranular._readers.tables.layers import find_layered
+from skgranular._readers.limits import check_columns
+from skgranular._readers.listing import Request
 from skgranular._readers.tables.sheet import Sheet, note_titles
 from skgranular._readers.text.head import Head
 from skgranular._readers.text.numbers import is_number
@@ -43,8 +43,7 @@ class Links:
     flags: list[Column]  # of 0 or 1; each is a relation if every pair has a row
     ragged: bool  # Rows may have any number of cells after their ends.
     two_mode: bool | None  # None: only if some id stands in both columns
-    stated: bool  # whether the header names these ends
-    doubted: bool  # whether the head speaks against them
+    authority: Authority
 
     @property
     def first_line(self) -> int:
@@ -71,22 +70,19 @@ def stated_kind(head: Head) -> tuple[str, str]:
     return "", ""
 
 
-def as_links(sheet: Sheet, request: Request) -> Links:
+def as_links(sheet: Sheet, choice: Choice, request: Request) -> Links:
     """Return the layout of a sheet as an edge list, and note each column's use."""
+    check_columns(len(sheet.names))
+    refuse_unclear(sheet, choice)
     kind, konect = stated_kind(sheet.head)
     note_titles(sheet.titles, len(sheet.names), request)
-    stated = stated_ends(sheet)
-    known = given_ends(sheet, request) if request.names_ends else stated
-    layered = None if konect or stated or sheet.head.names else find_layered(sheet)
-    if layered and known and set(known) != set(layered.ends):
-        layered = None
-    known = known or (layered and layered.ends)
-    ends, doubted = (known, False) if known else guess_ends(sheet)
+    ends, layers, authority, remark = choice
+    if remark:
+        request.doubts.append(remark)
     ragged = bool(konect or sheet.head.names) or request.names_ends
     shown = sheet.columns if ragged else sheet.columns[: sheet.width]
     others = [column for column in shown if (column.name or column.cells) and column not in ends]
     direction = next((column for column in others if column.holds_directions), None)
-    layers = layered.layers if layered else []
     others = [column for column in others if column is not direction and column not in layers]
     weight = _weight(sheet, ends, others, konect, request)
     relation = layers[0] if layers else relation_column(others, request)
@@ -95,7 +91,8 @@ def as_links(sheet: Sheet, request: Request) -> Links:
     flags = [c for c in others if c.name and c.numbers and set(c.numbers) <= {0, 1}]
     if len(flags) < 2 or relation or request.weight is not None:
         flags = []
-    _doubt_ignored_names(ends, [c for c in others if c is not relation], doubted, request)
+    if authority is Authority.HEADER:
+        _doubt_ignored_names(ends, [c for c in others if c is not relation], request)
     uses = {
         "source": ends[0],
         "target": ends[1],
@@ -104,21 +101,16 @@ def as_links(sheet: Sheet, request: Request) -> Links:
         "relation": relation,
     }
     request.note_uses(uses, others)
-    is_stated = set(ends) == set(stated or ()) or layered is not None
     two_mode = request.two_mode
-    if two_mode is None and (
-        kind or is_stated or not (may_be_two_kinds(ends) and name_a_thing(ends))
-    ):
-        two_mode = kind == "bip"
-    return Links(
-        sheet, ends, weight, direction, relation, flags, ragged, two_mode, is_stated, doubted
-    )
+    if two_mode is None and not have_own_id_spaces(ends):
+        is_one_kind = authority is Authority.EVIDENCE or set(ends) == set(stated_ends(sheet) or ())
+        if kind or is_one_kind or not (may_be_two_kinds(ends) and name_a_thing(ends)):
+            two_mode = kind == "bip"
+    return Links(sheet, ends, weight, direction, relation, flags, ragged, two_mode, authority)
 
 
-def _doubt_ignored_names(ends: Ends, others: list[Column], doubted: bool, request: Request) -> None:
+def _doubt_ignored_names(ends: Ends, others: list[Column], request: Request) -> None:
     """Warn of a further column of the nodes' names, which may hold more links."""
-    if doubted or request.names_ends:
-        return
     names = ends[0].values | ends[1].values
     for column in others:
         n_shared = len(column.values & names)

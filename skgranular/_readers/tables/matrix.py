@@ -78,8 +78,7 @@ def _read_cells(
             rows.cell(row, grid.side) for row in range(len(values)) if grid.side is not None
         ]
         side.lines += rows.lines.tolist()
-    if request.needs_weights:
-        numbers.require_plain_marks()
+    numbers.check_marks(request)
     listing = Listing(np.empty(0), np.hstack(ends), np.concatenate(weights), is_matrix=True)
     listing.place_of = on_lines(np.array(side.lines)[listing.ends[0]])
 

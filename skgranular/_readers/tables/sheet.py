@@ -7,7 +7,7 @@ from skgranular._readers.columns.column import Column, counts_up
 from skgranular._readers.listing import Request
 from skgranular._readers.text import words
 from skgranular._readers.text.cells import SPACES, start_of_line
-from skgranular._readers.text.head import Head, Row, sample_rows
+from skgranular._readers.text.head import Head, Row
 from skgranular._readers.text.numbers import is_number
 
 _MOST_TITLE_ROWS = 20
@@ -33,12 +33,6 @@ class Sheet:
         self.columns = _columns(self.names, self.body)
         self.width = len(self.names) or self.widths.most_common(1)[0][0]
 
-    def sample(self) -> list[Column]:
-        """Return the columns again, with cells from all over the file."""
-        if self.head.complete:
-            return self.columns
-        return _columns(self.names, self.body + sample_rows(self.head, self.body[-1].line))
-
     def _has_unnamed_row_names(self, n_names: int) -> bool:
         """Whether R wrote the file: it gives the rows' numbers no place in the header."""
         firsts = [row.cells[0] for row in self.body]
@@ -51,6 +45,9 @@ class Sheet:
 def _columns(names: list[str], body: list[Row]) -> list[Column]:
     width = max(len(names), *(len(row.cells) for row in body))
     columns = [Column(c, names[c] if c < len(names) else "", []) for c in range(width)]
+    counts = Counter(names)
+    for column in columns:
+        column.has_own_name = counts[column.name] == 1
     for row in body:
         for column, cell in zip(columns, row.cells, strict=False):
             if cell:
@@ -60,6 +57,8 @@ def _columns(names: list[str], body: list[Row]) -> list[Column]:
 
 def count_titles(rows: list[Row]) -> int:
     """Return how many rows at the top hold a single cell, as a title does."""
+    if len(rows) > 1 and all(len(row.cells) == 2 for row in rows):  # Its corner may be blank.
+        return 0
     return next((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), 0)
 
 
@@ -144,6 +143,9 @@ def _is_header(cells: list[str], body: list[Row], complete: bool) -> bool:
     if len(known) > 1 or opposed or words.plain(cells[0]) in ("id", "name"):
         return True
     if len(body) > 4 and len(cells) > 1 and all(map(_is_spelled_apart, columns[:2])):
+        return True
+    over_ids = [c for c in columns[:2] if len(c.cells) > 1 and all(map(has_digit, c.cells))]
+    if len(over_ids) == 2 and not any(map(has_digit, cells)):
         return True
     # Three names that occur nowhere else, among names that mostly recur, are hardly a link.
     return complete and len(cells) > 2 and 2 * len(below) <= sum(len(row.cells) for row in body)

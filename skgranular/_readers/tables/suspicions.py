@@ -3,20 +3,17 @@
 Throughout, `rows` holds the (2, m) numbers of the nodes at the ends of all the rows.
 """
 
-from itertools import combinations
-
 import numpy as np
 
 from skgranular._readers.columns.column import Column, counts_up
 from skgranular._readers.columns.weights import Role
+from skgranular._readers.ends.authority import Authority
+from skgranular._readers.ends.header import Ends, may_be_two_kinds, name_a_thing
 from skgranular._readers.listing import Request
-from skgranular._readers.tables.ends import LEAST_OVERLAP, Ends, may_be_two_kinds, name_a_thing
 from skgranular._readers.tables.links import Links
 from skgranular._readers.tables.sheet import has_digit
 from skgranular._readers.text import words
 from skgranular._readers.text.cells import SPACES
-
-_RATINGS = 10  # So many small numbers may be in a column of weights, and be ids too by chance.
 
 
 def doubt_links(links: Links, rows: np.ndarray, request: Request) -> None:
@@ -27,24 +24,15 @@ def doubt_links(links: Links, rows: np.ndarray, request: Request) -> None:
             f"Line {links.first_line} was read as a link, but {reason}. If it is a header, say so "
             "with header=True; if not, header=False."
         )
-    if links.stated or request.names_ends:
+    if links.authority in (Authority.ARGUMENTS, Authority.HEADER):
         return
     if request.two_mode is None and links.two_mode is False and _may_coincide(links.ends, rows):
         request.doubts.append(
             f"The ids in {source} and {target} were read as the same nodes. Say two_mode=True if "
             "they are two kinds of node, or else two_mode=False."
         )
-    rival = _rival_ends(links, rows)
-    if rival or links.doubted:
-        among = f", among {', '.join(map(repr, filter(None, sheet.names[:20])))}"
-        one, other = rival or links.ends
-        request.doubts.append(
-            f"The columns of the links' ends were guessed: {source} and {target}"
-            + among * bool(sheet.header)
-            + f". But {one} and {other} have many names in common" * bool(rival)
-            + f". Name the ends, as in source={one.argument} and target={other.argument}."
-        )
-    if request.format is None and not request.two_mode and (key := _key_of_nodes(links, rows)):
+    is_guess = links.authority is Authority.CONVENTION and request.format is None
+    if is_guess and not request.two_mode and (key := _key_of_nodes(links, rows)):
         request.doubts.append(
             f"Each name in {key} occurs only once, so it may be a table of nodes, or hold lists in "
             f"its cells. If its rows link {source} to {target}, name those columns with source= "
@@ -90,41 +78,6 @@ def _may_coincide(ends: Ends, rows: np.ndarray) -> bool:
     expected = (sources / rows.shape[1]) @ targets
     ordered = (rows[0] < rows[1]).all() or (rows[0] > rows[1]).all()
     return bool((rows[0] == rows[1]).any() or (0 < expected < 3 and not ordered))
-
-
-def _rival_ends(links: Links, rows: np.ndarray) -> Ends | None:
-    """Return two other columns that have far more names in common than the ends have."""
-    fit = [column for column in links.sheet.columns[:20] if column.may_name_nodes]
-    if set(fit) <= set(links.ends) or (links.two_mode is not False and not links.doubted):
-        return None
-    sample = links.sheet.sample()
-    pairs = [
-        (a, b)
-        for a, b in combinations([sample[column.position] for column in fit], 2)
-        if all(b.position != end.position for end in links.ends)
-        if len(a.values & b.values) > 2 and a.overlap(b) >= LEAST_OVERLAP
-    ]
-    own = _overlap(rows) if pairs and not links.doubted else 0.0
-    pairs = [(a, b) for a, b in pairs if _outweighs(a, b, links, own)]
-    return max(pairs, key=lambda pair: len(pair[0].values & pair[1].values), default=None)
-
-
-def _outweighs(a: Column, b: Column, links: Links, own_overlap: float) -> bool:
-    """Whether two columns overlap more than the ends do, and more than weights would by chance."""
-    source, target = links.ends
-    counter = counts_up(source.cells)  # The rows' own numbers overlap with any ids.
-    if a.overlap(b) <= own_overlap * (1 if counter else 2):
-        return False
-    # Words are not shared by chance, and one word in every row is a relation, as in "1 knows 2".
-    if not a.numbers or (len(target.values) == 1 and not target.numbers):
-        return True
-    adjacent = b.position == a.position + 1
-    # A time that stands before the ends is larger than they are.
-    timed = min(source.numbers, default=np.inf) > max(b.numbers, default=0)
-    if adjacent and (counter or not own_overlap) and (links.sheet.header or timed):
-        return True
-    by_chance = _RATINGS if own_overlap or not adjacent else 3.5
-    return len(a.values & b.values) * a.overlap(b) > by_chance
 
 
 def _key_of_nodes(links: Links, rows: np.ndarray) -> Column | None:

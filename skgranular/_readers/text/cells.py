@@ -52,7 +52,9 @@ def widest_row(text: bytes, delimiter: str) -> int:
     return 1 + max(len(line) - len(line.translate(None, marks)) for line in text.split(b"\n"))
 
 
-def split_rows(data: bytes, delimiter: str, width: int, first_line: int = 1) -> Iterator[Rows]:
+def split_rows(
+    data: bytes, delimiter: str, width: int, first_line: int = 1, has_comments: bool = True
+) -> Iterator[Rows]:
     """Yield the first `width` cells of each row from `first_line` on."""
     start = start_of_line(data, first_line)
     # A copy, in which quotes are undone; the last line end stops every scan.
@@ -62,7 +64,7 @@ def split_rows(data: bytes, delimiter: str, width: int, first_line: int = 1) -> 
     while cursor[0] < len(text):
         counts, filled, lines = np.empty((3, room), dtype=np.int64)
         rows = Rows(text, np.zeros((width, 2, room), dtype=np.int64), counts, filled, lines)
-        n_rows = _split(rows, ord(delimiter), cursor)
+        n_rows = _split(rows, ord(delimiter), has_comments, cursor)
         if n_rows < 0:
             raise ValueError(f"line {cursor[1]} opens a quote that is never properly closed.")
         yield rows.select(np.arange(room) < n_rows)
@@ -90,7 +92,7 @@ def _ends_cell(byte: int, delimiter: int) -> bool:
 
 
 @kernel
-def _split(rows: Rows, delimiter: int, cursor: np.ndarray) -> int:
+def _split(rows: Rows, delimiter: int, has_comments: bool, cursor: np.ndarray) -> int:
     """Fill `rows` from the position and line in `cursor`; return how many, or -1 at a bad quote."""
     text, spans, counts, filled, lines = rows
     position, line, row = cursor[0], cursor[1], 0
@@ -98,7 +100,7 @@ def _split(rows: Rows, delimiter: int, cursor: np.ndarray) -> int:
         position = _skip_padding(text, position, delimiter)
         count = used = 0
         lines[row] = line
-        if text[position] == _HASH or text[position] == _PERCENT:
+        if has_comments and (text[position] == _HASH or text[position] == _PERCENT):
             spans[0, 0, row], used = position, 1
             while text[position] != _NEWLINE:
                 position += 1

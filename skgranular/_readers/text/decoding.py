@@ -1,14 +1,8 @@
-"""From a file's bytes to UTF-8 with plain line ends, however it was packed and saved."""
+"""From a file's bytes to UTF-8 with plain line ends, however it was saved."""
 
 import codecs
-import gzip
-import io
-import lzma
 import re
-import zipfile
-import zlib
 
-from skgranular._readers.limits import check_unpacked
 from skgranular._readers.listing import Request
 
 _BYTE_ORDER_MARKS = (
@@ -20,54 +14,7 @@ _BYTE_ORDER_MARKS = (
 )
 # Western text has an accent here and there; other scripts, misread as it, are all accents.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
-_NO_NETWORK = re.compile(
-    r"(^|/)(\.|__MACOSX|readme|licen[cs]e|citation)|\.(md|pdf|html?|png)$", re.I
-)
 _FENCED = re.compile(rb"\s*```\w*[ \t]*(?=\n)((?s:.*))\n```\s*")
-
-
-def unpacked(data: bytes) -> bytes:
-    """Return the data, unpacked if it is gzipped."""
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    parts, size = [], 0
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            while part := stream.read(2**24):
-                size += len(part)
-                check_unpacked(size, len(data))
-                parts.append(part)
-    except (OSError, EOFError, zlib.error) as error:
-        raise ValueError(f"its gzip data is broken or cut short ({error}).") from None
-    return b"".join(parts)
-
-
-def unzipped(data: bytes) -> tuple[str, bytes]:
-    """Return the name and the content of a zip archive's one file, notes and hidden files aside."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            files = [one for one in archive.infolist() if not one.is_dir()]
-            files = [one for one in files if not _NO_NETWORK.search(one.filename)]
-            if any(one.filename == "[Content_Types].xml" for one in files):
-                raise ValueError("it is a workbook or a document; save the sheet as CSV.")
-            if len(files) != 1:
-                names = ", ".join(one.filename for one in files[:8]) or "nothing else"
-                raise ValueError(
-                    f"it is a zip archive of {len(files)} files beside its notes: {names}. "
-                    "Unpack it, and read the network."
-                )
-            check_unpacked(files[0].file_size, len(data))  # No more than that is ever read.
-            with archive.open(files[0]) as stream:
-                return files[0].filename.rpartition("/")[2], stream.read(files[0].file_size)
-    except (
-        zipfile.BadZipFile,
-        OSError,
-        EOFError,
-        zlib.error,
-        lzma.LZMAError,
-        RuntimeError,
-    ) as error:
-        raise ValueError(f"its zip archive is broken, cut short or locked ({error}).") from None
 
 
 def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:
@@ -95,6 +42,11 @@ def as_utf8(data: bytes, encoding: str | None, request: Request) -> bytes:
     if fenced := _FENCED.fullmatch(data):  # as copied from Markdown; the lines keep their numbers
         return b"\n" * data.count(b"\n", 0, fenced.start(1)) + fenced[1] + b"\n"
     return data.removesuffix(b"\x1a")
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether text is marked as UTF-16 or the like, or is valid UTF-8."""
+    return bool(_marked_encoding(data)) or data.decode(errors="ignore").encode() == data
 
 
 def line_at(data: bytes, position: int) -> int:

@@ -9,7 +9,6 @@ from skgranular._readers.text.words import named_ends, opposed_ends
 
 _HEAD_ROWS = 200
 _HEAD_BYTES = 2**17
-_SAMPLE_ROWS = 2000
 _DELIMITERS = "\t;,|"
 _SEP_LINE = re.compile(rb'\A"?sep=([\t -~])"?[\t;, ]*$', re.IGNORECASE | re.MULTILINE)
 # networkx writes a tuple as a name without quotes, and a link's attributes as a dict.
@@ -45,8 +44,8 @@ def read_head(data: bytes, weight: object = None) -> Head:
 
     Where rows end in a dict, `weight` may name the key to read.
     """
-    if declared := _SEP_LINE.match(data):
-        return _head(data, declared[1].decode(), first_line=2)
+    if _SEP_LINE.match(data):
+        return read_plain_head(data)
     spaced = _head(data, SPACES, lenient=True)
     tuples = spaced.rows and _TUPLE_ENDS.match(data, start_of_line(data, spaced.rows[0].line))
     if tuples:
@@ -63,6 +62,14 @@ def read_head(data: bytes, weight: object = None) -> Head:
         return _head(data, tuples[1].decode())
     if spaced.rows and all(_DOUBLE_COLONS.fullmatch(" ".join(row.cells)) for row in spaced.rows):
         return _head(data.replace(b"::", b"\t"), "\t")
+    return read_plain_head(data, spaced)
+
+
+def read_plain_head(data: bytes, spaced: Head | None = None) -> Head:
+    """Like `read_head`, for cells that hold no Python. `spaced` is the head as spaces cut it."""
+    if declared := _SEP_LINE.match(data):
+        return _head(data, declared[1].decode(), first_line=2)
+    spaced = spaced or _head(data, SPACES, lenient=True)
     heads = [_head(data, d, lenient=True) for d in _DELIMITERS if d.encode() in data[:_HEAD_BYTES]]
     named = [head for head in (*heads, spaced) if _names_its_ends(head)]
     best = max(named or heads or [spaced], key=_regularity)
@@ -71,15 +78,6 @@ def read_head(data: bytes, weight: object = None) -> Head:
     ):
         best = spaced
     return _head(data, best.delimiter)
-
-
-def sample_rows(head: Head, first_line: int) -> list[Row]:
-    """Return rows from all over the file, as the first rows of a sorted one are unlike the rest."""
-    data = head.data
-    places = range(start_of_line(data, first_line), len(data), len(data) // _SAMPLE_ROWS + 1)
-    starts = dict.fromkeys(data.find(b"\n", place) + 1 for place in places)
-    text = b"".join(data[start : data.find(b"\n", start) + 1] for start in starts if start)
-    return _head(text, head.delimiter, lenient=True, most_rows=_SAMPLE_ROWS).rows
 
 
 def _names_its_ends(head: Head) -> bool:
@@ -106,13 +104,7 @@ def _head_of_dicts(data: bytes, weight: str, delimiter: str = SPACES) -> Head:
     return _head(data, delimiter)._replace(names=("source", "target", *dict.fromkeys(keys)))
 
 
-def _head(
-    data: bytes,
-    delimiter: str,
-    first_line: int = 1,
-    lenient: bool = False,
-    most_rows: int = _HEAD_ROWS,
-) -> Head:
+def _head(data: bytes, delimiter: str, first_line: int = 1, lenient: bool = False) -> Head:
     end = _HEAD_BYTES
     for _ in range(4):  # Even a wide table shows a few rows.
         end = data.find(b"\n", end) + 1 or len(data)
@@ -124,7 +116,7 @@ def _head(
     try:
         for rows in split_rows(text, delimiter, width, first_line):
             for row, line in enumerate(rows.lines.tolist()):
-                if len(head.rows) == most_rows:
+                if len(head.rows) == _HEAD_ROWS:
                     return head._replace(complete=False)
                 if rows.counts[row]:
                     head.rows.append(Row(line, rows.cells(row)[: rows.filled[row]]))

@@ -8,11 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
+from skgranular._readers.listing import Request
 from skgranular._readers.text.cells import Rows
 from skgranular._readers.text.decimals import FULL_MANTISSA, nearest_float
 
 _WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "<na>", "--", *".?-\u2013\u2014"}
+_FAILED_FORMULAS = {"#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3}([.,' \u00a0\u202f\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 # How a number uses its one mark. "1,234" and "1.234" could be either a decimal or a thousand.
@@ -47,7 +49,12 @@ def is_number(cell: str) -> bool:
 
 def is_missing_mark(cell: str) -> bool:
     """Whether a cell is what a program or a person writes for a value that is not there."""
-    return cell.lower() in _MISSING
+    return cell.lower() in _MISSING or is_failed_formula(cell)
+
+
+def is_failed_formula(cell: str) -> bool:
+    """Whether a cell is a spreadsheet's word for an error."""
+    return cell.lower() in _FAILED_FORMULAS
 
 
 class NumberReader:
@@ -81,15 +88,19 @@ class NumberReader:
                 self._examples[style] = f"line {line} has {text!r}"
         return values.reshape(-1, width)
 
-    def require_plain_marks(self) -> None:
-        """Raise if a mark was read as a decimal one but may group thousands."""
+    def check_marks(self, request: Request) -> None:
+        """Warn if a mark was read as a decimal one but may group thousands; raise if it matters."""
         seen = self._examples
         doubtful = seen.get(_POINT_OR_GROUP) if _COMMA in seen else seen.get(_COMMA_OR_GROUP)
-        if doubtful:
-            raise ValueError(
-                f"{doubtful}, whose mark may be a decimal one or may group thousands. To use "
-                "the weights, save them with decimal points and without grouping."
-            )
+        if not doubtful or request.weight is False:
+            return
+        cause = (
+            f"{doubtful}, whose mark may be a decimal one or may group thousands. To use the "
+            "weights, save them with decimal points and without grouping."
+        )
+        if request.needs_weights:
+            raise ValueError(cause)
+        request.doubts.append(f"Its {cause}")
 
 
 @kernel

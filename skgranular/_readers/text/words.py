@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from unicodedata import normalize
 
 from skgranular._graph.foreign import WEIGHT_NAMES
@@ -28,7 +29,8 @@ _MARKS = {"1": "2", "a": "b", "x": "y", "i": "j", "u": "v"}
 AMOUNTS = WEIGHT_NAMES + _words(
     "score similarity correlation corr probability confidence amount volume flow flows total n "
     "num number counts calls messages emails visits trips interactions contacts passengers "
-    "duration minutes seconds hours trade quantity"
+    "duration minutes seconds hours trade quantity qty units sales revenue clicks views plays "
+    "purchases"
 )
 # Measures of a link that is there, whatever they are.
 MEASURES = _words(
@@ -41,7 +43,7 @@ INDICATORS = _words(
 )
 TIMES = _words("t time timestamp ts date datetime year month week day hour since period wave")
 RELATIONS = _words("relation relationship layer type kind interaction")
-CALLED_RELATION = _words("relation layer layerid layername relationtype")
+_CALLED_RELATION = _words("relation layer layerid layername relationtype")
 ROW_NUMBERS = ("", *_words("id index unnamed0 edgeid linkid row rowid"))
 DESCRIPTIONS = _words(
     "name label title "
@@ -68,18 +70,21 @@ _NOTE = re.compile(
     r"[(\[{].*[)\]}]|[\W_]*|\w+:|(sources?|notes?|data|key|legend): .*|units?|(grand )?totals?",
     re.IGNORECASE,
 )
+_NEO4J = re.compile(r"^\w*:(START|END)_ID\b.*")
 _MOST_NAMED = 100
 
 
+@lru_cache(maxsize=2**16)  # A wide header is asked about many times.
 def plain(name: str) -> str:
     """Return a column's name in lower case, without spaces, punctuation or a unit in brackets."""
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name[:200].lower())
 
 
-def words_in(name: str) -> list[str]:
+@lru_cache(maxsize=2**16)
+def words_in(name: str) -> tuple[str, ...]:
     """Return the words of a name such as "movieId" or "Source airport", in lower case."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w{4})(?=id$|ID$)", " ", name[:200])
-    return re.findall(r"[^\W\d_]+|\d+", apart.lower())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", apart.lower()))
 
 
 def says(name: str, words: Sequence[str]) -> bool:
@@ -90,6 +95,11 @@ def says(name: str, words: Sequence[str]) -> bool:
 def is_code(name: str) -> bool:
     """Whether a column of numbers is named as an id, a date or a category."""
     return not plain(name) or bool(_CODES.search(plain(name)))
+
+
+def is_called_relation(name: str) -> bool:
+    """Whether a column's name can only mean the links' relation. ":TYPE" is Neo4j's."""
+    return plain(name) in _CALLED_RELATION or name == ":TYPE"
 
 
 def find_named(names: Sequence[str], words: Sequence[str]) -> int | None:
@@ -107,6 +117,7 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Return the columns that a header calls the source and the target."""
     if len(names) > _MOST_NAMED:
         return None
+    names = [_NEO4J.sub(r"\1", name) for name in names]
     source, target = find_named(names, _SOURCES), find_named(names, _TARGETS)
     if source is None or target is None:
         return None

@@ -1,0 +1,1 @@
+"""Which columns of an edge list hold the ends of its links."""

@@ -1,0 +1,1 @@
+"""The table of the nodes' attributes that comes beside a network."""
