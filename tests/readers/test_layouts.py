@@ -126,6 +126,11 @@ def test_a_weight_that_follows_from_the_ends_is_still_a_weight():
             assert links_of(graph) == {frozenset(map(str, pair)) for pair in pairs}
 
 
+def test_a_missing_time_does_not_hide_the_layout():
+    rows = [f"{1_600_000_000 + k} {k % 7} {(k + 1 + k % 3) % 7}\n" for k in range(40)]
+    assert outcome("".join([*rows, "NA 1 2\n"]))[0].n_nodes == 7
+
+
 def test_the_other_arguments_speak_of_the_ends_too():
     layered = "1 1 2\n1 2 3\n1 1 3\n2 1 2\n2 3 4\n"
     assert outcome(layered, weight=2)[1] == ""

@@ -62,6 +62,10 @@ def test_a_table_without_a_header_loses_no_row():
     assert data_of("0,1\n0,a\n1,b\n", "0 1\n") == {"1": ["a", "b"]}
 
 
+def test_an_accent_matches_in_either_unicode_form():
+    assert data_of("id,age\nZoe\u0308,1\nBo,2\n", "from,to\nZo\xeb,Bo\n") == {"age": [1, 2]}
+
+
 def test_a_name_may_begin_as_a_comment_does():
     assert data_of("tag,uses\n#a,1\nb,2\n#c,3\n", 'from,to\n"#a",b\nb,#c\n') == {"uses": [1, 2, 3]}
 

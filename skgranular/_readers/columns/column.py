@@ -62,7 +62,8 @@ class Column:
     @property
     def may_name_nodes(self) -> bool:
         """Whether neither its name nor its cells show it to hold something else."""
-        other = self.is_continuous or self.holds_directions
+        is_quantity = bool(self.numbers) and words.plain(self.name) in words.QUANTITIES
+        other = self.is_continuous or self.holds_directions or is_quantity
         return bool(self.cells) and not other and not words.says(self.name, words.NOT_ENDS)
 
     def overlap(self, other: "Column") -> float:

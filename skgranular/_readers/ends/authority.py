@@ -42,7 +42,7 @@ def choose_ends(sheet: Sheet, request: Request, is_konect: bool = False) -> Choi
 
     if request.names_ends:
         ends = _given_ends(sheet, request, stated or first)
-        layers = [] if stated or is_konect else evidence.layers_among(ends)
+        layers = [] if stated or is_konect else _layers(sheet, evidence, ends)
         return Choice(ends, [c for c in layers if c is not weight], Authority.ARGUMENTS)
     if stated:
         return Choice(stated, [], Authority.HEADER)
@@ -52,13 +52,18 @@ def choose_ends(sheet: Sheet, request: Request, is_konect: bool = False) -> Choi
     usual = header.hinted_ends(sheet, first, weight) or first
     free = [column for column in sheet.columns[: sheet.width] if column is not weight]
     rival = evidence.best_rival(usual, free, needs_layers=_needs_layers(sheet, free, request))
-    if rival and rival.is_certain:
-        layers = evidence.layers_among(rival.ends)
-        return Choice(rival.ends, layers, Authority.EVIDENCE, _taken(rival, layers, usual))
     is_moved = set(usual) != set(first)
+    # Under a header, only a first column of numbers is given up: it may be a time in any language.
+    may_yield = not sheet.header or (not is_moved and bool(usual[0].numbers))
+    if rival and rival.is_certain and may_yield and not (sheet.header and usual[0] in rival.ends):
+        layers = _layers(sheet, evidence, rival.ends)
+        return Choice(rival.ends, layers, Authority.EVIDENCE, _taken(rival, layers, usual))
     is_odd = words.plain(usual[1].name) == "source"
-    is_doubted = rival or is_odd or (is_moved and not evidence.bears_out(usual))
-    layers = evidence.layers_among(usual) if is_moved else []
+    is_borne_out = (
+        is_moved and usual[1].position == first[1].position + 1 and evidence.bears_out(usual)
+    )
+    is_doubted = rival or is_odd or (is_moved and not is_borne_out)
+    layers = _layers(sheet, evidence, usual) if is_moved else []
     remark = _guessed(sheet, usual, rival) if is_doubted else ""
     return Choice(usual, layers, Authority.CONVENTION, remark)
 
@@ -97,6 +102,14 @@ def _given_ends(sheet: Sheet, request: Request, usual: Ends) -> Ends:
         raise ValueError(f"name the other end too, with {'target' if source else 'source'}=.")
     other = usual[usual[0] is (source or target)]
     return source or other, target or other
+
+
+def _layers(sheet: Sheet, evidence: Evidence, ends: Ends) -> list[Column]:
+    """Return the columns of layers. Under a header, a column of words must be called so."""
+    layers = evidence.layers_among(ends)
+    if not layers or layers[0].is_continuous:
+        return []
+    return layers if not sheet.header or (layers[0].numbers and evidence.bears_out(ends)) else []
 
 
 def _needs_layers(sheet: Sheet, free: list[Column], request: Request) -> bool:

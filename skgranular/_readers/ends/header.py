@@ -35,7 +35,7 @@ def hinted_ends(sheet: Sheet, first: Ends, weight: Column | None) -> Ends | None
         return next((pair for pair in opposed if set(pair) == set(first)), None)
     if opposed:
         return opposed[0]
-    leads = _is_dated(first[0]) or words.says(first[0].name, words.RELATIONS)
+    leads = _is_dated(first[0]) or words.is_called_relation(first[0].name)
     if first[0].overlap(first[1]) and not leads:  # as under "s,t,capacity"
         return None
     later = sheet.columns[first[1].position + 1 : sheet.width]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _find_key(
 
 
 def _as_key(title: Hashable, cells: np.ndarray, names: np.ndarray) -> _Key:
-    rows, text = match_rows(names, cells), "" if title is None else str(title)
+    rows, text = _match(names, cells), "" if title is None else str(title)
     are_numbers = all(str(cell).isdecimal() for cell in cells)
     is_counter = are_numbers and words.plain(text) in _ROW_NUMBERS
     is_named_so = int(words.says(text, _NAME_WORDS) and not is_counter)
@@ -120,6 +121,18 @@ def _as_key(title: Hashable, cells: np.ndarray, names: np.ndarray) -> _Key:
         is_named_so = 2
     n_found = len(np.unique(rows[rows >= 0]))
     return _Key(False, n_found, is_named_so, not is_counter, title, cells, rows)
+
+
+def _match(names: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Return each cell's node or -1. Programs spell an accent as one character or as two."""
+    rows = match_rows(names, cells)
+    for form in ("NFC", "NFD"):
+        absent = [p for p in np.flatnonzero(rows < 0) if not str(cells[p]).isascii()]
+        if absent:
+            rows[absent] = find_rows(
+                names, as_names(normalize(form, str(cells[p])) for p in absent)
+            )
+    return rows
 
 
 def _outranks(key: _Key, most_found: int) -> bool:

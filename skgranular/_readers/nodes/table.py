@@ -20,8 +20,8 @@ def read_columns(source: Any, names: np.ndarray, request: Request) -> dict[str, 
     """Return each column's cells. `names`, the graph's, show whether the first row is a node's."""
     own = Request()
     head = read_plain_head(_text_of(source, request.encoding, own))
-    if not head.rows:
-        raise ValueError("there are no rows.")
+    if len(head.rows) + len(head.comments) < 2 or not head.rows:
+        raise ValueError("there are no rows below a header.")
     check_attributes(max(len(row.cells) for row in head.rows), 0, 0)
     sheet = _sheet(head, names)
     note_titles(sheet.titles, len(sheet.names), own)

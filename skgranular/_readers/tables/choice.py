@@ -184,8 +184,11 @@ def _is_table(grid: Grid, sheet: Sheet, request: Request) -> bool:
     if grid.is_square and n_columns == 2 and not has_side and not has_top:
         return grid.is_binary
     hollow = not numbers.diagonal().any()
-    may_be_listed = not has_side and n_rows == n_columns and n_rows in ((4,) if has_top else (4, 5))
-    if may_be_listed and not (unlike_names or hollow or _is_symmetric(numbers)):
+    is_small_square = not has_side and n_rows == n_columns and n_rows in (4, 5)
+    is_like_table = unlike_names or hollow or (has_top and sparse) or _is_symmetric(numbers)
+    if is_small_square and not is_like_table:
+        if stated_ends(sheet):
+            return False
         request.doubts.append(
             f"Its {n_rows} rows of {n_rows} numbers may be an edge list or an adjacency table, and "
             f"were read as {'a list' if n_rows == 4 else 'a table'}. Say format='edgelist' or "

@@ -29,9 +29,10 @@ _MARKS = {"1": "2", "a": "b", "x": "y", "i": "j", "u": "v"}
 AMOUNTS = WEIGHT_NAMES + _words(
     "score similarity correlation corr probability confidence amount volume flow flows total n "
     "num number counts calls messages emails visits trips interactions contacts passengers "
-    "duration minutes seconds hours trade quantity qty units sales revenue clicks views plays "
-    "purchases"
+    "duration minutes seconds hours trade quantity"
 )
+# These are amounts only as a whole name: a "sales_rep" is a node.
+QUANTITIES = _words("qty units unitssold sales revenue clicks views purchases")
 # Measures of a link that is there, whatever they are.
 MEASURES = _words(
     "stops stop hops transfers changes layovers delay distance dist length km miles cost price "
