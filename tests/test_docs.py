@@ -23,6 +23,7 @@ PUBLIC = {
     for name in module.__all__
     if not inspect.ismodule(getattr(module, name))
 }
+SLOW_PAGES = ("scikit-learn.md", "tutorial.md", "parameters.md")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -50,7 +51,7 @@ def run_command(line):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(p, marks=[pytest.mark.thorough] * (p.name == "scikit-learn.md")) for p in PAGES],
+    [pytest.param(p, marks=[pytest.mark.thorough] * (p.name in SLOW_PAGES)) for p in PAGES],
     ids=lambda page: page.name,
 )
 @pytest.mark.filterwarnings("ignore:criterion='map' gave")

@@ -65,6 +65,7 @@ def members(model, kind, layer=0):
         ("divorce.net", 59, 225, False, "mode"),
     ],
 )
+@pytest.mark.thorough
 def test_each_file_reads_as_published(data_dir, name, nodes, links, directed, groups):
     graph = read_graph(data_dir / name)
     assert (graph.n_nodes, graph.n_links, graph.directed) == (nodes, links, directed)
@@ -143,12 +144,14 @@ def test_the_default_finds_a_short_description(fits, name, cost, n_seeds):
         ("ca-GrQc", 76_282),
     ],
 )
+@pytest.mark.thorough
 def test_the_description_is_shorter_than_graph_tools_nested_one(data_dir, name, entropy):
     """The entropies are the least that graph-tool 2.45 reached in up to seven runs."""
     graph = read_graph(data_dir / "corpus" / f"{name}.txt.gz")
     assert GranularBlocking(random_state=0).fit(graph).cost_ < entropy
 
 
+@pytest.mark.thorough
 def test_the_schools_classes_by_duration(data_dir):
     graph = read_graph(data_dir / "weighted" / "school.gexf.gz", weight="duration", weighted=True)
     model = MultiplexPipeline(GranularBlocking(weighted=True), random_state=0).fit(graph)
@@ -171,6 +174,7 @@ def test_world_trade_has_a_core_and_a_periphery(fits):
     assert sum(bool(holds(model)) for model in fits("world_trade.paj", "mdl", 10)) >= 9
 
 
+@pytest.mark.thorough
 def test_the_political_books_have_two_wings(fits, data_dir):
     wings = read_graph(data_dir / "polbooks.gml").node_data["value"].astype(str)
     tops = [model.hierarchy_[-1] for model in fits("polbooks.gml", "mdl", 10)]
@@ -180,6 +184,7 @@ def test_the_political_books_have_two_wings(fits, data_dir):
     )
 
 
+@pytest.mark.thorough
 def test_the_three_workflows_on_world_trade(data_dir):
     graph = read_graph(data_dir / "world_trade.paj")
     folds = KFold(3, shuffle=True, random_state=0)

@@ -132,7 +132,7 @@ def test_verbose_shows_the_blocks_and_the_best_cost(criterion, capsys):
     assert "best cost=" in shown
 
 
-@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("n_jobs", [1, pytest.param(2, marks=pytest.mark.thorough)])
 def test_ctrl_c_ends_a_fit_that_would_take_hours(n_jobs):
     script = f"""
 import signal

@@ -59,6 +59,7 @@ def test_heavy_tails_are_not_cut_into_bands(tail, directed):
     assert on_most_seeds(holds)
 
 
+@pytest.mark.thorough
 def test_faint_blocks():
     def holds(seed):
         adjacency, planted = communities(4, 500, 16 * 0.55 / 500, 16 * 0.45 / 1_500, seed)

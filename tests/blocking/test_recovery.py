@@ -47,6 +47,7 @@ def test_groups_whose_couplings_are_drawn_at_random(n_groups, size, degree, spre
         assert adjusted_rand_score(planted, model.labels_) > 0.85
 
 
+@pytest.mark.thorough
 def test_the_strays_of_faint_groups_get_no_block_of_their_own():
     def holds(seed):
         return fit(communities(16, 200, 0.038, 0.0041, seed)[0], seed).n_blocks_ == 16

@@ -115,6 +115,7 @@ def test_noise_is_one_block_whatever_its_degrees(n, degree, tail, directed):
     assert GranularBlocking(random_state=0).fit(noise).n_blocks_ == 1
 
 
+@pytest.mark.thorough
 def test_random_relations_with_hubs_of_their_own_are_one_block():
     graph = Graph.from_relations([heavy_noise(1_000, 5, 1.5, False, seed) for seed in range(4)])
     assert GranularBlocking(random_state=0).fit(graph).n_blocks_ == 1

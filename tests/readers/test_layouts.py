@@ -172,6 +172,7 @@ PUBLIC = {
 NO_NETWORK = re.compile(r"README|_truth|-labels|_layers\.|_nodes\.|_links\.|_items\.")
 
 
+@pytest.mark.thorough
 def test_every_public_file_is_read_without_arguments(data_dir):
     files = [path for path in data_dir.rglob("*") if path.is_file()]
     assert set(PUBLIC) <= {path.name for path in files}
