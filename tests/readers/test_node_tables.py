@@ -57,6 +57,17 @@ def test_two_columns_that_both_fit_get_a_warning():
     assert data_of("id,rank\n1,3\n2,1\n3,4\n4,2\n") == {"rank": [3, 1, 4, 2]}
 
 
+def test_an_attribute_in_the_range_of_the_ids_is_no_id():
+    frame = pd.DataFrame({"pupil": [3, 1, 4, 2], "rank": [1, 2, 3, 4]}).set_index("pupil")
+    assert data_of(frame) == {"rank": [2, 4, 1, 3]}
+    assert data_of(",class\n1,4\n2,3\n3,2\n4,1\n5,1\n") == {"class": [4, 3, 2, 1]}
+
+
+def test_a_row_that_reads_like_the_header_of_an_edge_list():
+    found = data_of("id,was,is\n1,a,b\n2,child,parent\n3,a,b\n4,b,a\n")
+    assert found["is"] == ["b", "parent", "b", "a"]
+
+
 def test_a_table_without_a_header_loses_no_row():
     assert data_of("1 1\n2 1\n3 7\n4 7\n") == {"column 1": [1, 1, 7, 7]}
     assert data_of("0,1\n0,a\n1,b\n", "0 1\n") == {"1": ["a", "b"]}

@@ -30,7 +30,7 @@ class _Key(NamedTuple):
     outranks_row_numbers: bool
     n_found: int
     is_named_so: int  # 2 for "id" or an index of labels, 1 for "student_id"
-    is_no_counter: bool
+    is_own_id: bool  # Its cells are distinct, and are not the rows' numbers.
     title: Hashable  # None for a frame's index
     cells: np.ndarray
     rows: np.ndarray  # each cell's node, or -1
@@ -44,7 +44,8 @@ def attach_nodes(graph: Graph, nodes: Any, request: Request) -> Graph:
         check_attributes(len(columns), graph.n_nodes, len(columns) * n_rows)
     except ValueError as error:
         raise ValueError(f"in the table of nodes, {error}") from None
-    key = _find_key(graph.node_names, columns, index, request)
+    has_named_index = index is not None and getattr(nodes.index, "name", None) is not None
+    key = _find_key(graph.node_names, columns, index, has_named_index, request)
     places = np.full(graph.n_nodes, -1)
     places[key.rows[key.rows >= 0]] = np.flatnonzero(key.rows >= 0)
     if n_lacking := np.count_nonzero(places < 0):
@@ -76,7 +77,11 @@ def _columns_of(
 
 
 def _find_key(
-    names: np.ndarray, columns: dict[Any, np.ndarray], index: np.ndarray | None, request: Request
+    names: np.ndarray,
+    columns: dict[Any, np.ndarray],
+    index: np.ndarray | None,
+    has_named_index: bool,
+    request: Request,
 ) -> _Key:
     """Return the column that names the most nodes. Row numbers fit by accident, and come last."""
     options = {} if index is None else {None: index}
@@ -84,7 +89,7 @@ def _find_key(
         if place < _MOST_TRIED or words.plain(str(title)) in _NAME_COLUMNS:
             options[title] = as_names(cells.tolist())
     keys = [
-        _as_key(title, cells, names)
+        _as_key(title, cells, names, is_declared=title is None and has_named_index)
         for title, cells in options.items()
         if all(isinstance(cell, Hashable) for cell in cells)
     ]
@@ -103,7 +108,7 @@ def _find_key(
         raise ValueError(f"the table of nodes has several rows for {repeat[0]!r}.")
     for other in others:
         is_rival = best.is_named_so < 2 and other.is_named_so >= best.is_named_so
-        if is_rival and _is_distinct(other) and not np.array_equal(other.rows, best.rows):
+        if is_rival and _are_distinct(other.cells) and not np.array_equal(other.rows, best.rows):
             request.doubts.append(
                 f"The table of nodes was matched by {_shown(best)}, but {_shown(other)} would fit "
                 "too. Call the column of the nodes' names 'id'."
@@ -112,15 +117,16 @@ def _find_key(
     return best
 
 
-def _as_key(title: Hashable, cells: np.ndarray, names: np.ndarray) -> _Key:
+def _as_key(title: Hashable, cells: np.ndarray, names: np.ndarray, is_declared: bool) -> _Key:
     rows, text = _match(names, cells), "" if title is None else str(title)
     are_numbers = all(str(cell).isdecimal() for cell in cells)
-    is_counter = are_numbers and words.plain(text) in _ROW_NUMBERS
+    is_counter = are_numbers and not is_declared and words.plain(text) in _ROW_NUMBERS
     is_named_so = int(words.says(text, _NAME_WORDS) and not is_counter)
     if words.plain(text) in _NAME_COLUMNS or (not text and not is_counter):
         is_named_so = 2
     n_found = len(np.unique(rows[rows >= 0]))
-    return _Key(False, n_found, is_named_so, not is_counter, title, cells, rows)
+    is_own_id = not is_counter and _are_distinct(cells)
+    return _Key(False, n_found, is_named_so, is_own_id, title, cells, rows)
 
 
 def _match(names: np.ndarray, cells: np.ndarray) -> np.ndarray:
@@ -137,12 +143,12 @@ def _match(names: np.ndarray, cells: np.ndarray) -> np.ndarray:
 
 def _outranks(key: _Key, most_found: int) -> bool:
     """A column that is named as an id does so even if row numbers fit more nodes."""
-    is_id = key.is_named_so == 2 or (key.is_named_so and _is_distinct(key))
-    return bool(is_id or (key.is_no_counter and key.n_found == most_found))
+    fits = bool(key.is_named_so) or key.n_found == most_found
+    return key.is_named_so == 2 or (key.is_own_id and fits)
 
 
-def _is_distinct(key: _Key) -> bool:
-    return bool((find_rows(key.cells, key.cells) == np.arange(len(key.cells))).all())
+def _are_distinct(cells: np.ndarray) -> bool:
+    return not first_repeat(cells)
 
 
 def _shown(key: _Key) -> str:

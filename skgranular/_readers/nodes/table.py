@@ -9,7 +9,7 @@ from skgranular._graph.names import as_names, first_repeat, match_rows
 from skgranular._readers.limits import check_attributes
 from skgranular._readers.listing import Request
 from skgranular._readers.recognition import refuse_unread
-from skgranular._readers.tables.sheet import Sheet, note_titles
+from skgranular._readers.tables.sheet import Sheet, count_titles, note_titles
 from skgranular._readers.text.archives import unpacked, unzipped
 from skgranular._readers.text.cells import split_rows
 from skgranular._readers.text.decoding import as_utf8, is_unicode
@@ -52,12 +52,12 @@ def _text_of(source: Any, encoding: str | None, own: Request) -> bytes:
 
 def _sheet(head: Head, names: np.ndarray) -> Sheet:
     """Return the table under its header: the first row, unless a comment is, or it has none."""
-    sheet = Sheet(head, Request())
-    if sheet.header:
+    sheet, top = Sheet(head, Request()), count_titles(head.rows)
+    if sheet.header and len(sheet.titles) <= top:  # A later row may hold "parent" and "child".
         return sheet
     first, *later = (row.cells[0] for row in head.rows)
     is_node = match_rows(names, as_names([first]))[0] >= 0 and first not in later
-    return sheet if is_node else Sheet(head, Request(header=True))
+    return Sheet(head, Request(header=False)) if is_node else Sheet(head, Request(), top)
 
 
 def _rows(sheet: Sheet, width: int) -> list[list[str]]:

@@ -17,11 +17,12 @@ _HEADER_WORDS = {"id", "node", "user", "person", "employee", "author", "paper", 
 
 
 class Sheet:
-    """A head's titles, header and columns."""
+    """A head's titles, header and columns. `position` is the header's row, where that is known."""
 
-    def __init__(self, head: Head, request: Request) -> None:
+    def __init__(self, head: Head, request: Request, position: int | None = None) -> None:
         self.head = head
-        position = None if head.names else _find_header(head, request)
+        if position is None and not head.names:
+            position = _find_header(head, request)
         self.titles = head.rows[: position or 0]
         self.header = commented_header(head, request) if position is None else head.rows[position]
         self.body = head.rows if position is None else head.rows[position + 1 :]
