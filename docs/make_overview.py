@@ -1,4 +1,4 @@
-"""Draw the README's figure.
+"""Draw the tutorial's figure.
 
 Usage: python docs/make_overview.py [FILE]
 """
@@ -13,12 +13,12 @@ from skgranular import MultiplexPipeline, datasets, plot
 
 def main() -> None:
     model = MultiplexPipeline(random_state=0).fit(datasets.load_lesmis())
-    figure, axes = plt.subplots(2, 2, figsize=(13, 11), height_ratios=[3, 2], layout="constrained")
+    figure, axes = plt.subplots(2, 2, figsize=(13, 11), layout="constrained")
     displays = (
+        plot.NetworkDisplay,
         plot.MatrixDisplay,
         plot.BlockGraphDisplay,
         plot.HierarchyDisplay,
-        plot.CostPathDisplay,
     )
     for display, ax in zip(displays, axes.flat, strict=True):
         display.from_estimator(model, ax=ax)

@@ -1,22 +1,36 @@
 """
-Groups followed through time
-============================
+What happens to the groups as time passes?
+==========================================
 
-Each day, some members of one group move to another. With ``warm_start=True``, a block keeps its
-number from one fit to the next.
+Four teams are watched for eight weeks. Each week, about a tenth of the people are away. The last
+team is on holiday in weeks 3 and 4, and two others merge in week 5. ``GroupTracker`` is told none
+of this.
 """
 
-import matplotlib.pyplot as plt
 import numpy as np
 
-from skgranular import GranularBlocking, datasets
+from skgranular import GroupTracker, plot
 
-tracker, history = GranularBlocking(warm_start=True, random_state=0), []
-for day in range(8):
-    sizes = [120 - 10 * day, 40 + 10 * day, 80]
-    adjacency, _ = datasets.make_blocks(sizes, 0.01 + 0.2 * np.eye(3), random_state=day)
-    history.append(tracker.fit(adjacency).labels_)
+rng = np.random.default_rng(0)
+weeks = {}
+for week in range(1, 9):
+    team = np.repeat([0, 1, 2, 3], [50, 40, 35, 30])
+    is_present = rng.random(len(team)) > 0.1
+    if week in (3, 4):
+        is_present &= team != 3
+    if week >= 5:
+        team[team == 2] = 1
+    chances = np.where(team == team[:, None], 0.3, 0.01) * np.outer(is_present, is_present)
+    met = np.triu(rng.random(chances.shape) < chances, 1)
+    weeks[week] = met | met.T
 
-_, ax = plt.subplots()
-ax.imshow(np.transpose(history), aspect="auto", cmap="tab10", vmax=9, interpolation="nearest")
-_ = ax.set(xlabel="day", ylabel="node", title="Each node's block")
+tracker = GroupTracker(random_state=0).fit(weeks)
+for event in tracker.events_:
+    print(event)
+
+# %%
+# The events are the holiday's start, the merge, and the return. People who are away for a week
+# cause none. In the picture, each bar is a group, and its height is its size. See how group 3 has
+# its old number when it comes back.
+
+_ = plot.FlowDisplay.from_estimator(tracker)

@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from skgranular._patterns.pattern import Pattern
     from skgranular._pipeline.estimator import MultiplexPipeline
     from skgranular._readers.read import read_graph
+    from skgranular._tracking.tracker import GroupTracker
 
 __version__ = "0.4.0"
 
 __all__ = [
     "GranularBlocking",
     "Graph",
+    "GroupTracker",
     "Layer",
     "LinkPredictor",
     "MultiplexPipeline",
@@ -38,6 +40,7 @@ __all__ = [
 _HOMES = {
     "GranularBlocking": "_blocking.estimator",
     "Graph": "_graph.graph",
+    "GroupTracker": "_tracking.tracker",
     "Layer": "_hierarchy.layer",
     "LinkPredictor": "_links.predictor",
     "MultiplexPipeline": "_pipeline.estimator",

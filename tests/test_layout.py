@@ -22,7 +22,7 @@ LEVELS = [
     ["_features", "_support"],
     ["_report"],
     ["_pipeline"],
-    ["_links", "_nodes"],
+    ["_links", "_nodes", "_tracking"],
     ["plot", "datasets"],
     ["_command"],
     ["__init__", "__main__"],

@@ -30,7 +30,7 @@ from skgranular._blocking.posterior import Posterior
 from skgranular._blocking.replicas import draw_graph
 from skgranular._blocking.rows import row_fingerprints
 from skgranular._graph.graph import graph_entries
-from skgranular._graph.links import as_adjacency
+from skgranular._graph.links import as_adjacency, unused_weights
 from skgranular._graph.matrix import shares_arrays
 from skgranular._graph.names import as_names, as_pairs, match_rows, require_rows
 
@@ -260,6 +260,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         fingerprints = row_fingerprints(entries.matrix)
         if shares_arrays(adjacency, entries.matrix):
             adjacency = adjacency.copy()  # The caller may change their graph after the fit.
+        weights = None if self.weighted else unused_weights(entries, self.binarize, adjacency)
         del entries
         known, stored = read_knowledge(X, names, blocks, attributes, fixed)
         known = known._replace(start=self._start(names))
@@ -290,7 +291,7 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
                 "relations": copy.deepcopy(relations._asdict()),
                 "channels": solution.channels,
             }
-        self._known = stored
+        self._known = stored | {"unused_weights": weights}
         self._summed = {} if beliefs is None else Posterior.of(beliefs).to_fields()
         self.labels_, self.n_blocks_ = solution.labels.copy(), solution.n_blocks
         self.weights_ = model.sizes / n

@@ -17,7 +17,7 @@ from skgranular._blocking.posterior import (
     sum_over_partitions,
 )
 from skgranular._blocking.rows import NewRows, TrainingGraph, read_new_rows, read_relation_rows
-from skgranular._graph.matrix import from_csr_fields, with_data
+from skgranular._graph.matrix import from_csr_fields, symmetrize, with_data
 from skgranular._graph.relations import Relations
 from skgranular._inference.belief.attributes import Features
 from skgranular._inference.map import em
@@ -41,7 +41,7 @@ class FittedBlocks(NamedTuple):
     is_summed: bool  # whether the labels were taken from that sum
     format: int  # in which it was fitted, with 2 for 1 as well
     # Arrays of what the user knew: "groups", "fixed", and the attributes' "coding" and "features";
-    # and any "relations", with the "channels" of the entries.
+    # and any "relations", with the "channels" of the entries; and the links' "unused_weights".
     # It is None in formats 1 and 2.
     known: dict[str, Any] | None
     summed: dict[str, Any]  # the fields of the posterior, once there is one
@@ -60,6 +60,13 @@ class FittedBlocks(NamedTuple):
     @property
     def channels(self) -> np.ndarray | None:
         return (self.known or {}).get("channels")
+
+    def given_links(self) -> sp.csr_array:
+        """Return the links with their weights, whether or not the fit used those."""
+        if (weights := (self.known or {}).get("unused_weights")) is None:
+            return self.model.weighted_adjacency()
+        links = with_data(self.model.adjacency(), weights)
+        return links if self.directed else symmetrize(links)
 
     def relation_models(self) -> Iterator[BlockModel]:
         """Yield the model of each relation's links alone."""

@@ -14,6 +14,7 @@ class AroundBlocking(BaseEstimator):
     blocking: GranularBlocking | None
     n_jobs: int | None
     random_state: Any
+    _overriding: tuple[str, ...] = ("n_jobs", "random_state")  # `blocking`'s, where they are set
 
     def set_params(self, **params: Any) -> Any:
         """Set parameters; ``blocking__<name>`` also works while `blocking` is None.
@@ -32,14 +33,19 @@ class AroundBlocking(BaseEstimator):
         return super().set_params(**params)
 
     def _new_blocking(self) -> GranularBlocking:
-        """Return a checked clone of `blocking`, with this estimator's jobs and seed if set."""
+        """Return a checked clone of `blocking`, with this estimator's own settings."""
         if not isinstance(self.blocking, GranularBlocking | None):
             raise ValueError(f"blocking must be a GranularBlocking or None, got {self.blocking!r}.")
         blocking = GranularBlocking() if self.blocking is None else clone(self.blocking)
-        own = {"n_jobs": self.n_jobs, "random_state": self.random_state}
+        own = {name: getattr(self, name) for name in self._overriding}
         blocking.set_params(**{name: value for name, value in own.items() if value is not None})
         # `score` warns of a search over `binarize`, and a clone would not know of one.
         if getattr(self.blocking, "_binarize_was_varied", False):
             blocking._binarize_was_varied = True
         check_parameters(blocking.get_params())
         return blocking
+
+
+def blocking_for(estimator: AroundBlocking) -> GranularBlocking:
+    """Return the blocking that an estimator's next fit would use."""
+    return estimator._new_blocking()

@@ -103,7 +103,8 @@ def _parser() -> _Parser:
         "--out",
         type=Path,
         metavar="DIR",
-        help="write a page to explore, three tables, result.json and, with matplotlib, the figures",
+        help="write a page to explore, three tables, result.json, a file for Gephi and, with "
+        "matplotlib, the figures",
     )
     return parser
 
@@ -166,7 +167,7 @@ def _run(options: argparse.Namespace) -> None:
         )
     if written:
         print(f"\nWrote {', '.join(written)} in {options.out}.", file=remarks)
-        if len(written) < len(FILE_NAMES):
+        if "network.png" not in written:
             print("The figures need matplotlib: install skgranular[plot].", file=remarks)
 
 

@@ -11,30 +11,42 @@ from pathlib import Path
 from typing import Any
 
 from skgranular import plot
+from skgranular._base.warnings import warn
 from skgranular._pipeline.estimator import MultiplexPipeline, report_of
+from skgranular._report.facts import n_links
+from skgranular._report.networks import write_gexf
 from skgranular._report.tables import TABLES, Columns
 
 _FIGURES: dict[str, Any] = {
+    "network.png": plot.NetworkDisplay,
     "matrix.png": plot.MatrixDisplay,
     "blocks.png": plot.BlockGraphDisplay,
     "hierarchy.png": plot.HierarchyDisplay,
     "cost_path.png": plot.CostPathDisplay,
 }
-_TEXTS = ("page.html", *(f"{what}.csv" for what in TABLES), "result.json")
+_TEXTS = ("page.html", *(f"{what}.csv" for what in TABLES), "result.json", "network.gexf")
+_MOST_IN_GEXF = 2_000_000  # nodes and links. More take gigabytes to write, and Gephi to open.
 FILE_NAMES = (*_TEXTS, *_FIGURES)
 
 
 def write_files(model: MultiplexPipeline, folder: Path) -> list[str]:
     """Write the page and tables, and the figures if matplotlib is installed. Return their names."""
+    report, written = report_of(model), list(_TEXTS)
     with _replacing(folder / "page.html") as draft:
         model.to_html(draft)
     for what, columns_of in TABLES.items():
         with _replacing(folder / f"{what}.csv") as draft:
-            _write_table(columns_of(report_of(model)), draft)
+            _write_table(columns_of(report), draft)
     with _replacing(folder / "result.json") as draft:
         draft.write_text(json.dumps(model.to_dict()) + "\n")
+    if len(model.labels_) + n_links(model.hierarchy_[0]) <= _MOST_IN_GEXF:
+        with _replacing(folder / "network.gexf") as draft:
+            write_gexf(report, draft)
+    else:
+        written.remove("network.gexf")
+        warn(f"network.gexf was left out, as it takes up to {_MOST_IN_GEXF:,} nodes and links.")
     if not _can_plot():
-        return list(_TEXTS)
+        return written
 
     import matplotlib.pyplot as plt
 
@@ -45,7 +57,7 @@ def write_files(model: MultiplexPipeline, folder: Path) -> list[str]:
         with _replacing(folder / name) as draft:
             figure.savefig(draft, format="png", dpi=150)
         plt.close(figure)
-    return list(FILE_NAMES)
+    return [*written, *_FIGURES]
 
 
 def _write_table(columns: Columns, path: Path) -> None:

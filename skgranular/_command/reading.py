@@ -8,7 +8,7 @@ from skgranular import datasets
 from skgranular._base.warnings import warn
 from skgranular._graph.graph import Graph, relations_of
 from skgranular._readers.listing import Request
-from skgranular._readers.nodes.attach import attach_nodes
+from skgranular._readers.nodes.attach import attach_nodes, choose_label
 from skgranular._readers.read import Reading, read_file
 from skgranular._readers.recognition import READ
 from skgranular._report.text.words import counted
@@ -19,7 +19,7 @@ _EXAMPLES = {
     "southern_women": datasets.load_southern_women,
 }
 _FOR_FILES = ("format", "header", "encoding", "source", "target", "weight", "two_mode", "relation")
-_WITH_VALUES = ("source", "target", "weight", "relation", "format", "binarize")
+_WITH_VALUES = ("source", "target", "weight", "relation", "format", "binarize", "label", "nodes")
 # What the readers' messages say, and what the command says in its place.
 FLAGS = {
     "directed=True": "--directed",
@@ -29,6 +29,7 @@ FLAGS = {
     "two_mode=True": "--two-mode",
     "two_mode=False": "--no-two-mode",
     "weighted=True": "--weighted",
+    "label=False": "--no-label",
     "weight=False": "--no-weight",
     "relation=False": "--no-relations",
     # An argument that is named without a value, and then one that has a value.
@@ -124,6 +125,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="a table of the nodes' attributes, matched by name",
     )
+    label = reading.add_mutually_exclusive_group()
+    label.add_argument(
+        "--label", metavar="NAME", help="the attribute to show in place of the nodes' ids"
+    )
+    label.add_argument(
+        "--no-label", action="store_const", const=False, dest="label", help="show the ids"
+    )
     reading.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
 
 
@@ -135,6 +143,7 @@ def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
             directed=options.directed,
             binarize=options.binarize,
             weighted=options.weighted,
+            label=options.label,
             **for_files,
         )
         reading = read_file(options.file, request, options.nodes)
@@ -148,9 +157,11 @@ def load(options: argparse.Namespace, remarks: TextIO) -> Graph:
         whole, directed=options.directed, binarize=options.binarize, weighted=options.weighted
     )
     if options.nodes is not None:
-        graph = attach_nodes(graph, options.nodes, request := Request(encoding=options.encoding))
+        request = Request(encoding=options.encoding, label=options.label)
+        graph = attach_nodes(graph, options.nodes, request)
         for doubt in request.doubts:
             warn(doubt)
+    graph = choose_label(graph, options.label)
     print(f"Loaded the example {options.example}: {_size(graph)}.", file=remarks, flush=True)
     if options.binarize is not None:
         print(_stranded(int((graph.adjacency.sum(axis=1) == 0).sum())), file=remarks, flush=True)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.public import public
 from skgranular._base.validation import check_parameter
+from skgranular._graph.export import as_networkx
 from skgranular._graph.foreign import (
     foreign_entries,
     foreign_node_data,
@@ -44,6 +45,9 @@ from skgranular._graph.names import (
 from skgranular._graph.node_data import joined_column
 from skgranular._graph.per_node import columns_by_node
 from skgranular._graph.relations import Relations, row_relations
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @public
@@ -132,7 +136,7 @@ class Graph:
         if node_data is not None:
             data = {key: data[key] for key in MODE_KEYS if key in data}
             data |= columns_by_node(node_data, names, "node_data")
-        graph = graph_of_links(links, names, directed, data)
+        graph = with_label(graph_of_links(links, names, directed, data), label_of(adjacency))
         vars(self).update(vars(with_relations(graph, relations_of(adjacency))))
 
     @property
@@ -172,7 +176,8 @@ class Graph:
         for number, name in enumerate(relations.names):
             links = relations.matrix(number, self.n_nodes)
             directed = self.directed and not (is_symmetric(links) and has_equal_reverses(links))
-            graphs[name] = graph_of_links(links, self.node_names, directed, self.node_data)
+            graph = graph_of_links(links, self.node_names, directed, self.node_data)
+            graphs[name] = with_label(graph, label_of(self))
         return graphs
 
     def __repr__(self) -> str:
@@ -181,6 +186,27 @@ class Graph:
         if (relations := relations_of(self)) is not None:
             links += f" in {len(relations.names):,} relations"
         return f"Graph({nodes}, {links}, {'directed' if self.directed else 'undirected'})"
+
+    def to_networkx(self) -> nx.Graph:
+        """Return the graph as networkx holds it, with its `node_data` and any weights.
+
+        Returns
+        -------
+        networkx.Graph or networkx.DiGraph
+            With relations it is a multigraph. Each edge then has its `relation`, and that name,
+            as text, is its key.
+
+        Examples
+        --------
+        >>> from skgranular import Graph
+        >>> graph = Graph.from_edges([("ann", "bo")], weights=[3]).to_networkx()
+        >>> list(graph.edges(data=True))
+        [('ann', 'bo', {'weight': 3.0})]
+        """
+        links = self.adjacency if (weights := self.weights) is None else weights
+        return as_networkx(
+            links, self.directed, relations_of(self), self.node_names, self.node_data
+        )
 
     @classmethod
     def from_relations(cls, relations: Any, *, weighted: bool = False) -> Graph:
@@ -226,9 +252,9 @@ class Graph:
         joined = Relations.of_matrices(parts, matrices)
         directed = any(part.directed for part in parts.values())
         columns = {key: joined_column(pieces, len(names)) for key, pieces in node_data.items()}
-        return with_relations(
-            graph_of_links(joined.merged(len(names)), names, directed, columns), joined
-        )
+        graph = graph_of_links(joined.merged(len(names)), names, directed, columns)
+        labels = [label for label in map(label_of, parts.values()) if label is not None]
+        return with_relations(with_label(graph, labels[0] if labels else None), joined)
 
     @classmethod
     def from_edges(
@@ -379,6 +405,18 @@ def with_relations(graph: Graph, relations: Relations | None) -> Graph:
     """Give a new graph the entries of some relations that are among its links."""
     if relations is not None and len(relations.names) > 1:
         vars(graph)["_relations"] = relations.within(graph.adjacency, graph.directed)._asdict()
+    return graph
+
+
+def label_of(X: Any) -> str | Literal[False] | None:
+    """Return the attribute that the user chose to show in place of the ids; False for the ids."""
+    return vars(X).get("_label") if isinstance(X, Graph) else None
+
+
+def with_label(graph: Graph, label: str | Literal[False] | None) -> Graph:
+    """Give a new graph the attribute to show in place of its ids."""
+    if label is not None:
+        vars(graph)["_label"] = label
     return graph
 
 

@@ -61,6 +61,16 @@ def as_adjacency(
     return (links if (links.data == 1).all() else with_data(links)), directed
 
 
+def unused_weights(
+    entries: Entries, binarize: float | None, adjacency: sp.csr_array
+) -> np.ndarray | None:
+    """Return a value for each entry of an adjacency without weights, unless all would be 1."""
+    if (entries.matrix.data == 1).all():
+        return None
+    links = select_links(entries.matrix, binarize, drop_diagonal=True)
+    return (links if links.nnz == adjacency.nnz else symmetrize(links)).data.copy()
+
+
 def is_directed_list(links: sp.csr_array, weighted: bool) -> bool:
     """Whether listed links are directed: an undirected list has each pair once, or each twice."""
     pattern = with_data(links, np.ones(links.nnz, dtype=bool))

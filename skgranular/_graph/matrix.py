@@ -20,6 +20,12 @@ def is_weightless(weights: np.ndarray) -> np.ndarray:
     return np.abs(weights) < 2**32 * WEIGHTLESS
 
 
+_FOR_FEATURES = (
+    "For a table with a row of features for each sample, link each row to its nearest: "
+    "fit(sklearn.neighbors.kneighbors_graph(X, n_neighbors=10)), with directed=False."
+)
+
+
 class Entries(NamedTuple):
     """A matrix before it is read as links: float64 CSR, sorted, with no repeat or stored zero."""
 
@@ -65,7 +71,7 @@ def matrix_entries(X: Any) -> Entries:
             raise
         raise ValueError(
             f"X holds text, so it is not an adjacency matrix ({error}). "
-            "For an edge list, call Graph.from_edges(pairs)."
+            f"For an edge list, call Graph.from_edges(pairs). {_FOR_FEATURES}"
         ) from None
     return sparse_entries(sp.csr_array(dense), *labels)
 
@@ -130,8 +136,9 @@ def square_entries(entries: Entries) -> Entries:
         raise ValueError(
             f"An adjacency matrix must be square, got shape {matrix.shape}. For an edge list, "
             "call Graph.from_edges(pairs); for a two-mode matrix, Graph.from_biadjacency(matrix). "
-            "If a ColumnTransformer, a FeatureUnion or a DataFrame kept scikit-learn from cutting "
-            "the matrix square, use NodeEncoder(graph) on a column of node names."
+            f"{_FOR_FEATURES} If a ColumnTransformer, a FeatureUnion or a DataFrame kept "
+            "scikit-learn from cutting the matrix square, use NodeEncoder(graph) on a column of "
+            "node names."
         )
     if rows is None or columns is None:
         return Entries(matrix, columns, columns)  # A frame without an index has only these.
@@ -146,7 +153,7 @@ def square_entries(entries: Entries) -> Entries:
     stray = columns[find_rows(rows, columns) < 0][:1].tolist()[0]
     raise ValueError(
         f"The column {stray!r} is not in the index, so rows and columns are not the same nodes. "
-        "For a two-mode matrix, call Graph.from_biadjacency(matrix)."
+        f"For a two-mode matrix, call Graph.from_biadjacency(matrix). {_FOR_FEATURES}"
     )
 
 
@@ -297,7 +304,10 @@ def dense_row(matrix: sp.csr_array, row: int) -> np.ndarray:
 
 def entries_at(matrix: sp.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return ``matrix[rows, columns]`` as a flat array, also when there are none."""
-    return np.asarray(matrix[rows, columns]).ravel() if len(rows) else np.empty(0, matrix.dtype)
+    if not len(rows):
+        return np.empty(0, matrix.dtype)
+    # SciPy sets the index arrays' flags, which NumPy refuses for an array that was unpickled.
+    return np.asarray(matrix[np.array(rows), np.array(columns)]).ravel()
 
 
 def sum_by_block(rows: sp.sparray, labels: np.ndarray) -> sp.csr_array:

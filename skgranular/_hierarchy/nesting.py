@@ -42,9 +42,15 @@ def find_layers(
         else:
             above, main = _read_path(path, blocking.min_blocks, rule)
             layers += [largest_first(own.labels[supernodes]) for own in above]
-    if not isinstance(blocking.n_blocks, str) or (fitted.known or {}).get("fixed") is not None:
-        main = 0  # Blocks that were asked for are the answer, whatever lies above them.
+    if are_asked_for(blocking):
+        main = 0
     return layers[:most], min(main, len(layers[:most]) - 1)
+
+
+def are_asked_for(blocking: GranularBlocking) -> bool:
+    """Whether the user chose the blocks, which are then the answer, whatever lies above them."""
+    is_fixed = (fitted_blocks(blocking).known or {}).get("fixed") is not None
+    return is_fixed or not isinstance(blocking.n_blocks, str)
 
 
 def _read_path(path: Path, min_blocks: int, rule: Rule) -> tuple[list[Partition], int]:

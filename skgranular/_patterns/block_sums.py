@@ -120,6 +120,10 @@ class ScoredGraph(NamedTuple):
         second = np.bincount(labels, self.counts & (self.modes == 1))
         return (second > 0).astype(np.intp) if ((second == 0) | (second == sizes)).all() else None
 
+    def piece_sizes(self) -> np.ndarray:
+        """Return the number of nodes in each connected piece."""
+        return np.bincount(connected_components(self.adjacency, directed=False)[1])
+
     def largest_pieces(self, labels: np.ndarray) -> np.ndarray:
         """Return the most members of each block that its own positive links connect."""
         inner = ~self.crossing(labels)

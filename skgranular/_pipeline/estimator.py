@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
-from sklearn.utils import Tags
+from sklearn import get_config
+from sklearn.utils import Tags, estimator_html_repr
 from sklearn.utils.validation import check_is_fitted
 
 from skgranular._base.public import public
@@ -20,14 +21,17 @@ from skgranular._blocking.estimator import GranularBlocking, fitted_blocks, with
 from skgranular._blocking.knowledge import read_groups
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._features.transformer import NodeFeatures
-from skgranular._graph.graph import node_data_of
+from skgranular._graph.graph import label_of, node_data_of
 from skgranular._hierarchy.chances import layer_posterior, shares_in
 from skgranular._hierarchy.cuts import cut_layers
-from skgranular._hierarchy.nesting import find_layers
+from skgranular._hierarchy.nesting import are_asked_for, find_layers
+from skgranular._hierarchy.overlap import find_overlap
 from skgranular._inference.path.sizes import Limits
 from skgranular._patterns.analysis import Rules
 from skgranular._patterns.custom import read_templates
 from skgranular._report.json_result import as_dict
+from skgranular._report.networks import fitted_networkx
+from skgranular._report.notebook import as_html
 from skgranular._report.page.build import build_page
 from skgranular._report.report import Report
 from skgranular._report.tables import TABLES
@@ -63,9 +67,14 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     features : {"membership", "profile"}, default="membership"
         What `transform` gives. "membership": each node's blocks and roles, as 0 or 1. "profile":
         real numbers that describe its links, made for a downstream learner.
+    directed : bool or "auto", default=None
+        Whether links have a direction. "auto" is directed unless the matrix is symmetric.
+    weighted : bool, default=None
+        Whether the entries' values, of either sign, are data.
     n_jobs : int, default=None
     random_state : int, RandomState or Generator, default=None
-        When set, these two override `blocking`'s.
+    verbose : int, default=None
+        Whether to show a progress bar. When set, these last five override `blocking`'s.
 
     Attributes
     ----------
@@ -101,6 +110,8 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
     (100, 5)
     """
 
+    _overriding = ("directed", "weighted", "n_jobs", "random_state", "verbose")
+
     def __init__(
         self,
         blocking: GranularBlocking | None = None,
@@ -110,8 +121,11 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         max_layers: int | None = None,
         n_resamples: int = 0,
         features: str = "membership",
+        directed: bool | str | None = None,
+        weighted: bool | None = None,
         n_jobs: int | None = None,
         random_state: Any = None,
+        verbose: int | None = None,
     ) -> None:
         self.blocking = blocking
         self.threshold = threshold
@@ -119,13 +133,17 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         self.max_layers = max_layers
         self.n_resamples = n_resamples
         self.features = features
+        self.directed = directed
+        self.weighted = weighted
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.verbose = verbose
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         added: dict[str, Any] = {"n_resamples": 0, "features": "membership"}
+        added |= {"directed": None, "weighted": None, "verbose": None}
         if "blocking_" in state:
-            added |= {"node_support_": None, "_node_data": {}, "_is_noise": False}
+            added |= {"node_support_": None, "_node_data": {}, "_is_noise": False, "_label": None}
             # Formats 1 and 2 chose no main layer.
             added |= {"main_layer_": 0, "labels_": state["blocking_"].labels_.copy()}
             # Until format 3, a new node went wherever its likeliest block on layer 0 did.
@@ -134,8 +152,25 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
 
     def __sklearn_tags__(self) -> Tags:
         binarize = getattr(self.blocking, "binarize", None)
-        weighted = getattr(self.blocking, "weighted", False)
+        weighted = self.weighted
+        if weighted is None:
+            weighted = getattr(self.blocking, "weighted", False)
         return with_graph_input(super().__sklearn_tags__(), binarize, weighted)
+
+    @property
+    def _repr_html_(self) -> Callable[[], str]:
+        if get_config()["display"] != "diagram":
+            raise AttributeError("_repr_html_ needs scikit-learn's setting display='diagram'.")
+        return self._as_html
+
+    def _as_html(self) -> str:
+        """Return what was found, above scikit-learn's diagram of the parameters."""
+        found = as_html(report_of(self)) if hasattr(self, "blocking_") else ""
+        return found + estimator_html_repr(self)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        shown = {"text/html": self._as_html()} if hasattr(self, "_repr_html_") else {}
+        return {"text/plain": repr(self), **shown}
 
     def fit(
         self,
@@ -181,7 +216,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         self.node_support_, self._is_noise = node_support, rules.rejects_all
         self._node_data = {key: values.copy() for key, values in node_data_of(X).items()}
         self.node_names_, self.n_features_in_ = blocking.node_names_, blocking.n_features_in_
-        self._adds_chances = True
+        self._label, self._adds_chances = label_of(X), True
         self._fit_features()
         return self
 
@@ -309,6 +344,42 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         n_blocks = None if n_blocks is None else int(n_blocks)
         return cut_layers(self.blocking_, layers, self.main_layer_, n_blocks, limits)
 
+    def overlap(self, n_groups: int | str = "auto") -> sp.csr_array:
+        """Return groups that may share nodes, as each node's share in each of its groups.
+
+        A node's share in a group is the share of its links that the group accounts for. It is not
+        a probability: a node may surely be half in each of two groups. A node is in at most eight.
+
+        Parameters
+        ----------
+        n_groups : int or "auto", default="auto"
+            "auto" starts from the main layer, and leaves out the blocks that only hold the nodes
+            which other groups share. If no groups overlap, column k is block k of `labels_`.
+
+        Returns
+        -------
+        scipy.sparse.csr_array of shape (n, K)
+            Each row adds up to 1, and stores an entry only where the node is a member. In a
+            two-mode graph each group lies in one mode, as each block does.
+
+        Examples
+        --------
+        >>> from skgranular import MultiplexPipeline
+        >>> from skgranular.datasets import make_blocks
+        >>> rates = [[0.4, 0.0, 0.4], [0.0, 0.4, 0.4], [0.4, 0.4, 0.8]]
+        >>> adjacency, _ = make_blocks([70, 60, 20], rates, random_state=0)
+        >>> shares = MultiplexPipeline(random_state=0).fit(adjacency).overlap()
+        >>> (shares > 0).sum(axis=0).tolist()  # The last 20 nodes are in both groups.
+        [90, 80]
+        """
+        check_is_fitted(self)
+        check_parameter("n_groups", n_groups, "auto", integer_from=1)
+        count = None if isinstance(n_groups, str) else int(n_groups)
+        if count is not None and count > self.n_features_in_:
+            raise ValueError(f"n_groups={count} is more than the {self.n_features_in_} nodes.")
+        fitted, main = fitted_blocks(self.blocking_), self.hierarchy_[self.main_layer_].labels
+        return find_overlap(fitted, main, self.cut, count, are_asked_for(self.blocking_))
+
     def score(self, X: Any, y: Any = None, *, attributes: Any = None) -> float:
         """Return the mean log-likelihood of new nodes, as `GranularBlocking.score` does.
 
@@ -326,7 +397,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         return self.blocking_.score(X, attributes=attributes)
 
     def summary(self, top: int | None = None) -> str:
-        """Return as text what the network is made of, then its main layer, and then the others.
+        """Return as text the main layer's largest blocks, its patterns, and the other layers.
 
         Parameters
         ----------
@@ -363,6 +434,24 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
         return pd.DataFrame(TABLES[what](report))
+
+    def to_networkx(self) -> nx.Graph:
+        """Return the fitted graph, with its weights, its relations and what was found.
+
+        Returns
+        -------
+        networkx graph
+            As from `Graph.to_networkx`. Each node has the columns of `to_frame()`, and as "x" and
+            "y" its position in `plot.NetworkDisplay`.
+
+        Examples
+        --------
+        >>> from skgranular import MultiplexPipeline, datasets
+        >>> graph = MultiplexPipeline(random_state=0).fit(datasets.load_lesmis()).to_networkx()
+        >>> graph.nodes["Valjean"]["block"], graph.edges["Valjean", "Cosette"]
+        (0, {'weight': 31.0})
+        """
+        return fitted_networkx(report_of(self))
 
     def to_html(self, path: str | PathLike[str] | None = None) -> str | None:
         """Return or write a page on which to explore the blocks, layers and patterns.
@@ -406,4 +495,5 @@ def report_of(pipeline: MultiplexPipeline) -> Report:
         pipeline._node_data,
         pipeline._is_noise,
         pipeline.main_layer_,
+        pipeline._label,
     )

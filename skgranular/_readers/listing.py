@@ -28,6 +28,7 @@ class Request:
     two_mode: bool | None = None
     relation: str | int | Sequence[str | int] | None = None  # False merges all
     weighted: bool = False
+    label: str | Literal[False] | None = None  # False shows the ids
     notes: list[str] = field(default_factory=list)  # The command prints these.
     doubts: list[str] = field(default_factory=list)  # These become warnings.
     unused_numbers: list[str] = field(default_factory=list)  # columns that could be weights

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import warn
+from skgranular._graph.frames import as_frame, has_index
 from skgranular._graph.graph import Graph
 from skgranular._graph.modes import MODE_KEYS, modes_in
 from skgranular._readers import recognition
@@ -27,7 +28,7 @@ from skgranular._readers.formats.mpx import read_mpx
 from skgranular._readers.formats.node_link import read_node_link
 from skgranular._readers.formats.pajek import read_pajek
 from skgranular._readers.listing import Listing, Request
-from skgranular._readers.nodes.attach import attach_nodes
+from skgranular._readers.nodes.attach import attach_nodes, choose_label
 from skgranular._readers.tables.choice import decide
 from skgranular._readers.tables.edge_list import read_edge_list
 from skgranular._readers.tables.grid import Grid
@@ -79,6 +80,7 @@ def read_graph(
     two_mode: bool | None = None,
     relation: str | int | Sequence[str | int] | None = None,
     nodes: Any = None,
+    label: str | Literal[False] | None = None,
 ) -> Graph:
     """Read a network from a file, which may be gzipped or zipped. Nothing is unpickled or fetched.
 
@@ -115,6 +117,10 @@ def read_graph(
     nodes : path or data frame, default=None
         A table of the nodes' attributes. It is matched by its index, or by the column that holds
         the nodes' names, and goes into `node_data`.
+    label : str or False, default=None
+        The attribute that the summary, the pictures and the page show in place of the nodes' ids.
+        By default it is one that is plainly a name, if there is one. False shows the ids. The ids
+        stay the names by which nodes are matched.
 
     Returns
     -------
@@ -152,12 +158,14 @@ def read_graph(
         two_mode,
         relation,
         weighted,
+        label,
     )
     return read_file(path, request, nodes).graph
 
 
 def read_file(path: Source, request: Request, nodes: Any = None) -> Reading:
     """Read a graph as `read_graph` does, and leave notes in `request` on how."""
+    _require_file(path)
     request = _checked(request)
     own_name = getattr(path, "name", None) if hasattr(path, "read") else path
     name = Path(own_name).name if isinstance(own_name, str | os.PathLike) else "the open file"
@@ -173,11 +181,25 @@ def read_file(path: Source, request: Request, nodes: Any = None) -> Reading:
         graph, set_aside = build_graph(listing, request)
         if nodes is not None:
             graph = attach_nodes(graph, nodes, request)
+        graph = choose_label(graph, request.label)
     except ValueError as error:
         raise ValueError(f"Cannot read {name}: {_shortened(str(error))}") from None
     for doubt in request.doubts:
         warn(f"{name}: {_shortened(doubt)}")
     return Reading(graph, format, set_aside)
+
+
+def _require_file(path: Any) -> None:
+    """Show the right call for what is already in memory."""
+    frame = path if has_index(path) else as_frame(path)
+    if frame is None and (isinstance(path, str | os.PathLike) or hasattr(path, "read")):
+        return
+    edges = "pairs" if frame is None else f"frame[{list(frame.columns)[:2]}]"
+    raise ValueError(
+        f"read_graph takes a path or an open file, got a {type(path).__name__}. For an edge list, "
+        f"call Graph.from_edges({edges}); for an adjacency matrix or a networkx graph, Graph(X); "
+        "and for a two-mode matrix, Graph.from_biadjacency(X)."
+    )
 
 
 def _shortened(message: str) -> str:
@@ -198,6 +220,8 @@ def _checked(request: Request) -> Request:
     several = isinstance(request.relation, list | tuple) and request.relation
     for key in several or [request.relation]:
         _check_key("relation", None if request.relation is False else key)
+    if not (request.label is None or request.label is False or isinstance(request.label, str)):
+        raise ValueError(f"label must be an attribute's name or False, got {request.label!r}.")
     _check_key("source", request.source)
     _check_key("target", request.target)
     if request.names_weight:

@@ -31,8 +31,7 @@ def block_colors(layers: Sequence[Layer], base: int, position: int) -> list[str]
 
     A finer block has a tint of the one that holds it, and a coarser one its largest part's.
     """
-    rounds, places = np.divmod(np.arange(layers[base].n_blocks), len(PALETTE))
-    own = [_tint(PALETTE[place], turn) for place, turn in zip(places, rounds, strict=True)]
+    own = [numbered_color(block) for block in range(layers[base].n_blocks)]
     if position <= base:
         holders = parents_of(layers[position], layers[base]).tolist()
         if len(holders) > _MOST_TINTED:
@@ -40,6 +39,12 @@ def block_colors(layers: Sequence[Layer], base: int, position: int) -> list[str]
         return [_tint(own[holder], holders[:i].count(holder)) for i, holder in enumerate(holders)]
     largest_parts = np.unique(parents_of(layers[base], layers[position]), return_index=True)[1]
     return [own[part] for part in largest_parts]
+
+
+def numbered_color(number: int) -> str:
+    """Return a colour of the palette, and a tint of it once the palette has been used up."""
+    turn, place = divmod(number, len(PALETTE))
+    return _tint(PALETTE[place], turn)
 
 
 def _tint(color: str, rank: int) -> str:

@@ -91,7 +91,7 @@ def _by_category(
     ]
     for cell in cells.tolist():
         value = short_name((attribute.values or [])[table.col[cell]])
-        text = f"{percent(shares[cell])} {short_name(attribute.name)} {value}, "
+        text = f"{short_name(attribute.name)} is {value} for {percent(shares[cell])}, "
         text += f"against {percent(overall[cell])} overall"
         yield int(table.row[cell]), Distinction(shares[cell] - overall[cell], text)
 
@@ -112,7 +112,7 @@ def _by_number(
     for block in np.flatnonzero(is_apart).tolist():
         own = _figure(np.median(values[members[bounds[block] : bounds[block + 1]]]))
         if own != usual:
-            text = f"a median {short_name(attribute.name)} of {own}, against {usual} overall"
+            text = f"the median {short_name(attribute.name)} is {own}, against {usual} overall"
             yield block, Distinction(abs(shifts[block]) / 3, text)
 
 

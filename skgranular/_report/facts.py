@@ -12,7 +12,7 @@ from skgranular._hierarchy.layer import Layer, cells_of, parents_of
 from skgranular._patterns.block_sums import BlockSums, ScoredGraph
 from skgranular._patterns.definitions import PAPER_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern, partial_members, roles_by_block
-from skgranular._report.text.words import short_name
+from skgranular._report.text.words import called, short_name
 from skgranular._support.firmness import is_shaky
 
 
@@ -51,7 +51,8 @@ class LayerFacts(NamedTuple):
     sums: BlockSums
     sizes: np.ndarray
     parents: np.ndarray | None
-    leaders: list[list[Hashable]]  # the names of the best-connected members
+    leading: list[np.ndarray]  # each block's best-connected members
+    leaders: list[list[Hashable]]  # what those are shown as
     degrees: np.ndarray  # the members' links; in a directed graph, both out and in
     share_inside: np.ndarray
     ranking: np.ndarray  # the blocks, from the one with the most links or weight
@@ -80,6 +81,7 @@ class LayerFacts(NamedTuple):
     def names(self, block: int, most: int) -> str:
         """Return a block's best-connected members in at most so many characters."""
         names = [short_name(name, min(most, 28)) for name in self.leaders[block]]
+        names[0] = called(self.leaders[block][0], min(most, 28))
         for count in range(len(names), 0, -1):
             text = ", ".join(names[:count] + ["..."] * int(self.sizes[block] > count))
             if len(text) <= most:
@@ -117,6 +119,7 @@ def layer_facts(
                 sums,
                 sizes,
                 parents_of(layer, layers[position + 1]) if layer is not layers[-1] else None,
+                [rows[:4] for rows in members],
                 [names[rows[:4]].tolist() for rows in members],
                 ends.astype(np.int64) // (1 if layer.directed else 2),
                 2 * sums.links.diagonal() / np.maximum(ends, 1),

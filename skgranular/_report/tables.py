@@ -46,9 +46,12 @@ def node_columns(report: Report) -> Columns:
 
 def block_columns(report: Report) -> Columns:
     """Return a row for each block of every layer."""
-    parts = [_layer_columns(facts) for facts in report.facts]
+    parts = [_layer_columns(facts, report.blocking.node_names_) for facts in report.facts]
     for position, part in enumerate(parts):
         part["main"] = part["layer"] == report.main
+        if report.label is not None:
+            leaders = report.facts[position].leaders
+            part["member_labels"] = _texts([", ".join(map(str, names)) for names in leaders])
         if report.node_data:
             told = report.distinctions[position]
             part["attributes"] = _texts(["; ".join(one.text for one in own) for own in told])
@@ -56,14 +59,14 @@ def block_columns(report: Report) -> Columns:
     return {key: np.concatenate([part[key] for part in parts]) for key in keys}
 
 
-def _layer_columns(facts: LayerFacts) -> Columns:
+def _layer_columns(facts: LayerFacts, ids: np.ndarray) -> Columns:
     n_blocks, sums = facts.layer.n_blocks, facts.sums
     means = mean_weights(facts.layer)
     columns = {
         "layer": np.full(n_blocks, facts.position),
         "block": np.arange(n_blocks),
         "parent": np.full(n_blocks, -1) if facts.parents is None else facts.parents,
-        "members": _texts([", ".join(map(str, names)) for names in facts.leaders]),
+        "members": _texts([", ".join(map(str, ids[rows].tolist())) for rows in facts.leading]),
         "n_nodes": facts.sizes,
         "mean_degree": facts.degrees / facts.sizes,
         "share_inside": facts.share_inside,

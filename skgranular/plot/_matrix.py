@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from skgranular._graph.matrix import with_data
+from skgranular._graph.matrix import row_of_entries
 from skgranular._graph.ranks import mid_ranks
 from skgranular._report.report import Report
-from skgranular._report.text.words import number, percent
+from skgranular._report.text.words import number, percent, short_name
 from skgranular.plot._common import HOSTILE, axes_or_new, read_estimator
 
 _COARSER = "#D55E00"  # the outline of a layer above the first; unlike any block or link
@@ -18,19 +18,70 @@ _MOST_BINS = 300
 _MOST_GRID_BLOCKS = 15
 _MOST_OUTLINES = 150  # More would hide the diagonal that they frame.
 _MOST_IN_MARGIN = 30
+_MOST_NAMED = 40  # rows or columns of a two-mode matrix, which then name their nodes
+
+
+class _Side(NamedTuple):
+    """The rows of the picture, or its columns."""
+
+    nodes: np.ndarray  # in the order in which they are drawn
+    widths: np.ndarray  # of layer 0's blocks
+    bins: np.ndarray  # (n,), each node's pixel, or -1
+
+    @classmethod
+    def of(cls, nodes: np.ndarray, labels: np.ndarray) -> _Side:
+        bins, n = np.full(len(labels), -1), len(nodes)
+        bins[nodes] = np.arange(n, dtype=np.int64) * min(n, _MOST_BINS) // n
+        return cls(nodes, np.bincount(labels[nodes], minlength=labels.max() + 1), bins)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether each node has a pixel of its own."""
+        return len(self.nodes) <= _MOST_BINS
+
+
+class _Grid(NamedTuple):
+    """Where the links stand in the picture."""
+
+    rows: _Side
+    columns: _Side
+
+    @property
+    def is_square(self) -> bool:
+        return self.rows is self.columns
+
+    @property
+    def is_exact(self) -> bool:
+        return self.rows.is_exact and self.columns.is_exact
+
+    def draw(self, ax: Any, image: np.ndarray, **style: Any) -> Any:
+        extent = (0, len(self.columns.nodes), len(self.rows.nodes), 0)
+        return ax.imshow(image, extent=extent, interpolation="nearest", **style)
+
+    def means(self, adjacency: Any, values: np.ndarray) -> np.ndarray:
+        """Return the mean over each pixel's pairs of a value that each link has."""
+        ends = np.stack([row_of_entries(adjacency), adjacency.indices])
+        if not self.is_square:  # A link shows whichever way it runs, and a mutual one once.
+            ends = np.where(self.rows.bins[ends[0]] >= 0, ends, ends[::-1])
+            once = np.unique(ends[0] * np.int64(adjacency.shape[0]) + ends[1], return_index=True)[1]
+            ends, values = ends[:, once], values[once]
+        pairs = np.outer(*(np.bincount(side.bins[side.nodes]) for side in self))
+        pixels = self.rows.bins[ends[0]] * pairs.shape[1] + self.columns.bins[ends[1]]
+        return np.bincount(pixels, values, pairs.size).reshape(pairs.shape) / pairs
 
 
 class MatrixDisplay:
     """The adjacency matrix with its nodes sorted by block, and every layer's boundaries.
 
     Past 300 nodes, a pixel shows the share of its pairs that are linked. If weights were used,
-    links count by the rank of their weight, and negative ones are red.
+    links count by the rank of their weight, and negative ones are red. A two-mode graph has one
+    mode's nodes as its rows, and the other's as its columns.
 
     Attributes
     ----------
     ax_, figure_ : matplotlib Axes and Figure
     order_ : ndarray of shape (n,)
-        The nodes' row numbers, from the top left.
+        The nodes' row numbers, from the top left. Of two modes, the rows come before the columns.
     colors_ : list of str of shape (K,)
         The colours of the first layer's blocks.
 
@@ -70,60 +121,57 @@ class MatrixDisplay:
         display.ax_ = ax = axes_or_new(ax, (8, 6.8))
         display.figure_, display.colors_ = ax.figure, report.colors(0)
         network, ranks = report.network_of(relation), np.argsort(report.block_order)
-        order = report.best_connected
-        display.order_ = order[np.argsort(ranks[report.layers[0].labels[order]], kind="stable")]
-        if network.weights is not None and len(network.weights) and len(order) <= _MOST_BINS:
-            _draw_weights(ax, network.adjacency, network.weights, display.order_)
+        order, labels, modes = report.best_connected, report.layers[0].labels, report.drawn_modes
+        order = order[np.argsort(ranks[labels[order]], kind="stable")]
+        if modes is None:
+            grid = _Grid(*[_Side.of(order, labels)] * 2)
         else:
-            _draw_links(ax, report, relation, display.order_)
-        _draw_blocks(ax, report, display.colors_)
-        ax.set(xticks=[], yticks=[], xlabel="from row to column" * report.blocking.directed_)
+            grid = _Grid(*(_Side.of(order[modes[order] == mode], labels) for mode in (0, 1)))
+        display.order_ = order if grid.is_square else np.concatenate([side.nodes for side in grid])
+        if network.weights is not None and len(network.weights) and grid.is_exact:
+            _draw_weights(ax, grid, network.adjacency, network.weights)
+        else:
+            _draw_links(ax, grid, report, relation)
+        _draw_blocks(ax, grid, report, display.colors_)
+        has_way = report.blocking.directed_ and grid.is_square
+        ax.set(xticks=[], yticks=[], xlabel="from row to column" * has_way)
         is_outlined = any(layer.n_blocks <= _MOST_OUTLINES for layer in report.layers[1:])
-        coarser = "\n(orange: the layers above)" * is_outlined
-        ax.set_title(f"Links{f' in {relation}' * (relation is not None)}, sorted by block{coarser}")
+        coarser = "\n(orange: the layers above)" * (is_outlined and grid.is_square)
+        which = f" in {short_name(relation)}" * (relation is not None)
+        ax.set_title(f"Links{which}, sorted by block{coarser}", parse_math=False)
         ax.spines[:].set_visible(False)
         return display
 
 
-def _draw_weights(ax: Any, adjacency: Any, weights: np.ndarray, order: np.ndarray) -> None:
+def _draw_weights(ax: Any, grid: _Grid, adjacency: Any, weights: np.ndarray) -> None:
     """Shade each link by the rank of its weight's size, which no unit or heavy tail can spoil."""
     from matplotlib.colors import LinearSegmentedColormap
 
-    sizes, n = np.sort(np.abs(weights)), len(order)
+    sizes = np.sort(np.abs(weights))
 
     def shade(values: np.ndarray) -> np.ndarray:
         return np.sign(values) * (0.1 + 0.9 * (mid_ranks(np.abs(values), sizes) - 0.5) / len(sizes))
 
-    image = with_data(adjacency, shade(weights)).toarray()[np.ix_(order, order)]
+    image = grid.means(adjacency, shade(weights))
     colors = [HOSTILE, "white", "black"] if weights.min() < 0 else ["white", "black"]
     style = {
         "cmap": LinearSegmentedColormap.from_list("weights", colors),
         "vmin": 2 - len(colors),
         "vmax": 1,
     }
-    bar = _colorbar(
-        ax, ax.imshow(image, extent=(0, n, n, 0), interpolation="nearest", **style), "weight"
-    )
+    bar = _colorbar(ax, grid.draw(ax, image, **style), "weight")
     ticks = np.unique(np.quantile(weights, [0.02, 0.25, 0.5, 0.75, 0.98], method="nearest"))
     bar.set_ticks(shade(ticks), labels=list(map(number, ticks)))
 
 
-def _draw_links(ax: Any, report: Report, relation: Hashable | None, order: np.ndarray) -> None:
+def _draw_links(ax: Any, grid: _Grid, report: Report, relation: Hashable | None) -> None:
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
-    network, n = report.network_of(relation), len(order)
-    n_bins = min(n, _MOST_BINS)
-    bins = np.empty(n, dtype=np.int64)
-    bins[order] = np.arange(n, dtype=np.int64) * n_bins // n
-    pairs = np.outer(*[np.bincount(bins)] * 2)
-
-    def shares_of(values: np.ndarray) -> np.ndarray:
-        return network.by_block(bins, values).toarray() / pairs
-
-    shares = shares_of(network.adjacency.data if network.scores is None else network.scores)
-    place = {"extent": (0, n, n, 0), "interpolation": "nearest"}
-    if n_bins == n or not shares.any():
-        ax.imshow(shares, cmap="Greys", vmin=0, vmax=1.15, **place)
+    network = report.network_of(relation)
+    links = network.adjacency
+    shares = grid.means(links, links.data if network.scores is None else network.scores)
+    if grid.is_exact or not shares.any():
+        grid.draw(ax, shares, cmap="Greys", vmin=0, vmax=1.15)
     else:
         low = np.quantile(shares[shares > 0], 0.02)
         high = np.quantile(shares[shares > 0], 0.999)
@@ -135,17 +183,14 @@ def _draw_links(ax: Any, report: Report, relation: Hashable | None, order: np.nd
             if is_share
             else "links per pair, a heavy one counting as several"
         )
-        bar = _colorbar(ax, ax.imshow(shares, cmap=greys, norm=LogNorm(low, high), **place), label)
+        bar = _colorbar(ax, grid.draw(ax, shares, cmap=greys, norm=LogNorm(low, high)), label)
         ticks = np.geomspace(low, high, 4)
         bar.set_ticks(ticks, labels=list(map(percent if is_share else number, ticks)))
     if network.weights is not None and (network.weights < 0).any():
-        hostile = np.ma.masked_where(shares_of(np.sign(network.weights)) >= 0, np.ones_like(shares))
-        ax.imshow(
-            hostile,
-            cmap=LinearSegmentedColormap.from_list("red", [HOSTILE] * 2),
-            alpha=0.6,
-            **place,
-        )
+        is_friendly = grid.means(links, np.sign(network.weights)) >= 0
+        hostile = np.ma.masked_where(is_friendly, np.ones_like(shares))
+        red = LinearSegmentedColormap.from_list("red", [HOSTILE] * 2)
+        grid.draw(ax, hostile, cmap=red, alpha=0.6)
 
 
 def _colorbar(ax: Any, image: Any, label: str) -> Any:
@@ -154,56 +199,78 @@ def _colorbar(ax: Any, image: Any, label: str) -> Any:
     return bar
 
 
-def _draw_blocks(ax: Any, report: Report, colors: list[str]) -> None:
+def _draw_blocks(ax: Any, grid: _Grid, report: Report, colors: list[str]) -> None:
+    from matplotlib.patches import Rectangle
+
+    height, width = (len(side.nodes) for side in grid)
+    marked = max(report.main, report.finest_with(_MOST_IN_MARGIN))
+    for position, layer in enumerate(report.layers):
+        if grid.is_square and layer.n_blocks <= _MOST_OUTLINES:
+            _draw_outlines(ax, report, position, colors)
+        if layer.n_blocks <= _MOST_GRID_BLOCKS if grid.is_square else position == marked:
+            for draw, side, length in zip(
+                (ax.hlines, ax.vlines), grid, (width, height), strict=True
+            ):
+                starts = report.spans(position, side.widths)[0]
+                draw(starts[starts > 0], 0, length, color="0.6", linewidth=0.4, zorder=2)
+    _draw_margins(ax, grid, report, marked)
+    ax.add_patch(Rectangle((0, 0), width, height, fill=False, edgecolor="0.6", linewidth=0.6))
+    top = 0.075 if grid.is_square else 0.33
+    ax.set(xlim=(-0.22 * width, 1.005 * width), ylim=(1.005 * height, -top * height))
+    ax.set_aspect(width / height)
+
+
+def _draw_outlines(ax: Any, report: Report, position: int, colors: list[str]) -> None:
+    """Frame a layer's squares on the diagonal."""
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
-    layers, n = report.layers, len(report.layers[0].labels)
-    for position, layer in enumerate(layers):
-        if layer.n_blocks > _MOST_OUTLINES:
-            continue
-        starts, widths = report.spans(position, layers[0].sizes)
-        squares = [
-            Rectangle((at, at), width, width) for at, width in zip(starts, widths, strict=True)
-        ]
-        style: dict[str, Any]
-        if position:
-            style = {"edgecolors": _COARSER, "linewidths": 0.2 + 1.2 * position / (len(layers) - 1)}
-        else:
-            style = {
-                "edgecolors": colors,
-                "linewidths": 1.4 if len(colors) <= _MOST_GRID_BLOCKS else 0.7,
-            }
-        ax.add_collection(PatchCollection(squares, facecolors="none", zorder=3, **style))
-        if layer.n_blocks <= _MOST_GRID_BLOCKS:
-            for draw in (ax.hlines, ax.vlines):
-                draw(starts[starts > 0], 0, n, color="0.6", linewidth=0.4, zorder=2)
-    _draw_margins(ax, report)
-    ax.add_patch(Rectangle((0, 0), n, n, fill=False, edgecolor="0.6", linewidth=0.6))
-    ax.set(xlim=(-0.22 * n, 1.005 * n), ylim=(1.005 * n, -0.075 * n))
+    starts, widths = report.spans(position, report.layers[0].sizes)
+    squares = [Rectangle((at, at), width, width) for at, width in zip(starts, widths, strict=True)]
+    style: dict[str, Any]
+    if position:
+        weight = 0.2 + 1.2 * position / (len(report.layers) - 1)
+        style = {"edgecolors": _COARSER, "linewidths": weight}
+    else:
+        weight = 1.4 if len(colors) <= _MOST_GRID_BLOCKS else 0.7
+        style = {"edgecolors": colors, "linewidths": weight}
+    ax.add_collection(PatchCollection(squares, facecolors="none", zorder=3, **style))
 
 
-def _draw_margins(ax: Any, report: Report) -> None:
-    """Mark and name the blocks of the main layer, or of one above that has few enough."""
+def _draw_margins(ax: Any, grid: _Grid, report: Report, position: int) -> None:
+    """Mark and name a layer's blocks beside the rows and above the columns."""
     from matplotlib.collections import PatchCollection
     from matplotlib.patches import Rectangle
 
     from skgranular.plot._labels import Labels
 
-    layers = report.layers
-    facts = report.facts[max(report.main, report.finest_with(_MOST_IN_MARGIN))]
-    starts, widths = report.spans(facts.position, layers[0].sizes)
-    strip, labels, blocks = 0.02 * widths.sum(), Labels(ax), list(zip(starts, widths, strict=True))
-    strips = [Rectangle((-1.3 * strip, start), strip, width) for start, width in blocks]
-    strips += [Rectangle((start, -1.3 * strip), width, strip) for start, width in blocks]
-    gaps: dict[str, Any] = {
-        "edgecolors": "white",
-        "linewidths": 0.6 * (len(blocks) <= _MOST_OUTLINES),
-    }
-    ax.add_collection(PatchCollection(strips, facecolors=report.colors(facts.position) * 2, **gaps))
-    for block in facts.ranking[:_MOST_OUTLINES]:
-        middle = starts[block] + widths[block] / 2
-        labels.add(-1.7 * strip, middle, f"{facts.names(block, 16)} ({block})", ha="right")
-        labels.add(middle, -1.6 * strip, str(block), va="bottom")
-    if facts.position:
-        labels.add(-1.7 * strip, -1.6 * strip, f"layer {facts.position}:", ha="right", va="bottom")
+    facts, labels = report.facts[position], Labels(ax)
+    (tops, heights), (lefts, widths) = (report.spans(position, side.widths) for side in grid)
+    wide, high = 0.02 * widths.sum(), 0.02 * heights.sum()
+    strips = [Rectangle((-1.3 * wide, y), wide, h) for y, h in zip(tops, heights, strict=True)]
+    strips += [Rectangle((x, -1.3 * high), w, high) for x, w in zip(lefts, widths, strict=True)]
+    gaps: dict[str, Any] = {"edgecolors": "white", "lw": 0.6 * (len(tops) <= _MOST_OUTLINES)}
+    ax.add_collection(PatchCollection(strips, facecolors=report.colors(position) * 2, **gaps))
+    for middle, name in _names(report, position, grid, grid.rows):
+        labels.add(-1.7 * wide, middle, name, ha="right")
+    if grid.is_square:
+        for block in facts.ranking[:_MOST_OUTLINES]:
+            labels.add(lefts[block] + widths[block] / 2, -1.6 * high, str(block), va="bottom")
+    else:
+        for middle, name in _names(report, position, grid, grid.columns):
+            labels.add(middle, -1.6 * high, name, va="bottom", rotation=90)
+    if position:
+        labels.add(-1.7 * wide, -1.6 * high, f"layer {position}:", ha="right", va="bottom")
+
+
+def _names(report: Report, position: int, grid: _Grid, side: _Side) -> list[tuple[float, str]]:
+    """Return the names along one side, each with its place, from the most important."""
+    if not grid.is_square and len(side.nodes) <= _MOST_NAMED:
+        names = report.names[side.nodes].tolist()
+        return [(place + 0.5, short_name(name, 20)) for place, name in enumerate(names)]
+    facts, (starts, widths) = report.facts[position], report.spans(position, side.widths)
+    return [
+        (starts[block] + widths[block] / 2, f"{facts.names(block, 16)} ({block})")
+        for block in facts.ranking[:_MOST_OUTLINES]
+        if side.bins[facts.leading[block][0]] >= 0
+    ]

@@ -86,7 +86,7 @@ def test_patterns_say_in_which_relations_they_hold():
     model = MultiplexPipeline(n_resamples=3, random_state=0).fit(cancelling())
     found = sorted((p.kind, p.relations, p.support) for p in model.patterns_)
     assert found == [*[("community", ("lunch",), 1.0)] * 3, ("multipartite", ("advice",), 1.0)]
-    assert "Only in lunch: community" in model.summary()
+    assert "Only in lunch: 3 communities" in model.summary()
     assert set(model.to_frame("patterns")["relations"]) == {"lunch", "advice"}
     assert json.loads(json.dumps(model.to_dict()))["relations"] == ["lunch", "advice"]
     assert adjusted_rand_score(GROUPS, model.cut(3)) > 0.95

@@ -14,7 +14,7 @@ from skgranular._command import main as command
 from skgranular._command import output
 from skgranular._command.main import main
 
-TEXTS = ["blocks.csv", "nodes.csv", "page.html", "patterns.csv", "result.json"]
+TEXTS = ["blocks.csv", "network.gexf", "nodes.csv", "page.html", "patterns.csv", "result.json"]
 TRADE = "from,to,value\na,b,5\nb,a,1\nb,c,2\nb,c,2\nc,c,1\nc,d,0\n=1+1,$x$,3\n"
 
 

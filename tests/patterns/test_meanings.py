@@ -67,7 +67,7 @@ def test_a_node_that_towers_over_its_block_is_a_hub_alone(directed):
     ]
     assert model.to_frame("blocks")["roles"][0] == "community, hub (part)"
     assert [p["only_nodes"] for p in model.to_dict()["patterns"] if p["kind"] == "hub"] == [[7]]
-    assert "Part of block 0 (7) is a hub" in model.summary()
+    assert "Part of block 0 (node 7) is a hub" in model.summary()
 
 
 def hubs_of(model):

@@ -1,6 +1,7 @@
 """On real networks, the names are true, and the summary tells their story."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -40,8 +41,8 @@ def test_every_name_is_true(data_dir, name, has_hubs):
 
 def test_the_airlines_summary_opens_with_the_continents(data_dir):
     opening = " ".join(fit(data_dir / "weighted/routes.csv")[1].summary().split("\n\n")[0].split())
-    story = opening.partition("communities on layer")[2].partition(".")[0]
-    assert {"ATL", "PEK"} <= set(story.split())
+    for airport in ("ATL", "PEK"):
+        assert re.search(rf"led by [^.]*{airport}[^.]*\. It is a community", opening)
 
 
 def test_the_parties_are_two_communities_in_opposition(data_dir):

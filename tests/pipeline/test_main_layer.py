@@ -211,8 +211,11 @@ def test_attributes_say_what_a_block_is():
     }
     model = MultiplexPipeline(random_state=0).fit(Graph(adjacency, node_data=data))
     told = model.to_frame("blocks")["attributes"][model.labels_[0]]
-    assert told == "94% role nurse, against 47% overall; a median age of 25, against 50 overall"
-    assert told in model.summary()
+    assert (
+        told
+        == "role is nurse for 94%, against 47% overall; the median age is 25, against 50 overall"
+    )
+    assert told in " ".join(model.summary().split())
 
 
 def test_blocks_that_link_alike_are_side_by_side():

@@ -1,4 +1,4 @@
-"""The four displays."""
+"""The displays of a fit."""
 
 import itertools
 import sys
@@ -10,14 +10,21 @@ import pytest
 from matplotlib.colors import to_hex
 from matplotlib.patches import Circle, FancyArrowPatch
 from planting import communities
+from scipy.spatial.distance import cdist
 from sklearn.exceptions import NotFittedError
 
-from skgranular import GranularBlocking, MultiplexPipeline
+from skgranular import GranularBlocking, Graph, MultiplexPipeline
 from skgranular.datasets import make_blocks
-from skgranular.plot import BlockGraphDisplay, CostPathDisplay, HierarchyDisplay, MatrixDisplay
+from skgranular.plot import (
+    BlockGraphDisplay,
+    CostPathDisplay,
+    HierarchyDisplay,
+    MatrixDisplay,
+    NetworkDisplay,
+)
 
 DISPLAYS = pytest.mark.parametrize(
-    "display", [MatrixDisplay, BlockGraphDisplay, HierarchyDisplay, CostPathDisplay]
+    "display", [MatrixDisplay, BlockGraphDisplay, HierarchyDisplay, CostPathDisplay, NetworkDisplay]
 )
 
 
@@ -126,3 +133,22 @@ def test_errors(display, lesmis, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"skgranular\[plot\]"):
         display.from_estimator(lesmis)
+
+
+def test_the_network_shows_blocks_apart_and_linked_ones_side_by_side():
+    chain = 0.4 * np.eye(5) + 0.03 * (np.eye(5, k=1) + np.eye(5, k=-1))
+    adjacency, planted = make_blocks([50, 30, 45, 35, 40], chain, random_state=0)
+    model = MultiplexPipeline(GranularBlocking(5), random_state=0).fit(adjacency)
+    points = NetworkDisplay.from_estimator(model).positions_
+    centres = np.array([points[planted == block].mean(axis=0) for block in range(5)])
+    assert (cdist(points, centres).argmin(axis=1) == planted).mean() > 0.95
+    distances = cdist(centres, centres)
+    assert distances[chain == 0.03].mean() < 0.8 * distances[chain == 0].mean()
+
+
+def test_a_two_mode_matrix_is_rows_by_columns():
+    table = np.kron(np.eye(2), np.ones((6, 4)))
+    model = MultiplexPipeline(random_state=0).fit(Graph.from_biadjacency(table))
+    image = MatrixDisplay.from_estimator(model).ax_.images[0].get_array()
+    assert image.shape == (12, 8)
+    assert image.sum() == table.sum()

@@ -233,3 +233,12 @@ def test_the_map_shows_one_relation_at_a_time(reader):
         assert sum("80 links" in text for text in reader.texts(".line title")) == n_lines
     reader.all(".search input")[0].send_keys("3", ENTER)
     assert reader.texts(".details h2") == ["3"]
+
+
+def test_a_node_is_found_by_its_label_and_by_its_id(reader):
+    titles = {"title": [f"<b>Page</b> {letter}" for letter in "abcdefghijkl"]}
+    graph = Graph(nx.barbell_graph(6, 0), range(100, 112), node_data=titles)
+    for sought in ("page k", "110"):
+        reader.open(MultiplexPipeline(random_state=0).fit(graph).to_html())
+        reader.all(".search input")[0].send_keys(sought, ENTER)
+        assert reader.texts(".details h2") == ["<b>Page</b> k"]

@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import pickle
+import re
 
 import networkx as nx
 import numpy as np
@@ -20,7 +21,12 @@ def test_the_summary_names_members_and_patterns(lesmis):
     assert "(Valjean, ...) is a hub: it links with blocks" in text.replace(
         "(Valjean)", "(Valjean, ...)"
     )
-    assert text.count("\n  - ") == len(lesmis.patterns_)
+    assert len(re.findall(r"\* Block \d has", text)) == lesmis.labels_.max() + 1
+    assert "Not shown" not in text
+    # Communities, whatever their layer or density, get the same evidence.
+    text = " ".join(text.split())
+    told = re.findall(r"is a community: with [\d.]+% of the nodes, it keeps \d+% of its", text)
+    assert len(told) == text.count("is a community") == 9
 
 
 def test_the_summary_opens_with_the_main_layer():
@@ -29,14 +35,17 @@ def test_the_summary_opens_with_the_main_layer():
     coupling[3, 3] = 1
     adjacency, _ = datasets.make_blocks([60, 58, 56, 40], coupling, random_state=0)
     model = MultiplexPipeline(random_state=0).fit(adjacency)
-    text = model.summary()
-    assert (
-        "\nIts main layer is layer 1, with 2 blocks. It falls into 2 communities on layer 1" in text
-    )
-    assert text.index("Layer 1: 2 blocks (the main layer)") < text.index("Layer 0: 4 blocks")
+    text = " ".join(model.summary().split())
+    opening, layers = text.split("The same nodes can be grouped")
+    assert text.startswith("214 nodes and 3,019 links, undirected, in 2 blocks.")
+    assert re.findall(r"Block (\d) has (\d+) nodes, led by node", opening) == [
+        ("0", "118"),
+        ("1", "96"),
+    ]
+    assert "The network falls into 2 communities." in opening
+    assert "Layer 0 has 4 blocks, all communities" in layers
     finest_first = model.set_params(blocking__n_blocks=4).fit(adjacency).summary()
-    assert finest_first.index("Layer 0: 4 blocks (the main") < finest_first.index("Layer 1: 2")
-    assert text.split("Layer 0")[1].splitlines()[2].split()[:2] == ["3", "40"]
+    assert finest_first.index("in 4 blocks.") < finest_first.index("Layer 1 has 2 blocks")
 
 
 def test_a_hub_that_is_an_authority_is_told_once():
@@ -58,7 +67,8 @@ def test_the_summary_gives_a_layers_few_rows_to_what_is_new():
     model = MultiplexPipeline(max_layers=2, random_state=0)
     assert [layer.n_blocks for layer in model.fit(adjacency, blocks=planted).hierarchy_] == [5, 3]
     finest = model.summary(top=4).partition("Layer 0")[2]
-    assert "Not shown: 1 block, with 40 nodes; 1 is much as listed above." in finest
+    assert re.findall(r"- Block (\d)", finest).count("0") == 0
+    assert "Not shown: 1 community." in finest
 
 
 def test_the_summary_says_when_two_blocks_are_nearly_as_good_as_one():
@@ -72,7 +82,7 @@ def test_the_summary_says_what_it_left_out():
     model = MultiplexPipeline(random_state=0).fit(communities(40, 20, 0.9, 0.001)[0])
     text = model.summary()
     assert len(text.splitlines()) < 60
-    assert "Not shown: 24 blocks, with 480 nodes." in text
+    assert "The other 32 blocks have 640 nodes in all." in text
     assert "Not shown: 24 communities." in text
     assert "Not shown" not in model.summary(top=40)
     strengths = [pattern.strength for pattern in model.patterns_]
@@ -108,6 +118,7 @@ def test_the_three_frames_by_hand():
         "block": 1,
         "parent": -1,
         "members": "13, 8, 9, 10",
+        "member_labels": "n, i, j, k",
         "n_nodes": 6,
         "mean_degree": 31 / 6,
         "share_inside": 30 / 31,
@@ -123,7 +134,8 @@ def test_the_three_frames_by_hand():
         "roles": {"community": (1,)},
         "n_nodes": 6,
         "strength": 15 / 44,
-        "description": "Block 1 (13, ...) is a community: 100% of its pairs are linked.",
+        "description": "Block 1 (n, ...) is a community: with 43% of the nodes, it keeps 97% of "
+        "its links inside.",
         "main": True,
     }
     assert MultiplexPipeline().fit([[0]]).to_frame("patterns").shape == (0, 8)

@@ -15,6 +15,7 @@ import numpy as np
 from skgranular import (
     GranularBlocking,
     Graph,
+    GroupTracker,
     LinkPredictor,
     MultiplexPipeline,
     NodeClassifier,
@@ -39,6 +40,7 @@ def fit_all():
     return {
         "related": MultiplexPipeline(random_state=0).fit(related),
         "moved": MultiplexPipeline(random_state=1).fit(graph),
+        "tracker": GroupTracker(random_state=0).fit(related),
         "related graph": related,
         "guided": GranularBlocking(4, random_state=0).fit(
             graph, attributes=rows, fixed={"Valjean": 2}
@@ -114,6 +116,7 @@ def answers(stored):
         found["main posterior"] = pipeline.posterior_.toarray()
         found["main memberships"] = pipeline.predict_proba(rows)
         found["main labels"] = pipeline.predict(rows)
+        found["tracked"] = stored["tracker"].labels_
     return {name: values.tolist() for name, values in found.items()}
 
 

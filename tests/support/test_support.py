@@ -121,7 +121,12 @@ def test_a_link_and_its_reverse_are_hidden_together():
 
 def test_what_is_shaky_is_marked(resampled):
     text = " ".join(resampled.summary(top=50).split())
-    assert text.count("Shaky: support") == sum(p.support < 0.8 for p in resampled.patterns_) > 0
+    blocks, layers = text.split("The same nodes can be grouped")
+    shaky = [p for p in resampled.patterns_ if p.support < 0.8 and p.layer != resampled.main_layer_]
+    shaky = [p for p in shaky if p.kind != "community" or len(p.nodes) > 2]  # A pair is not told.
+    assert layers.count("It is shaky: its support") == len(shaky) > 0
+    main = resampled.to_frame("blocks").query("main")
+    assert blocks.count("It is shaky: its support") >= (main["support"] < 0.8).sum()
     assert resampled.to_frame()["support"].tolist() == resampled.node_support_.tolist()
     assert resampled.to_frame("patterns")["support"].tolist() == [
         p.support for p in resampled.patterns_

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
 from skgranular._graph.frames import as_frame, has_index
-from skgranular._graph.graph import Graph, with_node_data
+from skgranular._graph.graph import Graph, label_of, with_label, with_node_data
 from skgranular._graph.names import as_names, find_rows, first_repeat, match_rows
 from skgranular._graph.node_data import as_column
 from skgranular._graph.per_node import values_at
@@ -59,7 +59,22 @@ def attach_nodes(graph: Graph, nodes: Any, request: Request) -> Graph:
         )
     others = {str(title): own for title, own in columns.items() if title != key.title}
     added = {name: values_at(own, places) for name, own in typed_columns(others, request).items()}
-    return with_node_data(graph, {**graph.node_data, **added})
+    graph = with_node_data(graph, {**graph.node_data, **added})
+    is_key = request.label is not None and request.label == key.title
+    return with_label(graph, False if is_key else None)
+
+
+def choose_label(graph: Graph, label: str | Literal[False] | None) -> Graph:
+    """Return the graph with the attribute to show. The column that held the ids shows those."""
+    if label is None or label_of(graph) is False:
+        return graph
+    if label is not False and label not in graph.node_data:
+        own = f"which are {list(graph.node_data)[:30]}"
+        raise ValueError(
+            f"label={label!r} is none of the nodes' attributes, "
+            f"{own if graph.node_data else 'as they have none. Give their table as nodes='}."
+        )
+    return with_label(graph, label)
 
 
 def _columns_of(

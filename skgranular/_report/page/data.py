@@ -15,32 +15,41 @@ from skgranular._patterns.reduction import reduce_couplings
 from skgranular._report.colors import PALETTE
 from skgranular._report.facts import LayerFacts, block_roles
 from skgranular._report.report import Report
-from skgranular._report.text.overview import headline, overview
+from skgranular._report.text.groups import on_groups
+from skgranular._report.text.overview import findings, headline, preface
 from skgranular._report.text.sentences import SentenceWriter
 from skgranular._support.firmness import FIRM
 
 MOST_DRAWN_LINKS = 600_000  # Past this, the page has only the links between blocks.
 MOST_ATTRIBUTES = 12
+MOST_TOLD = 3  # blocks in the overview, as the map shows them all
 MAIN_PARTNERS = 12  # Each block's couplings that the page has, beside those that count.
 
 
 def page_data(report: Report) -> dict[str, Any]:
     """Return the data, ready for JSON."""
-    blocking, facts = report.blocking, report.facts
+    ids, facts = report.blocking.node_names_, report.facts
     network, writers = report.network, list(map(SentenceWriter, facts))
     order = report.best_connected
     degrees = network.adjacency.sum(axis=1) + network.adjacency.sum(axis=0) * network.directed
-    attributes = [item for item in report.node_data.items() if item[1].ndim == 1]
+    attributes = [
+        (key, own) for key, own in report.node_data.items() if own.ndim == 1 and key != report.label
+    ]
     support, numbers = report.node_support, np.argsort(order)
     return {
         "headline": headline(report),
-        "overview": overview(report, writers),
+        "overview": [
+            " ".join(preface(report)),
+            *on_groups(report, writers[report.main], MOST_TOLD),
+            *findings(report, writers),
+        ],
         "directed": network.directed,
         "main": report.main,
         "palette": PALETTE,
         "doubts": [column[order].tolist() for column in report.doubts],
         "firm": FIRM,
-        "names": list(map(str, blocking.node_names_[order].tolist())),
+        "names": list(map(str, report.names[order].tolist())),
+        "ids": None if report.label is None else list(map(str, ids[order].tolist())),
         "labels": report.layers[0].labels[order].tolist(),
         "degrees": degrees[order].astype(np.int64).tolist(),
         "support": None if support is None else support[order].round(2).tolist(),

@@ -18,6 +18,7 @@ function readNetwork(data) {
     isNode: true,
     number,
     name,
+    id: data.ids && data.ids[number], // only where the name is a label
     size: 1,
     degree: data.degrees[number],
     support: data.support && data.support[number],

@@ -48,6 +48,7 @@ function nodeDetails(network, node, open) {
   };
   return [
     factList([
+      ["Id", node.id],
       ["Links", node.degree ? number(node.degree) : "none: it is isolated"],
       ["Probability", `${percent(chance)} in its block on layer ${main}`],
       [

@@ -1,4 +1,4 @@
-// The search for a node by its name.
+// The search for a node by its name or its id.
 
 const MOST_RESULTS = 12;
 
@@ -6,13 +6,14 @@ function connectSearch(holder, network, open) {
   const [input, results] = [holder.querySelector("input"), holder.querySelector(".results")];
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const names = network.nodes.map((node) => plain(node.name));
+  const ids = network.nodes.map((node) => plain(node.id ?? ""));
 
   // Words may come in any order.
   // The name itself comes first, then those that begin so, and within each the best-connected.
   const find = (text) => {
     const wanted = plain(text);
     const rank = (node) =>
-      node.name === text
+      node.name === text || node.id === text
         ? 0
         : names[node.number] === wanted
           ? 1
@@ -21,7 +22,9 @@ function connectSearch(holder, network, open) {
             : 3;
     const words = wanted.split(/[\s,]+/).filter(Boolean);
     return network.nodes
-      .filter((node) => words.every((word) => names[node.number].includes(word)))
+      .filter(({ number }) =>
+        words.every((word) => names[number].includes(word) || ids[number].includes(word)),
+      )
       .sort((a, b) => rank(a) - rank(b));
   };
   const choose = (node) => {

@@ -11,7 +11,7 @@ from skgranular._inference.relations import (
 )
 from skgranular._patterns.pattern import holds_merged
 from skgranular._report.report import Report
-from skgranular._report.text.words import counted, named_relations
+from skgranular._report.text.words import counted, joined, named_relations
 from skgranular._support.firmness import is_shaky
 
 _MOST_GROUPS = 3
@@ -51,10 +51,14 @@ def relation_lines(report: Report, position: int) -> list[str]:
             and not holds_merged(pattern)
             and not is_shaky(pattern.support)
         ):
-            blocks = "+".join(map(str, pattern.blocks))
+            blocks = joined(list(map(str, pattern.blocks)))
             roles.setdefault((pattern.kind, pattern.relations), []).append(blocks)
-    return [
-        f"Only in {named_relations(names)}: {kind.replace('_', ' ')} "
-        f"{', '.join(blocks[:8])}{', ...' * (len(blocks) > 8)}."
-        for (kind, names), blocks in roles.items()
-    ]
+    lines = []
+    for (kind, names), found in roles.items():
+        between = "; " if any(" " in blocks for blocks in found) else ", "
+        listed = between.join(found[:8]) + f"{between}and more" * (len(found) > 8)
+        lines.append(
+            f"Only in {named_relations(names)}: {counted(len(found), kind.replace('_', ' '))}, "
+            f"formed by block{'s' * (not listed.isdigit())} {listed}."
+        )
+    return lines

@@ -3,21 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from skgranular._blocking.estimator import fitted_blocks
-from skgranular._graph.modes import apparent_modes
 from skgranular._patterns.block_sums import MOSTLY, ScoredGraph
 from skgranular._patterns.hubs import TOWERING
 from skgranular._patterns.pattern import member_labels
 from skgranular._report.report import Report
-from skgranular._report.text.sentences import NEARLY_COMPLETE, named_nodes
-from skgranular._report.text.words import counted, percent, short_name
+from skgranular._report.text.sentences import NEARLY_COMPLETE
+from skgranular._report.text.words import called, counted, named_nodes, percent
 from skgranular._support.closure import closes_cycles, is_continuum
 from skgranular._support.firmness import is_shaky
 
 CLOSE = 1.0  # nats, within which the links do not decide between one block and two
-ONE_PIECE = 0.9  # With less in the largest piece, which side is which would be arbitrary.
 NEARLY_WHOLE = 0.95  # If one piece has this share of the linked nodes, the others are no news.
 
 
@@ -29,13 +26,13 @@ def on_firmness(report: Report) -> Iterator[str]:
             "or among mere triangles."
         )
     elif is_shaky(report.layers[report.main].support) and report.layers[report.main].n_blocks > 1:
-        yield f"The main layer, layer {report.main}, is not firm as a whole."
+        yield "The grouping is not firm as a whole: repeated fits draw some blocks elsewhere."
     # Among short cycles the sum is far too sure, and a later remark says what to make of them.
     if fitted_blocks(report.blocking).is_faint and not any(_on_triangles(report)):
         sure = percent(float(report.doubts.probability.mean()))
         yield (
-            "The blocks are faint: no one partition pays for all of them, and they show only in "
-            f"the sum over all partitions. About {sure} of the nodes are in the right one."
+            "The blocks are faint: the links show that they exist, but leave many nodes in doubt. "
+            f"About {sure} of the nodes are in the right one."
         )
 
 
@@ -67,13 +64,13 @@ def _on_triangles(report: Report) -> Iterator[str]:
         )
 
 
-def on_modes(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator[str]:
+def on_modes(report: Report) -> Iterator[str]:
     """Yield that the network is two-mode, or looks it."""
-    modes = network.modes if network.modes is not None else _two_sides(network)
-    if modes is None or not np.isin([0, 1], modes).all():
+    network, order = report.network, report.best_connected
+    if (modes := report.sides) is None:
         return
     one, other = (
-        f"{counted(len(rows), 'node')} such as {short_name(report.blocking.node_names_[rows[0]])}"
+        f"{counted(len(rows), 'node')} such as {called(report.names[rows[0]])}"
         for rows in (order[modes[order] == mode] for mode in (0, 1))
     )
     if network.modes is not None:
@@ -87,21 +84,9 @@ def on_modes(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterato
         )
 
 
-def _two_sides(network: ScoredGraph) -> np.ndarray | None:
-    """Return each linked node's apparent mode, if one piece holds nearly all of them."""
-    modes = apparent_modes(network.adjacency)
-    if modes is None or _piece_sizes(network).max() < ONE_PIECE * network.counts.sum():
-        return None
-    return np.where(network.counts, modes, -1)
-
-
-def _piece_sizes(network: ScoredGraph) -> np.ndarray:
-    return np.bincount(connected_components(network.adjacency, directed=False)[1])
-
-
-def caveats(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator[str]:
+def caveats(report: Report) -> Iterator[str]:
     """Yield what was not found and why, and how to read what was."""
-    blocking = report.blocking
+    blocking, network = report.blocking, report.network
     if report.is_noise:
         yield (
             "The links may be random: the blocks that were asked for describe them no better than "
@@ -118,16 +103,19 @@ def caveats(report: Report, network: ScoredGraph, order: np.ndarray) -> Iterator
             "distance less each."
         )
     yield from _on_triangles(report)
-    yield from _on_local_centres(report, network, order[:3])
+    yield from _on_local_centres(report, network, report.best_connected[:3])
     yield from _on_pieces(network)
     if network.weights is not None:
         negative = int(np.count_nonzero(network.weights < 0)) / max(len(network.weights), 1)
         signs = f"; {percent(negative)} of the links are negative" if negative else ""
-        yield f"Couplings are strong or weak by weight{signs}."
+        yield f"The weights were used, so a heavy link counts for more than a light one{signs}."
     if report.node_support is not None and (n := len(report.patterns)):
         n_firm = sum(not is_shaky(pattern.support) for pattern in report.patterns)
         rest = "; the rest are shaky" * (0 < n_firm < n)
-        yield f"{n_firm:,} of {counted(n, 'pattern')} held firm when the fit was repeated{rest}."
+        yield (
+            f"{n_firm:,} of {counted(n, 'pattern')} held firm when the fit was repeated{rest}. "
+            "A support, from 0 to 1, says how well something came back."
+        )
 
 
 def _on_local_centres(report: Report, network: ScoredGraph, best: np.ndarray) -> Iterator[str]:
@@ -146,23 +134,24 @@ def _on_local_centres(report: Report, network: ScoredGraph, best: np.ndarray) ->
         return
     nodes, own = best[chosen], links[best[chosen]].tocoo()
     inside = np.average(labels[nodes[own.row]] == labels[own.col], weights=own.data)
-    names, least = named_nodes(report, nodes), f"{int(times[chosen].min())} times the mean degree"
+    names = named_nodes(report.names[nodes].tolist(), word="Node")
+    least = f"{int(times[chosen].min())} times the mean degree"
     if inside < MOSTLY:
         return
     if len(nodes) == 1:
         yield (
-            f"Node {names} has {least}, but is no hub: {percent(inside)} of its links stay in its "
+            f"{names} has {least}, but is no hub: {percent(inside)} of its links stay in its "
             "own block."
         )
     else:
         yield (
-            f"Nodes {names} have at least {least}, but are no hubs: {percent(inside)} of their "
+            f"{names} have at least {least}, but are no hubs: {percent(inside)} of their "
             "links stay in their own blocks."
         )
 
 
 def _on_pieces(network: ScoredGraph) -> Iterator[str]:
-    sizes = _piece_sizes(network)
+    sizes = network.piece_sizes()
     if sizes.max() < NEARLY_WHOLE * network.counts.sum():
         yield (
             f"Its links form {np.count_nonzero(sizes > 1):,} separate pieces; the largest has "

@@ -1,6 +1,7 @@
 """Put one pattern into words."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import permutations
 
 import numpy as np
@@ -9,17 +10,18 @@ from skgranular._blocking.cells import CellFinder
 from skgranular._patterns.definitions import ONE_BLOCK_KINDS, is_opposition
 from skgranular._patterns.pattern import Pattern, has_roles, holds_merged, member_labels
 from skgranular._report.facts import LayerFacts, Part
-from skgranular._report.report import Report
 from skgranular._report.text.words import (
+    called,
     counted,
     joined,
     named_relations,
     number,
     percent,
-    short_name,
 )
+from skgranular._support.firmness import is_shaky
 
 NEARLY_COMPLETE = 0.9
+MOST_OUTLYING = 0.4  # With a larger share of the nodes, outliers are the rule and no exception.
 
 
 class SentenceWriter:
@@ -42,9 +44,58 @@ class SentenceWriter:
     def _total(self, values: np.ndarray, cells: Iterable[tuple[int, int]]) -> float:
         return float(values[self._places(cells)].sum())
 
+    @cached_property
+    def telling(self) -> list[Pattern]:
+        """The layer's patterns, less those whose name says nothing of their nodes."""
+        patterns = self.facts.patterns
+        n_outliers = sum(self.n_nodes(p) for p in patterns if p.kind == "outlier")
+        inner_links = self.facts.sums.links.diagonal() / (1 if self.directed else 2)
+
+        def tells(pattern: Pattern) -> bool:
+            if pattern.kind == "outlier":
+                return bool(n_outliers <= MOST_OUTLYING * self.sizes.sum())
+            if pattern.kind == "community":  # Without a cycle it is only a pair, a star or a twig.
+                return bool(inner_links[pattern.blocks] >= max(self.n_nodes(pattern), 3))
+            return pattern.kind != "bipartite" or self.n_nodes(pattern) > 2
+
+        return list(filter(tells, patterns))
+
+    def of_kind(self, *kinds: str) -> list[Pattern]:
+        """Return the telling patterns of some kinds, without the shaky ones."""
+        return [p for p in self.telling if p.kind in kinds and not is_shaky(p.support)]
+
+    def main_partner(self, block: int) -> tuple[int, float]:
+        """Return the block that has the most of a block's links, perhaps itself, and its share.
+
+        Where every pair is linked, it is the one whose links with it are the heaviest.
+        """
+        cells = self.facts.sums.mass if self.is_complete else self.facts.sums.links
+        own = (cells.row == block) | (cells.col == block)
+        others = (cells.row + cells.col - block)[own]
+        totals = np.bincount(others, (cells.data * (1 + cells.inside))[own], len(self.sizes))
+        partner = int((totals / np.maximum(self.sizes * self.is_complete, 1)).argmax())
+        return partner, totals[partner] / (totals.sum() or 1)
+
+    def heaviest(self, block: int, partner: int) -> str:
+        """Return where a block's links with its main partner are, and what they weigh."""
+        where = "inside it" if partner == block else f"with {self.blocks([partner])}"
+        return where + self._weight([(block, partner), (partner, block)])
+
+    def staying_inside(self, block: int) -> str:
+        """Return the share of a block's links that stay in it, beside its share of the nodes."""
+        nodes = percent(self.facts.sizes[block] / self.facts.sizes.sum())
+        links, weight = percent(self.facts.share_inside[block]), self._weight([(block, block)])
+        return f"{nodes} of the nodes, it keeps {links} of its links inside{weight}"
+
+    def as_community(self, block: int) -> str:
+        """Return the evidence that follows the words "a community"."""
+        if self.is_complete:
+            return self._weight([(block, block)])
+        return f": with {self.staying_inside(block)}"
+
     def leader(self, block: int) -> str:
         """Return the name of a block's best-connected member."""
-        return short_name(self.facts.leaders[block][0])
+        return called(self.facts.leaders[block][0])
 
     def named(self, block: int) -> str:
         """Return, for example, "6 (Valjean, ...)"."""
@@ -104,17 +155,12 @@ class SentenceWriter:
         if part := self.part(pattern):
             others = f" and {len(part.nodes) - 1:,} more" * (len(part.nodes) > 1)
             share = "Most" if 2 * len(part.nodes) > self.facts.sizes[first] else "Part"
-            subject = f"{share} of block {first} ({short_name(part.leader)}{others})"
+            subject = f"{share} of block {first} ({called(part.leader)}{others})"
         if self.is_complete and (sentence := self._by_weight(pattern, subject, twin)):
             return sentence
         match pattern.kind:
             case "community":
-                # In a large, sparse block the share of pairs is tiny, and says little.
-                if self.inside[first] >= 0.1:
-                    how = f"{percent(self.inside[first])} of its pairs are linked"
-                else:
-                    how = f"{percent(self.facts.share_inside[first])} of its links stay inside"
-                return f"{subject} is a community: {how}{self._weight([(first, first)])}."
+                return f"{subject} is a community{self.as_community(first)}."
             case "hub" | "authority":
                 return f"{subject} is {self._centre(pattern, twin)}."
             case "outlier":
@@ -146,9 +192,7 @@ class SentenceWriter:
     def _by_weight(self, pattern: Pattern, subject: str, twin: Pattern | None) -> str | None:
         """Return a complete graph's pattern by its weights, if its usual words count links."""
         first, everyone = pattern.blocks[0], range(len(self.sizes))
-        if pattern.kind == "community":
-            return f"{subject} is a community{self._weight([(first, first)])}."
-        if pattern.kind in ONE_BLOCK_KINDS:
+        if pattern.kind in ONE_BLOCK_KINDS and pattern.kind != "community":
             what = {"hub": "a hub and authority" if twin else "a hub"}.get(
                 pattern.kind, f"an {pattern.kind}"
             )
@@ -209,8 +253,3 @@ class SentenceWriter:
         return (
             f"{start}: {linked}, and {f'at most {percent(within)}' if within else 'none'} within."
         )
-
-
-def named_nodes(report: Report, nodes: np.ndarray) -> str:
-    """Return, for example, "Ann, Bo and Cy"."""
-    return joined(list(map(short_name, report.blocking.node_names_[nodes].tolist())))

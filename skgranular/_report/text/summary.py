@@ -1,27 +1,28 @@
 """Put a fitted pipeline's layers and patterns into words."""
 
-import itertools
 import textwrap
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from skgranular._hierarchy.layer import block_support
 from skgranular._patterns.pattern import Pattern
-from skgranular._report.distinctions import Distinction
 from skgranular._report.facts import LayerFacts
 from skgranular._report.report import Report
-from skgranular._report.text.overview import headline, overview
+from skgranular._report.text.groups import largest_blocks, on_groups
+from skgranular._report.text.overview import findings, headline, preface
 from skgranular._report.text.relations import relation_lines
 from skgranular._report.text.sentences import SentenceWriter
-from skgranular._report.text.words import counted, joined, number, percent
+from skgranular._report.text.words import counted, joined
 from skgranular._support.firmness import is_shaky
 
 WIDTH = 100
-MOST_LINES, MOST_ROWS = 96, 16  # by default, in the whole text and in one list
+MOST_LINES, MOST_PATTERNS = 80, 6  # by default, in the whole text and for one layer
 NEARLY_ALL = 0.9  # A block with this share of its parent's nodes is no news.
+
+Claim = tuple[Pattern, Pattern | None]  # a pattern and, for a hub, the authority that it also is
 
 
 class Summary(str):
@@ -38,59 +39,78 @@ class Summary(str):
 
 def summarize(report: Report, top: int | None) -> str:
     """Return the summary, with at most `top` blocks and `top` patterns of each layer."""
-    blocking, writers = report.blocking, list(map(SentenceWriter, report.facts))
-    if blocking.criterion == "map":
-        model = "the paper's mixture"
-    else:
-        model = f"a {'degree-corrected' if blocking.degree_corrected_ else 'plain'} block model"
-    opening = [
-        headline(report),
-        *_wrapped(" ".join(overview(report, writers))),
-        "",
-        f"A block's nodes link alike. Fitted as {model}, at a cost of {blocking.cost_:,.1f} nats.",
-    ]
-    ranked = [
-        _ranked(writer.facts, above.facts) for writer, above in pairwise([*writers, writers[-1]])
-    ]
-    for rows in range(MOST_ROWS, 0, -1) if top is None else [top]:
-        sections: list[list[str]] = []
-        is_known = np.zeros(writers[-1].facts.layer.n_blocks, dtype=bool)
-        for writer, patterns in zip(writers[::-1], ranked[::-1], strict=True):
-            is_main = writer.facts.position == report.main
-            # Names of blocks say more in a line than patterns do, and most on the main layer.
-            n_blocks = top or min(rows * (3 if is_main else 1) + 1, MOST_ROWS)
-            facts = writer.facts
-            # A block that is much like one that is listed comes last in the claim to a row.
-            if facts.parents is not None:
-                is_known = is_known[facts.parents] & _is_nearly_parent(facts) & (not is_main)
-            places = np.argsort(is_known[facts.ranking], kind="stable")[:n_blocks]
-            shown = facts.ranking[np.sort(places)]
-            section = ["", *_block_lines(facts, shown, is_known, is_main and len(writers) > 1)]
-            if is_main:
-                section += _distinction_lines(report.distinctions[report.main], shown)
-            is_known[shown] = True
-            section += _pattern_lines(patterns, writer, rows)
-            for line in relation_lines(report, facts.position)[: 2 * rows]:
-                section += _wrapped(line, "  - ", "    ")
-            sections.insert(0 if is_main else len(sections), section)
-        lines = [*opening, *itertools.chain(*sections)]
+    writers = list(map(SentenceWriter, report.facts))
+    main = writers[report.main]
+    opening = [headline(report), *(line for text in preface(report) for line in _wrapped(text))]
+    for sentence in on_groups(report, main, top):
+        opening += _wrapped(sentence, "  * ", "    ")
+    opening += _wrapped(" ".join(findings(report, writers)))
+
+    claims = [_ranked(writer, above.facts) for writer, above in pairwise([*writers, writers[-1]])]
+    told = {("community", (block,)) for block in largest_blocks(main.facts.sizes, top)}
+    claims[report.main] = [c for c in claims[report.main] if (c[0].kind, c[0].blocks) not in told]
+    # The main layer keeps the most lines as they run short.
+    for most in range(MOST_PATTERNS, -1, -1) if top is None else [top]:
+        lines = opening.copy()
+        if own := _pattern_lines(report, main, claims[report.main], top or most + 2):
+            lines += ["", "Patterns among these blocks:", *own]
+        lines += _other_layers(report, writers, claims, top, top or most // 2)
+        lines += ["", _on_model(report)]
         if len(lines) <= MOST_LINES:
             break
     return Summary("\n".join(lines))
-
-
-def _distinction_lines(distinctions: list[list[Distinction]], shown: np.ndarray) -> list[str]:
-    lines = []
-    for block in shown.tolist():
-        if told := "; ".join(one.text for one in distinctions[block][:2]):
-            lines += _wrapped(f"Block {block}: {told}.", "  ", "    ")
-    return lines
 
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
     return textwrap.wrap(
         text, WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
     )
+
+
+def _on_model(report: Report) -> str:
+    blocking = report.blocking
+    if blocking.criterion == "map":
+        model = "the paper's mixture"
+    else:
+        model = f"a {'degree-corrected' if blocking.degree_corrected_ else 'plain'} block model"
+    return f"It was fitted as {model}, at a cost of {blocking.cost_:,.1f} nats (lower is better)."
+
+
+def _other_layers(
+    report: Report,
+    writers: list[SentenceWriter],
+    claims: list[list[Claim]],
+    top: int | None,
+    n_patterns: int,
+) -> Iterator[str]:
+    if len(writers) == 1:
+        return
+    yield ""
+    yield from _wrapped(
+        "The same nodes can be grouped in other ways, from coarse to fine. Each way is a layer, "
+        f"which numbers its own blocks. The blocks above are layer {report.main}, the main layer."
+    )
+    for writer, own in zip(writers[::-1], claims[::-1], strict=True):
+        if writer.facts.position != report.main:
+            yield from _wrapped(_on_layer(writer, top or 3), "", "    ")
+            # The layer's sentence has counted its communities.
+            news = [claim for claim in own if top or claim[0].kind != "community"]
+            yield from _pattern_lines(report, writer, news, n_patterns)
+
+
+def _on_layer(writer: SentenceWriter, most: int) -> str:
+    facts, layer = writer.facts, writer.facts.layer
+    text = f"Layer {facts.position} has {counted(layer.n_blocks, 'block')}"
+    if (n_communities := len(writer.of_kind("community"))) == layer.n_blocks:
+        text += ", all communities"
+    elif n_communities:
+        text += f", among them {counted(n_communities, 'community')}"
+    if layer.support is not None:
+        text += f", and a support of {layer.support:.2f}"
+    shown = largest_blocks(facts.sizes, most)
+    leaders = [f"{writer.leader(b)} ({counted(facts.sizes[b], 'node')})" for b in shown]
+    which = "They" if len(shown) == layer.n_blocks else "The largest"
+    return f"{text}. {which} {'are' if len(shown) > 1 else 'is'} led by {joined(leaders)}."
 
 
 def _is_nearly_parent(facts: LayerFacts) -> np.ndarray:
@@ -100,51 +120,10 @@ def _is_nearly_parent(facts: LayerFacts) -> np.ndarray:
     return facts.sizes >= NEARLY_ALL * np.bincount(facts.parents, facts.sizes)[facts.parents]
 
 
-def _block_lines(
-    facts: LayerFacts, shown: np.ndarray, is_known: np.ndarray, is_main: bool
-) -> list[str]:
-    layer, rest = facts.layer, np.setdiff1d(facts.ranking, shown)
-    columns = {
-        "block": list(map(str, shown)),
-        "nodes": [f"{size:,}" for size in facts.sizes[shown]],
-        "degree": list(map(number, facts.degrees[shown] / facts.sizes[shown])),
-    }
-    if facts.sums.modes is None:
-        columns["inside"] = list(map(percent, facts.share_inside[shown]))
-    else:
-        columns["mode"] = list(map(str, facts.sums.modes[shown]))
-    if (support := block_support(layer)) is not None:
-        columns["support"] = [f"{value:.2f}" for value in support[shown]]
-    if facts.parents is not None:
-        columns["part of"] = list(map(str, facts.parents[shown]))
-    cells = [
-        [cell.rjust(max(map(len, [key, *own]))) for cell in (key, *own)]
-        for key, own in columns.items()
-    ]
-    header, *starts = ("  " + "  ".join(row) for row in zip(*cells, strict=True))
-
-    title = f"Layer {facts.position}: {counted(layer.n_blocks, 'block')}"
-    if layer.support is not None:
-        title += f", support {layer.support:.2f}"
-    if is_main:
-        title += " (the main layer)"
-    lines = [title, f"{header}  best-connected members"]
-    for block, start in zip(shown.tolist(), starts, strict=True):
-        lines.append(f"{start}  {facts.names(block, WIDTH - len(start) - 2)}")
-    if len(rest):
-        n_nodes = counted(facts.sizes[rest].sum(), "node")
-        n_known = int(is_known[rest].sum())
-        known = f"; {n_known:,} {'is' if n_known == 1 else 'are'} much as listed above"
-        lines.append(
-            f"  Not shown: {counted(len(rest), 'block')}, with {n_nodes}{known * bool(n_known)}."
-        )
-    return lines
-
-
-def _ranked(facts: LayerFacts, above: LayerFacts) -> list[tuple[Pattern, Pattern | None]]:
+def _ranked(writer: SentenceWriter, above: LayerFacts) -> list[Claim]:
     """Return the patterns by their claim to a line, each hub with the authority that it is."""
-    patterns, told = facts.patterns, {(p.kind, p.blocks) for p in above.patterns}
-    is_same = _is_nearly_parent(facts)
+    facts, patterns = writer.facts, writer.telling
+    told, is_same = {(p.kind, p.blocks) for p in above.patterns}, _is_nearly_parent(facts)
 
     def is_second_rate(pattern: Pattern) -> bool:
         """Whether it is shaky, or the layer above has it on nearly the same nodes."""
@@ -172,19 +151,19 @@ def _ranked(facts: LayerFacts, above: LayerFacts) -> list[tuple[Pattern, Pattern
 
 
 def _pattern_lines(
-    ranked: list[tuple[Pattern, Pattern | None]], writer: SentenceWriter, top: int
+    report: Report, writer: SentenceWriter, claims: list[Claim], most: int
 ) -> list[str]:
-    if not ranked:
-        return ["  No pattern."]
     lines = []
     for pattern, twin in sorted(
-        ranked[:top], key=lambda p: (is_shaky(p[0].support), -p[0].strength)
+        claims[:most], key=lambda claim: (is_shaky(claim[0].support), -claim[0].strength)
     ):
         sentence = writer.sentence(pattern, twin)
         if is_shaky(pattern.support):
-            sentence += f" Shaky: support {pattern.support:.2g}."
+            sentence += f" It is shaky: its support is {pattern.support:.2g}."
         lines += _wrapped(sentence, "  - ", "    ")
-    if rest := Counter("hub and authority" if twin else p.kind for p, twin in ranked[top:]):
+    for sentence in relation_lines(report, writer.facts.position)[: most + 2]:
+        lines += _wrapped(sentence, "  - ", "    ")
+    if rest := Counter("hub and authority" if twin else p.kind for p, twin in claims[most:]):
         kinds = [counted(count, kind.replace("_", " ")) for kind, count in rest.most_common()]
         lines += _wrapped(f"Not shown: {joined(kinds)}.", "  ", "    ")
     return lines

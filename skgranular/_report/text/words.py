@@ -1,5 +1,6 @@
 """Numbers, names and lists, as the text gives them."""
 
+import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -22,6 +23,22 @@ def short_name(name: Hashable, most: int = 28) -> str:
     return text if len(text) <= most else text[: most - 3].rstrip() + "..."
 
 
+def _is_number(name: Hashable) -> bool:
+    return re.fullmatch(r"-?[0-9.]+", str(name)) is not None
+
+
+def called(name: Hashable, most: int = 28) -> str:
+    """Return a node's name, which never reads as a count: "Ann", but "node 29"."""
+    return "node " * _is_number(name) + short_name(name, most)
+
+
+def named_nodes(names: Sequence[Hashable], word: str = "node") -> str:
+    """Return, for example, "Ann, Bo and Cy" or "nodes 29 and 4"."""
+    if all(map(_is_number, names)):
+        return f"{word}{'s' * (len(names) > 1)} {joined(list(map(short_name, names)))}"
+    return joined([called(name, 40) for name in names])
+
+
 def percent(share: float) -> str:
     """Return a share with two digits, and as 100% only if it is."""
     if 0.995 <= share < 1:
@@ -39,7 +56,8 @@ def number(value: float) -> str:
 
 
 def joined(items: Sequence[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+    comma = "; " if any(", " in item for item in items) else ", "  # as in "Doe, Jane"
+    return items[0] if len(items) == 1 else f"{comma.join(items[:-1])} and {items[-1]}"
 
 
 def named_relations(names: Sequence[Hashable], most: int = 4) -> str:

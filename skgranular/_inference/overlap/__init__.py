@@ -1,0 +1,1 @@
+"""Groups that share nodes: which blocks are only blends of others, and who is in which group."""

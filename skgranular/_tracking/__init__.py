@@ -1,0 +1,1 @@
+"""Groups followed through a series of graphs."""
