@@ -8,11 +8,9 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from skgranular._base.compiled import kernel
-from skgranular._base.linear_algebra import damped_svd
-from skgranular._graph.matrix import row_of_entries
-from skgranular._links.paths import Neighbours, as_matrix, count_paths
+from skgranular._links.factors import fit_factors
+from skgranular._links.paths import Neighbours, as_matrix, count_cycles
 
-FACTOR_RANK = 32
 _ONWARD = 0.85  # The chance that a walk takes another step.
 _FAINTEST = 4e-4  # A walk is dropped below this chance for each link; a step costs at most 1 / it.
 _WALK_STEPS = 12
@@ -29,8 +27,9 @@ class NodeEmbeddings(NamedTuple):
     walk_indices: np.ndarray
     walk_visits: np.ndarray
     walk_norms: np.ndarray  # (n,)
-    factors: np.ndarray  # (2, n, FACTOR_RANK), whose product approximates the adjacency matrix
+    factors: np.ndarray  # (2, n, rank), whose product approximates the adjacency matrix
     coordinates: np.ndarray  # (n, times, width), near each other if diffusion soon mixes the nodes
+    ridge: np.ndarray | None = None  # (rank,), the factors' weights in a regression; from format 4
 
     def to_fields(self) -> dict[str, np.ndarray]:
         """Return the fields under the names by which they are stored."""
@@ -55,7 +54,9 @@ class NodeEmbeddings(NamedTuple):
         return products
 
 
-def embed_nodes(graph: Neighbours, rng: np.random.Generator) -> NodeEmbeddings:
+def embed_nodes(
+    graph: Neighbours, modes: np.ndarray | None, rng: np.random.Generator
+) -> NodeEmbeddings:
     """Describe every node of a graph. Only `factors` heeds the direction of links."""
     either = as_matrix(graph.either)
     _, components = connected_components(either)
@@ -63,25 +64,24 @@ def embed_nodes(graph: Neighbours, rng: np.random.Generator) -> NodeEmbeddings:
     norms = np.sqrt(walks.power(2).sum(axis=1))
     reach = norms * np.sqrt(np.maximum(either.sum(axis=1), 1))
     traits = [*_local_traits(graph, either), np.log(np.bincount(components))[components]]
+    factors, ridge, leverages = fit_factors(as_matrix(graph.outgoing), modes, rng)
     return NodeEmbeddings(
-        np.column_stack([*traits, np.log(reach)]).astype(np.float32),
+        np.column_stack([*traits, np.log(reach), *np.sqrt(leverages.clip(0))]).astype(np.float32),
         components,
         walks.indptr.astype(np.int64),
         walks.indices.astype(np.int32),
         walks.data,
         norms,
-        _factors(as_matrix(graph.outgoing), rng),
+        factors,
         _diffusion_coordinates(either, rng),
+        ridge,
     )
 
 
 def _local_traits(graph: Neighbours, either: sp.csr_array) -> list[np.ndarray]:
     """Return each node's degree, triangles and squares, and what its neighbours are like."""
-    counts, rows = either.sum(axis=1), row_of_entries(either)
+    counts, (triangles, squares) = either.sum(axis=1), count_cycles(graph.either)
     degrees = np.maximum(counts, 1)
-    paths = count_paths(graph.either, graph.either, graph.either, rows, either.indices)
-    triangles = np.bincount(rows, paths.two, len(counts))
-    squares = np.bincount(rows, paths.three - (degrees[either.indices] - 1), len(counts))
     around = either @ degrees / degrees
     return [
         counts == 0,
@@ -115,13 +115,6 @@ def local_walks(either: sp.csr_array) -> sp.csr_array:
         visits.data /= np.sqrt(degrees[visits.indices])
         parts.append(visits)
     return sp.vstack(parts, format="csr")
-
-
-def _factors(adjacency: sp.csr_array, rng: np.random.Generator) -> np.ndarray:
-    left, values, right, scales = damped_svd(adjacency, FACTOR_RANK, rng)
-    factors = np.zeros((2, adjacency.shape[0], FACTOR_RANK), dtype=np.float32)
-    factors[:, :, : len(values)] = np.stack([left, right]) * scales[:, :, None] * np.sqrt(values)
-    return factors
 
 
 def _diffusion_coordinates(either: sp.csr_array, rng: np.random.Generator) -> np.ndarray:

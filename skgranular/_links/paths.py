@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.compiled import kernel
+from skgranular._base.compiled import inlined, kernel
+from skgranular._inference.labels import list_if_new
 
 Lists = tuple[np.ndarray, np.ndarray]  # the indptr and indices of a CSR matrix
 
@@ -33,6 +34,14 @@ class Paths(NamedTuple):
     best_likeness: np.ndarray  # the largest
 
 
+class Likeness(NamedTuple):
+    """The last three fields of `Paths`."""
+
+    likeness: np.ndarray
+    sharp_likeness: np.ndarray
+    best_likeness: np.ndarray
+
+
 def neighbours_of(adjacency: sp.csr_array, directed: bool) -> Neighbours:
     """Return the adjacency lists of a binary matrix."""
 
@@ -57,11 +66,40 @@ def count_paths(
     """Count paths from each source along `first`, then `second`, then backwards along `last`."""
     found, tally = np.zeros((len(sources), len(Paths._fields))), np.zeros((len(first[0]) - 1, 3))
     sources, targets = (np.ascontiguousarray(ends, dtype=np.int64) for ends in (sources, targets))
-    # Python, and so Ctrl-C, gets a turn between the parts.
-    for part in np.array_split(np.argsort(sources), 1 + len(sources) // 2**17):
-        _count_paths(*first, *second, *last, sources, targets, part, tally, found)
+    degrees = np.diff(second[0]).clip(1)
+    shares = 1 / np.column_stack([degrees, np.maximum(degrees, np.diff(first[0]))])
+    weights, met = np.hstack([shares, np.sqrt(shares)]), np.empty(len(tally) + 1, dtype=np.int32)
+    for part in _in_parts(sources):
+        _count_paths(*first, *second, *last, weights, sources, targets, part, tally, met, found)
     # On a strided array, NumPy 1's logarithms round in a way that depends on its place in memory.
     return Paths(*np.ascontiguousarray(found.T))
+
+
+def count_likeness(either: Lists, sources: np.ndarray, targets: np.ndarray) -> Likeness:
+    """Return the likenesses of `count_paths` alone, which takes a third of the time."""
+    found, (counts, met) = np.zeros((len(sources), 3)), _scratch(either)
+    sources, targets = (np.ascontiguousarray(ends, dtype=np.int64) for ends in (sources, targets))
+    shares = 1 / np.diff(either[0]).clip(1)
+    for part in _in_parts(sources):
+        _count_likeness(*either, shares, sources, targets, part, counts, met, found)
+    return Likeness(*np.ascontiguousarray(found.T))
+
+
+def count_cycles(either: Lists) -> np.ndarray:
+    """Return the (2, n) triangles and squares through each node, in both of their directions."""
+    found, (counts, met) = np.zeros((2, len(either[0]) - 1)), _scratch(either)
+    for part in _in_parts(np.arange(found.shape[1])):
+        _count_cycles(*either, part, counts, met, found)
+    return found
+
+
+def _scratch(lists: Lists) -> tuple[np.ndarray, np.ndarray]:
+    return np.zeros(len(lists[0]), dtype=np.int32), np.empty(len(lists[0]), dtype=np.int32)
+
+
+def _in_parts(sources: np.ndarray) -> list[np.ndarray]:
+    """Return the order that sorts by source, in parts between which Ctrl-C gets a turn."""
+    return np.array_split(np.argsort(sources), 1 + len(sources) // 2**16)
 
 
 @kernel
@@ -72,44 +110,114 @@ def _count_paths(
     second: np.ndarray,
     last_indptr: np.ndarray,
     last: np.ndarray,
+    weights: np.ndarray,
     sources: np.ndarray,
     targets: np.ndarray,
     order: np.ndarray,
     tally: np.ndarray,
+    met: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Fill `found` with `Paths`. `order` sorts by source, whose two steps are tallied once."""
-    start = 0
-    while start < len(order):
-        source, end = sources[order[start]], start
-        own_degree = first_indptr[source + 1] - first_indptr[source]
-        for clearing in range(2):
-            keep = 1.0 - clearing
-            for entry in range(first_indptr[source], first_indptr[source + 1]):
-                middle = first[entry]
-                share = 1.0 / max(second_indptr[middle + 1] - second_indptr[middle], 1)
-                root = np.sqrt(share)
-                for step in range(second_indptr[middle], second_indptr[middle + 1]):
-                    node = second[step]
-                    tally[node, 0] = keep * (tally[node, 0] + 1)
-                    tally[node, 1] = keep * (tally[node, 1] + share)
-                    tally[node, 2] = keep * (tally[node, 2] + root)
-            while not clearing and end < len(order) and sources[order[end]] == source:
-                sums, target = found[order[end]], targets[order[end]]
-                sums[1], sums[2] = tally[target, 0], tally[target, 1]
-                for entry in range(last_indptr[target], last_indptr[target + 1]):
-                    node = last[entry]
-                    if node == source:
-                        sums[0] = 1
-                    elif tally[node, 0]:
-                        degree = second_indptr[node + 1] - second_indptr[node]
-                        share = 1.0 / max(degree, first_indptr[node + 1] - first_indptr[node])
-                        likeness = tally[node, 0] ** 2 * share / own_degree
-                        sums[3] += tally[node, 0]
-                        sums[4] += tally[node, 2] * np.sqrt(share)
-                        sums[5] += tally[node, 1] * share
-                        sums[6] += likeness
-                        sums[7] += likeness**2
-                        sums[8] = max(sums[8], likeness)
-                end += 1
-        start = end
+    """Fill `found` with `Paths`. `order` sorts by source, whose two steps are tallied once.
+
+    A node's `weights` are 1 / its degree as a first and as a second middle node, and their roots.
+    """
+    place = 0
+    while place < len(order):
+        source, n_met = sources[order[place]], 0
+        own_share = 1 / max(first_indptr[source + 1] - first_indptr[source], 1)
+        for entry in range(first_indptr[source], first_indptr[source + 1]):
+            middle = first[entry]
+            share, root = weights[middle, 0], weights[middle, 2]
+            for step in range(second_indptr[middle], second_indptr[middle + 1]):
+                node = second[step]
+                n_met = list_if_new(met, n_met, node, tally[node, 0] == 0)
+                tally[node, 0] += 1
+                tally[node, 1] += share
+                tally[node, 2] += root
+        while place < len(order) and sources[order[place]] == source:
+            sums, target = found[order[place]], targets[order[place]]
+            three = damped = walked = total = sharp = best = 0.0
+            for entry in range(last_indptr[target], last_indptr[target + 1]):
+                node = last[entry]
+                if node == source:
+                    sums[0] = 1
+                    continue
+                likeness = tally[node, 0] ** 2 * weights[node, 1] * own_share
+                three += tally[node, 0]
+                damped += tally[node, 2] * weights[node, 3]
+                walked += tally[node, 1] * weights[node, 1]
+                total += likeness
+                sharp += likeness**2
+                best = max(best, likeness)
+            sums[1], sums[2] = tally[target, 0], tally[target, 1]
+            sums[3], sums[4], sums[5] = three, damped, walked
+            sums[6], sums[7], sums[8] = total, sharp, best
+            place += 1
+        for node in met[:n_met]:
+            tally[node, 0] = tally[node, 1] = tally[node, 2] = 0.0
+
+
+@inlined
+def _count_shared(
+    indptr: np.ndarray, indices: np.ndarray, source: int, counts: np.ndarray, met: np.ndarray
+) -> int:
+    """Count the neighbours that each other node shares with a source. Return how many were met."""
+    n_met = 0
+    for entry in range(indptr[source], indptr[source + 1]):
+        middle = indices[entry]
+        for step in range(indptr[middle], indptr[middle + 1]):
+            node = indices[step]
+            n_met = list_if_new(met, n_met, node, counts[node] == 0)
+            counts[node] += 1
+    counts[source] = 0
+    return n_met
+
+
+@kernel
+def _count_likeness(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    shares: np.ndarray,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    order: np.ndarray,
+    counts: np.ndarray,
+    met: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    place = 0
+    while place < len(order):
+        source = sources[order[place]]
+        n_met = _count_shared(indptr, indices, source, counts, met)
+        while place < len(order) and sources[order[place]] == source:
+            sums, target = found[order[place]], targets[order[place]]
+            total = sharp = best = 0.0
+            for entry in range(indptr[target], indptr[target + 1]):
+                node = indices[entry]
+                likeness = float(counts[node]) ** 2 * shares[node] * shares[source]
+                total += likeness
+                sharp += likeness**2
+                best = max(best, likeness)
+            sums[0], sums[1], sums[2] = total, sharp, best
+            place += 1
+        for node in met[:n_met]:
+            counts[node] = 0
+
+
+@kernel
+def _count_cycles(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    nodes: np.ndarray,
+    counts: np.ndarray,
+    met: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    for source in nodes:
+        n_met = _count_shared(indptr, indices, source, counts, met)
+        for entry in range(indptr[source], indptr[source + 1]):
+            found[0, source] += counts[indices[entry]]
+        for node in met[:n_met]:
+            found[1, source] += float(counts[node]) * (counts[node] - 1)
+            counts[node] = 0

@@ -5,6 +5,9 @@ import scipy.sparse as sp
 
 from skgranular._base.warnings import warn
 from skgranular._graph.matrix import entries_at
+from skgranular._links.paths import Neighbours, as_matrix
+
+_NEARLY_ALL, _FEWEST_LINKS = 0.95, 20
 
 
 def warn_if_mutual(adjacency: sp.csr_array) -> None:
@@ -35,4 +38,19 @@ def warn_of_lost_direction(one_way: sp.csr_array, non_links: np.ndarray) -> None
         warn(
             f"{count:,} pair(s) are a link in one order and a non-link in the other, so the graph "
             "looks directed. Set directed=True, or the two orders count as one pair."
+        )
+
+
+def warn_if_given_away(context: Neighbours, links: np.ndarray) -> None:
+    """Warn if the context has nearly all of the links, in either order, and not by chance."""
+    either = as_matrix(context.either)
+    share = (entries_at(either, links[:, 0], links[:, 1]) > 0).mean()
+    # Another source's target shows what a dense context holds anyway.
+    others = links[:, 0], np.roll(links[:, 1], len(links) // 2)
+    by_chance = (entries_at(either, *others) > 0)[others[0] != others[1]].sum() / len(links)
+    if len(links) >= _FEWEST_LINKS and share >= _NEARLY_ALL and by_chance < 0.75:
+        warn(
+            f"context holds {share:.0%} of the links that are to be predicted, or their reverses. "
+            "If it holds the held-out links too, it gives them away, and even noise scores well. "
+            "Take those links out of context."
         )

@@ -16,16 +16,19 @@ from skgranular._base.seeds import make_rng
 from skgranular._base.validation import check_parameter
 from skgranular._base.warnings import warn
 from skgranular._blocking.estimator import GranularBlocking
+from skgranular._blocking.fitting import unless_auto
 from skgranular._blocking.wrapping import AroundBlocking
 from skgranular._graph.graph import is_graph_object
+from skgranular._graph.matrix import entries_at
 from skgranular._graph.modes import apparent_modes
 from skgranular._graph.names import as_names, as_pairs, number_names
 from skgranular._links import columns, pitfalls
 from skgranular._links.context import read_context
 from skgranular._links.pairs import adjacency_of
-from skgranular._links.paths import Neighbours
+from skgranular._links.paths import Neighbours, as_matrix
 from skgranular._links.recommending import best_for_all, best_for_one
 from skgranular._links.scorer import IMPOSSIBLE, Scorer, fit_scorer
+from skgranular._links.top_scores import score_lists
 
 
 @public
@@ -47,17 +50,20 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         Whether the two columns hold different kinds of node, such as people and events, so that
         only pairs across them can link. "auto": if no node stands in both columns of the
         training pairs. True holds even where the columns' names coincide.
-    n_estimators : int, default=6
-        Block models to fit.
+    n_estimators : int or "auto", default="auto"
+        Block models to fit. "auto" is six. With `local` and more than 100,000 links, where they
+        add little, it is two that are fitted roughly.
     local : bool, default=True
         Whether to use degrees, paths, random walks, a low-rank fit and the reverse link too.
     context : Graph, default=None
         Other links among the same nodes, in one relation or several, matched by name. They are
         evidence, and are not predicted. It must not hold the links that are to be predicted.
     n_jobs : int, default=None
-        Block models to fit at once.
+        Block models to fit at once, and threads that recommend.
     random_state : int, RandomState or Generator, default=None
         When set, these two override `blocking`'s.
+    verbose : int, default=0
+        Whether to show a progress bar while fitting and while recommending for many nodes.
 
     Attributes
     ----------
@@ -89,11 +95,12 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         *,
         directed: bool = False,
         two_mode: bool | str = "auto",
-        n_estimators: int = 6,
+        n_estimators: int | str = "auto",
         local: bool = True,
         context: Any = None,
         n_jobs: int | None = None,
         random_state: Any = None,
+        verbose: int = 0,
     ) -> None:
         self.blocking = blocking
         self.directed = directed
@@ -103,9 +110,10 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         self.context = context
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.verbose = verbose
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({"two_mode": "auto", "context": None, **state})
+        super().__setstate__({"two_mode": "auto", "context": None, "verbose": 0, **state})
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -130,8 +138,9 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         """
         check_parameter("directed", self.directed, True, False)
         check_parameter("two_mode", self.two_mode, "auto", True, False)
-        check_parameter("n_estimators", self.n_estimators, integer_from=1)
+        check_parameter("n_estimators", self.n_estimators, "auto", integer_from=1)
         check_parameter("local", self.local, True, False)
+        check_parameter("verbose", self.verbose, True, False, integer_from=0)
         parameters, directed = self._new_blocking().get_params(), bool(self.directed)
         if is_graph_object(pairs) or hasattr(pairs, "tocsr"):
             raise ValueError("LinkPredictor is fitted on pairs; call sample_pairs(graph) first.")
@@ -151,6 +160,7 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
         context: list[Neighbours] = []
         if self.context is not None:
             names, context = read_context(self.context, names, modes is not None)
+            pitfalls.warn_if_given_away(context[0], links)
         adjacency = adjacency_of(links, len(names), directed)
         rng = make_rng(parameters["random_state"])
         scorer = fit_scorer(
@@ -158,10 +168,11 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
             directed,
             modes,
             bool(self.local),
-            self.n_estimators,
+            unless_auto(self.n_estimators, int),
             parameters,
             rng,
             context,
+            self.verbose,
         )
         self.__dict__.update(scorer.to_attributes())
         self.classes_, self.node_names_, self.n_features_in_ = classes, names, 2
@@ -300,7 +311,7 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
             names = names[asked]
         else:
             self._doubt_second_mode(asked)
-        positions, targets, log_odds = best_for_all(scorer, asked, top)
+        positions, targets, log_odds = self._best_for_all(asked, top)
         graph_odds = scorer.space.n_links / max(scorer.space.n_non_links, 1)
         return {
             "source": names[positions],
@@ -308,6 +319,55 @@ class LinkPredictor(ClassifierMixin, AroundBlocking):
             "probability": expit(log_odds),
             "probability_at_graph_rate": expit(log_odds + np.log(graph_odds)),
         }
+
+    def _best_for_all(self, rows: np.ndarray, top: int | None) -> tuple[np.ndarray, ...]:
+        return best_for_all(self._scorer(), rows, top, self._new_blocking().n_jobs, self.verbose)
+
+    def score_recommendations(self, pairs: Any, top: int = 20) -> dict[str, float]:
+        """Return how well the recommendations find some links that were held out of the fit.
+
+        Each source in `pairs` gets its `top` recommendations from `recommend_all`, chosen among
+        all the nodes that it does not yet link to. A target that the fit never saw is a miss.
+
+        Parameters
+        ----------
+        pairs : list, array or DataFrame of shape (n_pairs, 2)
+            The held-out links, each with its source first. A link counts for its source alone.
+        top : int, default=20
+            How many recommendations each source gets.
+
+        Returns
+        -------
+        dict of float
+            Two means over the sources, each from 0 to 1. "recall" is the share of a source's
+            held-out links that were recommended. "ndcg" counts a hit at rank r as 1 / log2(r + 1),
+            and divides the sum by that of the best possible list.
+
+        Examples
+        --------
+        >>> from skgranular import LinkPredictor
+        >>> likes = [("ann", "tea"), ("ann", "jam"), ("bo", "tea")]
+        >>> LinkPredictor(random_state=0).fit(likes).score_recommendations([("bo", "jam")])
+        {'recall': 1.0, 'ndcg': 1.0}
+        """
+        scorer, fitted = self._scorer(), getattr(self, "feature_names_in_", None)
+        check_parameter("top", top, integer_from=1)
+        ends = columns.in_fitted_order(as_pairs(pairs), columns.column_names(pairs), fitted)
+        rows = columns.find_pairs(self.node_names_, scorer.space.modes, ends)
+        _warn_if_all_unknown(rows, ends, self.node_names_)
+        is_seen = entries_at(as_matrix(scorer.graph.outgoing), *rows.T) > 0
+        if is_seen.any():
+            warn(f"{is_seen.sum():,} of the pairs were links in training, and are not counted.")
+        is_held_out = ~is_seen & ((rows[:, 0] != rows[:, 1]) | (rows[:, 0] < 0))
+        if not is_held_out.any():
+            raise ValueError("pairs holds no link that was held out of the fit.")
+        # Each node that the fit never saw gets a number of its own, beyond the others.
+        n = scorer.space.n_nodes
+        rows[rows < 0] = n + number_names(ends[rows < 0])[1]
+        held_out = np.unique(rows[is_held_out], axis=0)
+        sources, held_out[:, 0] = np.unique(held_out[:, 0], return_inverse=True)
+        positions, targets, _ = self._best_for_all(np.where(sources < n, sources, -1), top)
+        return score_lists(held_out, positions, targets, top)
 
 
 def _read_classes(y: Any, n_pairs: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,12 +1,18 @@
 """The likeliest new links of one node, and of many."""
 
+from functools import partial
+from itertools import chain
+
 import numpy as np
 
+from skgranular._base.parallel import thread_count
+from skgranular._base.progress import progress
+from skgranular._base.threads import Team
 from skgranular._links.scorer import Scorer
 from skgranular._links.shortlist import Shortlister
 
 _FEW_PAIRS = 500_000  # Up to this many are all scored.
-_SLOTS_AT_ONCE = 2**16
+_PAIRS_AT_ONCE = 2**19  # Each batch goes through its targets' neighbourhoods anew.
 
 
 def best_for_one(scorer: Scorer, source: int, top: int | None) -> np.ndarray:
@@ -30,7 +36,7 @@ def _open_targets(scorer: Scorer, source: int) -> np.ndarray:
 
 
 def best_for_all(
-    scorer: Scorer, sources: np.ndarray, top: int | None
+    scorer: Scorer, sources: np.ndarray, top: int | None, n_jobs: int | None, verbose: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the position in `sources`, the target and the log-odds of each recommended link."""
     n = scorer.space.n_nodes
@@ -39,17 +45,33 @@ def best_for_all(
     length = int(max(np.clip(2 * np.sqrt(n), 100, 180), 6 * top))
     # A shortlist knows nothing of the context, which may favour any pair.
     if len(sources) * n <= _FEW_PAIRS or 3 * length > n or scorer.context:
-        targets, log_odds = _exact(scorer, sources, top)
+        length, find = n, partial(_exact, scorer, top=top)
     else:
-        targets, log_odds = _shortlisted(scorer, sources, top, length)
-    found = targets >= 0
-    return np.nonzero(found)[0], targets[found], log_odds[found]
+        shortlister = Shortlister(scorer, length, best_for_one(scorer, -1, length))
+        find = partial(_shortlisted, scorer, shortlister, top=top)
+    parts = np.array_split(sources, 1 + len(sources) // max(_PAIRS_AT_ONCE // length, 1))
+    with (
+        progress(verbose, "Recommending", len(sources), "nodes") as advance,
+        Team(thread_count(n_jobs)) as team,
+    ):
+
+        def run(_: None, first: int, last: int) -> list[tuple[np.ndarray, np.ndarray]]:
+            found = []
+            for part in parts[first:last]:
+                found.append(find(part))
+                advance(len(part))
+            return found
+
+        results = team.map(run, lambda: None, len(parts), len(sources) * length)
+    targets, log_odds = map(np.vstack, zip(*chain(*results), strict=True))
+    is_found = targets >= 0
+    return np.nonzero(is_found)[0], targets[is_found], log_odds[is_found]
 
 
 def _exact(scorer: Scorer, sources: np.ndarray, top: int) -> tuple[np.ndarray, np.ndarray]:
     """Return (n_sources, top) targets and their log-odds, with -1 where the targets run out."""
     n, parts = scorer.space.n_nodes, []
-    for part in np.array_split(sources, 1 + len(sources) // max(_SLOTS_AT_ONCE // n, 1)):
+    for part in np.array_split(sources, 1 + len(sources) // max(_PAIRS_AT_ONCE // n, 1)):
         table = np.full((len(part), n), -1)
         for row, source in zip(table, part.tolist(), strict=True):
             targets = _open_targets(scorer, source)
@@ -60,9 +82,9 @@ def _exact(scorer: Scorer, sources: np.ndarray, top: int) -> tuple[np.ndarray, n
 
 
 def _shortlisted(
-    scorer: Scorer, sources: np.ndarray, top: int, length: int
+    scorer: Scorer, shortlister: Shortlister, sources: np.ndarray, top: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Like `_exact`, but score only `length` targets for each source."""
+    """Like `_exact`, but score only a shortlist for each source."""
     n, _, directed, modes = scorer.space
     sides = np.zeros(n, dtype=np.int8) if modes is None else modes
     sides = np.where(sources < 0, 0, sides[sources])
@@ -70,14 +92,13 @@ def _shortlisted(
     sends = ~(directed & (sides == 1))
     targets, log_odds = np.full((len(sources), top), -1), np.zeros((len(sources), top))
 
-    shortlister = Shortlister(scorer, length, best_for_one(scorer, -1, length))
     linked = np.flatnonzero(sends & ~alone)
-    for part in np.array_split(linked, 1 + len(linked) * length // _SLOTS_AT_ONCE):
-        table = shortlister.begin(sources[part])
-        scores, is_new = _score(scorer, sources[part], table), table < 0
-        shortlister.complete(table, sources[part], _best(table, scores, top)[0])
-        scores[is_new] = _score(scorer, sources[part], np.where(is_new, table, -1))[is_new]
-        targets[part], log_odds[part] = _best(table, scores, top)
+    own = sources[linked]
+    table = shortlister.begin(own)
+    scores, is_new = _score(scorer, own, table), table < 0
+    shortlister.complete(table, own, _best(table, scores, top)[0])
+    scores[is_new] = _score(scorer, own, np.where(is_new, table, -1))[is_new]
+    targets[linked], log_odds[linked] = _best(table, scores, top)
     short = linked[(targets[linked] < 0).any(axis=1)]
     targets[short], log_odds[short] = _exact(scorer, sources[short], top)
 

@@ -10,14 +10,14 @@ from skgranular._blocking.fitting import unless_auto
 from skgranular._blocking.model import BlockModel, build_model
 from skgranular._links.context import context_features
 from skgranular._links.embeddings import NodeEmbeddings, embed_nodes
-from skgranular._links.features import block_feature, local_features
+from skgranular._links.features import block_feature, feature_parts
 from skgranular._links.pairs import PairSpace, list_links
 from skgranular._links.paths import Neighbours, neighbours_of
 from skgranular._links.perceptron import Perceptron
 from skgranular._links.training import Member, train
 
 IMPOSSIBLE = -50.0  # The log-odds of a self-link, or of a link inside a mode.
-_FEWEST_AT_ONCE, _MOST_AT_ONCE = 2**10, 2**16
+_MOST_AT_ONCE = 2**16  # pairs with the context's features
 
 
 class Scorer(NamedTuple):
@@ -96,12 +96,8 @@ class Scorer(NamedTuple):
             log_odds += self.weights[0] / len(self.models) * block_feature(model, sources, targets)
         if len(self.weights) == 1:
             return log_odds
-        # A pair's features take over a kilobyte, so only a share of the pairs has them at once.
-        at_once = np.clip(len(sources) // 8, _FEWEST_AT_ONCE, _MOST_AT_ONCE)
-        for part in np.array_split(np.argsort(sources), 1 + len(sources) // at_once):
-            features = local_features(
-                self.graph, self.embeddings, self.space, sources[part], targets[part]
-            )
+        parts = feature_parts(self.graph, self.embeddings, self.space, sources, targets)
+        for part, features in parts:
             log_odds[part] += features @ self.weights[1:]
             if self.perceptron is not None:
                 log_odds[part] += self.perceptron.log_odds(features)
@@ -113,16 +109,17 @@ def fit_scorer(
     directed: bool,
     modes: np.ndarray | None,
     local: bool,
-    n_members: int,
+    n_members: int | None,
     parameters: Mapping[str, Any],
     rng: np.random.Generator,
-    context: Sequence[Neighbours] = (),
+    context: Sequence[Neighbours],
+    verbose: int,
 ) -> Scorer:
     """Learn from a binary matrix, which is enlarged in place."""
     links = list_links(adjacency, directed, modes)
     space = PairSpace(adjacency.shape[0], len(links), directed, modes)
     members, (weights, intercept, perceptron, of_context) = train(
-        links, space, local, n_members, parameters, rng, context
+        links, space, local, n_members, parameters, rng, context, verbose
     )
     degrees = adjacency.sum(axis=0) + adjacency.sum(axis=1)
     adjacency.resize((space.n_nodes + 2,) * 2)
@@ -132,7 +129,7 @@ def fit_scorer(
         for member in members
     ]
     graph = neighbours_of(adjacency, directed)
-    embeddings = None if perceptron is None else embed_nodes(graph, rng)
+    embeddings = None if perceptron is None else embed_nodes(graph, modes, rng)
     return Scorer(
         space, graph, models, weights, intercept, embeddings, perceptron, context, of_context
     )

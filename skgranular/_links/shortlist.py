@@ -3,16 +3,21 @@
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.compiled import kernel
+from skgranular._graph.matrix import membership, row_of_entries
 from skgranular._links.embeddings import local_walks
 from skgranular._links.paths import as_matrix
 from skgranular._links.scorer import Scorer
+from skgranular._links.top_products import Closed, Rows, fill, largest
 
 # Parts of a shortlist, by kind of hint. What one hint leaves unused passes to the next.
-_REVERSE, _SHARED, _ALIKE, _THREE_STEPS, _WALKS, _BLOCK, _POPULAR = np.cumsum([1, 4, 3, 3, 3, 1, 1])
+_REVERSE, _SHARED, _FACTORS, _ALIKE, _THREE_STEPS, _WALKS, _BLOCK, _POPULAR = np.cumsum(
+    [1, 4, 2, 3, 3, 3, 1, 1]
+)
 _WHOLE = _POPULAR + 4  # The rest is for nodes like the best that those hints found.
 _WIDEST = 2_000  # A hub passes hints on to only this many neighbours, the best connected.
 _GO_BETWEENS = 50
+_MOST_FACTORED = 4_000  # The factors say little of all but the best-connected targets of a mode.
+_ROWS_AT_ONCE = 512
 
 
 class Shortlister:
@@ -21,127 +26,82 @@ class Shortlister:
     def __init__(self, scorer: Scorer, length: int, favourites: np.ndarray) -> None:
         """`favourites` are offered to every source, as the best-connected nodes are."""
         self.length, self.outgoing = length, as_matrix(scorer.graph.outgoing)
-        self.either = as_matrix(scorer.graph.either)
-        n, modes = self.either.shape[0], scorer.space.modes
+        self.either, self.around = as_matrix(scorer.graph.either), scorer.embeddings
+        n, self.modes = self.either.shape[0], scorer.space.modes
         # No two nodes of one mode can link, and in a graph of one mode each node is its own.
-        self.kinds = np.arange(n) if modes is None else np.append(modes, [0, 1]).astype(np.int64)
-        self.degrees = np.maximum(self.either.sum(axis=1), 1)
-        self.onward = _strongest(self.either * self.degrees, _WIDEST).sign()
-        self.onward_out = _strongest(self.outgoing * self.degrees, _WIDEST).sign()
-        around = scorer.embeddings
-        self.walks = local_walks(self.either) if around is None else around.walks()
-        self.walks_back = self.walks.T.tocsr()
-        self.labels = scorer.models[0].labels
-        members = sp.csr_array((np.ones(n), (self.labels, np.arange(n))))
-        self.block_targets = _strongest(members @ self.outgoing, length)
-        sides = np.zeros(n - 2, dtype=np.int8) if modes is None else modes
+        kinds = np.arange(n) if self.modes is None else np.append(self.modes, [0, 1])
+        self.kinds = kinds.astype(np.int64)
+        self.degrees, self.ones = np.maximum(self.either.sum(axis=1), 1), np.ones(n)
+        self.onward = self.onward_out = _to_best_connected(self.either, self.degrees)
+        if scorer.space.directed:
+            self.onward_out = _to_best_connected(self.outgoing, self.degrees)
+        self.walks = local_walks(self.either) if self.around is None else self.around.walks()
+        self.walks_back, self.labels = Rows.of(self.walks.T), scorer.models[0].labels
+        members = Rows.of(membership(self.labels).T)
+        self.block_targets = largest(members, Rows.of(self.outgoing), self.ones, length)
+        sides = np.zeros(n - 2, dtype=np.int8) if self.modes is None else self.modes
         by_links = np.argsort(-self.outgoing.sum(axis=0)[:-2], kind="stable")
-        hubs = [by_links[sides[by_links] == side][:length] for side in (0, 1)]
-        self.popular = np.zeros(n)
-        for nodes in (*hubs, favourites):
-            self.popular[nodes] += 1 / np.arange(1, len(nodes) + 1)
+        self.hubs = [by_links[sides[by_links] == side][:_MOST_FACTORED] for side in (0, 1)]
+        popular = np.zeros((1, n))
+        for nodes in (self.hubs[0][:length], self.hubs[1][:length], favourites):
+            popular[0, nodes] += 1 / np.arange(1, len(nodes) + 1)
+        self.popular = Rows.of(popular)
 
     def begin(self, sources: np.ndarray) -> np.ndarray:
         """Return a table with the targets that each source's own links point to."""
-        near = self.either[sources]
-        shared, roots = near / self.degrees @ self.onward, np.sqrt(self.degrees)
-        alike = _strongest((near @ self.onward).power(2) / self.degrees, _GO_BETWEENS)
-        hints = {
-            _REVERSE: near,
-            _SHARED: shared,
-            _ALIKE: alike @ self.onward_out,
-            _THREE_STEPS: _strongest(shared / roots, _GO_BETWEENS) @ self.onward / roots,
-            _WALKS: self.walks[sources] @ self.walks_back,
-            _BLOCK: self.block_targets[self.labels[sources]],
-            _POPULAR: sp.csr_array(self.popular[None])[np.zeros(len(sources), dtype=np.intp)],
-        }
         table = np.full((len(sources), self.length), -1, dtype=np.int64)
-        for parts, scores in hints.items():
-            self._add(table, sources, scores, self.length * parts // _WHOLE)
+        closed, own_links = self._closed(sources), self.either[sources]
+        near, walked = Rows.of(own_links), Rows.of(own_links / self.degrees)
+        damping = 1 / np.sqrt(self.degrees)
+
+        def add(parts: int, left: Rows, right: Rows, scales: np.ndarray = self.ones) -> None:
+            fill(table, self.length * parts // _WHOLE, left, right, scales, closed)
+
+        if self.modes is None:
+            add(_REVERSE, Rows.picking(np.arange(len(sources))), near)
+            add(_SHARED, walked, self.onward)
+        self._add_by_factors(table, sources)
+        alike = largest(near, self.onward, damping, _GO_BETWEENS)
+        add(_ALIKE, alike._replace(data=alike.data**2), self.onward_out)
+        add(_THREE_STEPS, largest(walked, self.onward, damping, _GO_BETWEENS), self.onward, damping)
+        add(_WALKS, Rows.of(self.walks[sources]), self.walks_back)
+        add(_BLOCK, Rows.picking(self.labels[sources]), self.block_targets)
+        add(_POPULAR, Rows.picking(np.zeros(len(sources), dtype=np.intp)), self.popular)
         return table
 
     def complete(self, table: np.ndarray, sources: np.ndarray, best: np.ndarray) -> None:
         """Fill the table with the nodes near `best`, a table of each source's best so far."""
-        near = _as_rows(best, np.ones(best.shape), len(self.degrees)) @ self.onward
-        beyond = _strongest(near / self.degrees, _GO_BETWEENS) @ self.onward
-        self._add(table, sources, (near + 3 * beyond) / np.sqrt(self.degrees), self.length)
+        liked = Rows.of_table(best, np.ones(best.shape))
+        beyond = largest(liked, self.onward, 3 / self.degrees, _GO_BETWEENS)
+        shape = len(sources), len(self.degrees)
+        both = sum(
+            sp.csr_array((own.data, own.indices, own.indptr), shape) for own in (liked, beyond)
+        )
+        damping = 1 / np.sqrt(self.degrees)
+        fill(table, self.length, Rows.of(both), self.onward, damping, self._closed(sources))
 
-    def _add(self, table: np.ndarray, sources: np.ndarray, scores: sp.sparray, upto: int) -> None:
-        _fill(table, upto, scores, self.outgoing[sources], self.kinds, self.kinds[sources])
+    def _add_by_factors(self, table: np.ndarray, sources: np.ndarray) -> None:
+        if self.around is None or self.around.ridge is None:
+            return
+        sides = np.zeros(len(sources), dtype=int) if self.modes is None else self.modes[sources]
+        for side in np.unique(sides).tolist():
+            targets = self.hubs[0 if self.modes is None else 1 - side]
+            far = (self.around.factors[1 - side, targets] * self.around.ridge).T
+            own = np.flatnonzero(sides == side)
+            for rows in np.array_split(own, 1 + len(own) // _ROWS_AT_ONCE):
+                fitted, part = self.around.factors[side, sources[rows]] @ far, table[rows]
+                right = Rows.of_table(np.where(fitted > 0, targets, -1), fitted)
+                left, closed = Rows.picking(np.arange(len(rows))), self._closed(sources[rows])
+                fill(part, self.length * _FACTORS // _WHOLE, left, right, self.ones, closed)
+                table[rows] = part
 
-
-def _strongest(matrix: sp.sparray, count: int) -> sp.csr_array:
-    """Return the matrix with only the `count` largest entries of each row."""
-    matrix = sp.csr_array(matrix)
-    lengths = np.diff(matrix.indptr)
-    long, n = np.flatnonzero(lengths > count), matrix.shape[1]
-    table, nothing = np.full((len(long), count), -1, dtype=np.int64), sp.csr_array((len(long), n))
-    values = _fill(table, count, matrix[long], nothing, np.arange(n), np.full(len(long), -1))
-    places = sp.csr_array(
-        (np.ones(len(long)), (long, np.arange(len(long)))), shape=(len(lengths), len(long))
-    )
-    return sp.diags_array(1.0 * (lengths <= count)) @ matrix + places @ _as_rows(table, values, n)
-
-
-def _as_rows(table: np.ndarray, values: np.ndarray, n: int) -> sp.csr_array:
-    filled = table >= 0
-    indptr = np.append(0, np.cumsum(filled.sum(axis=1)))
-    return sp.csr_array((values[filled], table[filled], indptr), shape=(len(table), n))
-
-
-def _fill(
-    table: np.ndarray,
-    upto: int,
-    scores: sp.sparray,
-    closed: sp.csr_array,
-    kinds: np.ndarray,
-    own_kinds: np.ndarray,
-) -> np.ndarray:
-    """Fill rows up to column `upto` with their best new targets, and return those ones' scores.
-
-    A target is passed over if it is in the row already, is `closed`, or is of the row's own kind.
-    """
-    scores, values = sp.csr_array(scores), np.zeros(table.shape)
-    arrays = (scores.indptr, scores.indices, closed.indptr, closed.indices, kinds, own_kinds)
-    integers = [array.astype(np.int64, copy=False) for array in arrays]
-    marks = np.full(len(kinds), -1, dtype=np.int64)
-    _fill_rows(table, values, int(upto), scores.data.astype(np.float64), marks, *integers)
-    return values
+    def _closed(self, sources: np.ndarray) -> Closed:
+        return Closed(Rows.of(self.outgoing[sources]), self.kinds[sources], self.kinds)
 
 
-@kernel
-def _fill_rows(
-    table: np.ndarray,
-    values: np.ndarray,
-    upto: int,
-    scores: np.ndarray,
-    marks: np.ndarray,
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    closed_indptr: np.ndarray,
-    closed: np.ndarray,
-    kinds: np.ndarray,
-    own_kinds: np.ndarray,
-) -> None:
-    for row in range(len(table)):
-        for entry in range(closed_indptr[row], closed_indptr[row + 1]):
-            marks[closed[entry]] = row
-        first = 0
-        while first < upto and table[row, first] >= 0:
-            marks[table[row, first]] = row
-            first += 1
-        end = first
-        for entry in range(indptr[row], indptr[row + 1] if first < upto else 0):
-            target, score = indices[entry], scores[entry]
-            too_low = end == upto and score <= values[row, end - 1]
-            if too_low or marks[target] == row or kinds[target] == own_kinds[row]:
-                continue
-            end = min(end + 1, upto)
-            place = end - 1
-            while place > first and values[row, place - 1] < score:
-                table[row, place], values[row, place] = (
-                    table[row, place - 1],
-                    values[row, place - 1],
-                )
-                place -= 1
-            table[row, place], values[row, place] = target, score
+def _to_best_connected(links: sp.csr_array, degrees: np.ndarray) -> Rows:
+    """Return each node's links to its `_WIDEST` best-connected neighbours."""
+    rows = row_of_entries(links)
+    order = np.lexsort((-degrees[links.indices], rows))
+    kept = order[np.arange(links.nnz) - links.indptr[rows] < _WIDEST]
+    return Rows.of(sp.csr_array((links.data[kept], (rows[kept], links.indices[kept])), links.shape))

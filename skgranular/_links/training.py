@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._base.progress import progress
 from skgranular._blocking.fitting import find_blocks, unless_auto
 from skgranular._blocking.model import build_model
 from skgranular._inference.knowledge import Knowledge
@@ -21,6 +22,7 @@ from skgranular._links.perceptron import Perceptron, average, fit_perceptron
 
 N_FOLDS = 10  # Each fold hides one link in this many.
 _PAIR = 2  # Members that share a fold: one degree-corrected and one plain.
+_USUAL_MEMBERS, _MANY_LINKS, _ROUGH = 6, 100_000, 0.02
 _N_PERCEPTRONS = 3
 _FEWEST_LINKS = 30  # that perceptrons can learn from
 _FEW_FOR_CONTEXT = 2_000
@@ -62,10 +64,11 @@ def train(
     links: np.ndarray,
     space: PairSpace,
     local: bool,
-    n_members: int,
+    n_members: int | None,
     parameters: Mapping[str, Any],
     rng: np.random.Generator,
-    context: Sequence[Neighbours] = (),
+    context: Sequence[Neighbours],
+    verbose: int,
 ) -> tuple[list[Member], Blend]:
     """Return the members, and how to weigh them with the local features.
 
@@ -74,28 +77,35 @@ def train(
     are dear, and only the first folds get them.
     """
     graph = _Folds(links, rng.permutation(len(links)) % N_FOLDS)
+    if n_members is None and local and len(links) > _MANY_LINKS:
+        # So many links teach the perceptrons nearly all that careful block models would add.
+        n_members, parameters = _PAIR, {**parameters, "tol": max(parameters["tol"], _ROUGH)}
+    n_members = n_members or _USUAL_MEMBERS
     if context and len(links) < _FEW_FOR_CONTEXT:  # Every link must then teach the blend.
         n_members = max(n_members, _PAIR * N_FOLDS)
     seeds = rng.integers(2**31, size=n_members).tolist()
     tasks = [(space, parameters, member, seed) for member, seed in enumerate(seeds)]
     n_jobs, work = parameters["n_jobs"], 2 * len(links)
-    with (
-        Monitor(parameters["verbose"]) as monitor,
-        run_tasks(_fit_member, graph, tasks, monitor, n_jobs, work) as results,
-    ):
-        members = list(results)
-
     local = local and min(len(links), space.n_non_links) >= _FEWEST_LINKS
     n_folds = -(-n_members // _PAIR)
     if local:  # A large graph has enough examples in a few folds.
         n_folds = max(n_folds, _N_PERCEPTRONS, _N_PERCEPTRONS * MOST_LINKS * N_FOLDS // len(links))
-    smoothing = unless_auto(parameters["smoothing"], float)
-    folds = []
-    for hidden in range(min(n_folds, N_FOLDS)):
-        own = [member for number, member in enumerate(members) if _fold_of(number) == hidden]
-        folds.append(
-            _training_fold(links, graph.folds == hidden, space, own, smoothing, local, rng)
-        )
+    n_folds, smoothing = min(n_folds, N_FOLDS), unless_auto(parameters["smoothing"], float)
+    members, folds = [], []
+    with progress(verbose, "Learning", n_members + n_folds, "steps") as advance:
+        with (
+            Monitor(parameters["verbose"]) as monitor,
+            run_tasks(_fit_member, graph, tasks, monitor, n_jobs, work) as results,
+        ):
+            for member in results:
+                members.append(member)
+                advance(1)
+        for hidden in range(n_folds):
+            own = [member for number, member in enumerate(members) if _fold_of(number) == hidden]
+            folds.append(
+                _training_fold(links, graph.folds == hidden, space, own, smoothing, local, rng)
+            )
+            advance(1)
     blend, judged, log_odds = _blend_all(folds, rng) if local else _blend_blocks(folds, space)
     if context and log_odds is not None:
         blend = _with_context(blend, judged, log_odds, context, space.directed)
@@ -140,7 +150,9 @@ def _training_fold(
     rates = [block_feature(build_model(visible, *m, smoothing), sources, targets) for m in members]
     features = np.empty((len(pairs), 0))
     if local:
-        features = local_features(graph, embed_nodes(graph, rng), space, sources, targets)
+        features = local_features(
+            graph, embed_nodes(graph, space.modes, rng), space, sources, targets
+        )
     blocks = np.mean(rates, axis=0) if members else np.empty(0)
     return _TrainingFold(
         np.arange(len(pairs)) < n_links, n_uniform, blocks, features.astype(np.float32), pairs

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.parallel import Monitor, run_tasks
+from skgranular._base.progress import progress
 from skgranular._base.seeds import draw_seed
 from skgranular._base.warnings import quietly
 from skgranular._blocking.estimator import GranularBlocking, model_of
@@ -37,18 +38,16 @@ def measure_support(
     n_resamples: int,
 ) -> tuple[list[Layer], list[Pattern], np.ndarray]:
     """Return the layers and patterns with their support, and that of each node."""
-    from tqdm.auto import tqdm
-
     job, seed = _Job(blocking, groups, analyse, found), draw_seed(blocking.random_state)
     tasks = [(seed, number) for number in range(n_resamples)]
     work, totals = len(model_of(blocking).indices), [np.zeros(1)] * len(Agreement._fields)
     with (
         Monitor() as monitor,
         run_tasks(_repeat, job, tasks, monitor, blocking.n_jobs, work) as results,
+        progress(blocking.verbose, "Support", n_resamples, "fits") as advance,
     ):
-        for agreement in (
-            tqdm(results, "Support", n_resamples, unit=" fits") if blocking.verbose else results
-        ):
+        for agreement in results:
+            advance(1)
             totals = [total + part for total, part in zip(totals, agreement, strict=True)]
     (layers, patterns), total = found, Agreement(*totals)
     by_layer = np.split(total.blocks / n_resamples, np.cumsum([x.n_blocks for x in layers])[:-1])

@@ -38,3 +38,11 @@ def test_the_graphs_rate_says_how_many_recommendations_are_right():
     right = adjacency[best["source"], best["target"]].mean()
     assert best["probability_at_graph_rate"].mean() == pytest.approx(right, abs=0.08)
     assert best["probability"].mean() > right + 0.4
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_context_that_gives_the_links_away_warns(directed):
+    links = random_pairs(0)
+    context = Graph.from_edges(np.vstack([links[:, ::-1], random_pairs(1)]), directed=directed)
+    with pytest.warns(UserWarning, match="context holds 100% of the links"):
+        LinkPredictor(directed=directed, context=context, local=False).fit(links[:100])

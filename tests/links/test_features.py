@@ -3,12 +3,13 @@
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from planting import small_random
 
-from skgranular._links import embeddings, examples
+from skgranular._links import embeddings, examples, factors
 from skgranular._links.features import local_features
 from skgranular._links.pairs import PairSpace, list_links
-from skgranular._links.paths import count_paths, neighbours_of
+from skgranular._links.paths import count_cycles, count_likeness, count_paths, neighbours_of
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -46,6 +47,29 @@ def test_paths_and_likenesses_are_matrix_products():
     }
     for name, matrix in expected.items():
         np.testing.assert_allclose(getattr(paths, name), matrix[sources, targets], err_msg=name)
+    either = neighbours_of(adjacency, False).either
+    np.testing.assert_allclose(count_likeness(either, sources, targets), paths[-3:])
+    shared = (dense @ dense) * (1 - np.eye(14))
+    cycles = [np.diag(dense @ dense @ dense), (shared * (shared - 1)).sum(axis=1)]
+    np.testing.assert_array_equal(count_cycles(either), cycles)
+
+
+def test_the_factors_of_two_modes_stand_for_a_ridge_regression():
+    rng = np.random.default_rng(0)
+    table = 1.0 * (rng.random((60, 24)) < 0.3)
+    adjacency = sp.csr_array(sp.bmat([[None, table], [table.T, None]]))
+    found, ridge, leverages = factors.fit_factors(adjacency, np.arange(84) // 60, rng)
+    users, items = np.indices((60, 24), dtype=np.int64).reshape(2, -1)
+    fitted = factors.products(found, ridge, users, 60 + items)
+    np.testing.assert_allclose(fitted[3], table.ravel(), atol=1e-4)  # No rank is spent twice.
+
+    rows, columns = (np.sqrt(table.sum(axis=axis) + (table.sum() + 1) / 84) for axis in (1, 0))
+    damped = table / np.outer(rows, columns)
+    gram = damped.T @ damped
+    hat = np.linalg.solve(gram + np.linalg.eigvalsh(gram)[-17] * np.eye(24), gram)
+    np.testing.assert_allclose(leverages[1, 60:], hat.diagonal(), atol=1e-4)
+    expected = damped @ hat * np.outer(rows, columns)
+    np.testing.assert_allclose(fitted[-1], expected.ravel(), atol=1e-4)
 
 
 def test_walks_meet_as_personalised_pagerank_does(monkeypatch):
@@ -54,7 +78,7 @@ def test_walks_meet_as_personalised_pagerank_does(monkeypatch):
     dense, degrees = adjacency.toarray(), adjacency.sum(axis=1)
     step = 0.85 * dense / degrees[:, None]
     visits = sum(np.linalg.matrix_power(step, power) for power in range(13))
-    found = embeddings.embed_nodes(neighbours_of(adjacency, False), np.random.default_rng(0))
+    found = embeddings.embed_nodes(neighbours_of(adjacency, False), None, np.random.default_rng(0))
     targets, sources = np.indices((12, 12), dtype=np.int64).reshape(2, -1)
     expected = (visits / degrees) @ visits.T
     np.testing.assert_allclose(found.meetings(sources, targets), expected.ravel(), rtol=1e-4)
@@ -76,6 +100,8 @@ def test_non_links_are_drawn_as_often_as_the_last_feature_says(kind):
     ]
     pairs, counts = np.unique(np.vstack(draws), axis=0, return_counts=True)
     assert len(pairs) == space.n_non_links
-    features = local_features(graph, embeddings.embed_nodes(graph, rng), space, *pairs.T.copy())
+    features = local_features(
+        graph, embeddings.embed_nodes(graph, modes, rng), space, *pairs.T.copy()
+    )
     assert features[:, -1].max() > 0.25
     np.testing.assert_allclose(counts / 600, np.exp(features[:, -1]), rtol=0.08)

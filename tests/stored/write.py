@@ -48,7 +48,9 @@ def fit_all():
         "classifier": NodeClassifier(graph, rows, random_state=0).fit(
             graph.node_names[:60], np.arange(60) // 20
         ),
-        "context": LinkPredictor(context=related, local=False, random_state=0).fit(ends[::2]),
+        "context": LinkPredictor(context=related, local=False, random_state=0).fit(
+            graph.node_names[pairs[::2]]
+        ),
         "pipeline": MultiplexPipeline(custom_patterns=chain, random_state=0).fit(graph),
         "corrected": GranularBlocking(degree_corrected=True, directed=True, random_state=0).fit(
             graph
