@@ -7,8 +7,7 @@ no other. On a large graph these are over twice as fast.
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.compiled import int64, kernel
-from skgranular._base.numba_extensions.prefetch import prefetch
+from skgranular._base.compiled import int64, kernel, prefetch
 
 N_SPARE, N_PASSES = 10, 5  # of the subspace iteration
 _FLOATS_PER_LINE, _ROWS_AHEAD = 16, 8

@@ -58,7 +58,8 @@ class Coding(NamedTuple):
             _one_hot(*own) for own in zip(table.values(), self.levels, self.is_numeric, strict=True)
         ]
         widths = [part.shape[1] for part in parts]
-        return Features(sp.hstack(parts, format="csr"), np.repeat(np.arange(len(parts)), widths))
+        owners = np.repeat(np.arange(len(parts)), widths)
+        return Features(sp.hstack(parts, format="csr"), owners, np.array(self.is_numeric))
 
 
 def read_attributes(attributes: Any, names: np.ndarray, node_data: Mapping[str, np.ndarray]) -> Any:

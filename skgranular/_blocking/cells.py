@@ -1,5 +1,6 @@
 """Sparse (K, K) tables, as there may be tens of thousands of blocks."""
 
+import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._blocking.counts import possible_at
-from skgranular._graph.matrix import entries_at, largest_in_rows
+from skgranular._graph.matrix import largest_in_rows, row_of_entries
 
 
 class Cells(sp.coo_array):
@@ -21,10 +22,12 @@ class Cells(sp.coo_array):
         """Return the cells of a dense or sparse square matrix that are not zero."""
         if isinstance(matrix, Cells):
             return matrix
-        table = sp.csr_array(matrix, copy=True)
-        table.sum_duplicates()
-        table.eliminate_zeros()
-        return cls(table)
+        table = matrix
+        if not (isinstance(table, sp.csr_array) and table.has_canonical_format):
+            table = sp.csr_array(matrix, copy=True)
+            table.sum_duplicates()
+        cells = cls.from_fields(table.shape[0], row_of_entries(table), table.indices, table.data)
+        return cells.where(cells.data != 0)
 
     @classmethod
     def from_fields(cls, n_blocks: int, row: Any, col: Any, data: np.ndarray) -> "Cells":
@@ -45,10 +48,14 @@ class Cells(sp.coo_array):
 
     def holding(self, data: np.ndarray) -> "Cells":
         """Return the same cells with other values."""
-        return Cells.from_fields(self.n_blocks, self.row, self.col, data)
+        cells = copy.copy(self)  # SciPy's constructor would check every index again.
+        cells.data = data
+        return cells
 
     def where(self, kept: np.ndarray) -> "Cells":
-        return Cells.from_fields(self.n_blocks, self.row[kept], self.col[kept], self.data[kept])
+        cells = self.holding(self.data[kept])
+        cells.row, cells.col = self.row[kept], self.col[kept]
+        return cells
 
     def transposed(self) -> "Cells":
         """Return the transpose, in row order."""
@@ -59,8 +66,10 @@ class Cells(sp.coo_array):
 
     def at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Return the values at the given places, which need not be among the cells."""
-        rows, columns = np.broadcast_arrays(rows, columns)
-        return entries_at(self.tocsr(), rows.flatten(), columns.flatten()).reshape(rows.shape)
+        wanted, keys = np.asarray(rows, np.int64) * self.n_blocks + columns, self.flat_positions()
+        places = keys.searchsorted(wanted)
+        places = np.where(np.append(keys, -1)[places] == wanted, places, len(keys))
+        return np.append(self.data, np.zeros(1, self.data.dtype))[places]
 
     def largest_in_rows(self) -> np.ndarray:
         """Return the column of each row's largest cell, or -1."""

@@ -5,6 +5,8 @@ import scipy.sparse as sp
 
 from skgranular._graph.matrix import membership, sum_by_block
 
+_CELLS_PER_ENTRY, _MOST_CELLS = 4, 2**22
+
 
 def largest_first(labels: np.ndarray) -> np.ndarray:
     """Renumber labels without gaps by falling size, and equal sizes by first appearance."""
@@ -18,10 +20,14 @@ def count_links(
 ) -> sp.csr_array:
     """Return the (K, K) number of a CSR matrix's entries by block, or the sum of their `values`."""
     n, n_blocks = len(labels), int(labels.max()) + 1
-    if values is None and n_blocks**2 <= min(len(indices), 2**31):  # A full table is quicker.
+    if n_blocks**2 <= min(_CELLS_PER_ENTRY * len(indices), _MOST_CELLS):  # A full table is quicker.
         narrow = labels.astype(np.int32)
         cells = np.repeat(narrow * n_blocks, np.diff(indptr)) + narrow[indices]
-        return sp.csr_array(np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, -1))
+        table = np.bincount(cells, values, n_blocks**2)
+        places = np.flatnonzero(table)
+        sums = table[places] if values is None else table[places].astype(values.dtype)
+        starts = places.searchsorted(n_blocks * np.arange(n_blocks + 1)).astype(np.int32)
+        return sp.csr_array((sums, (places % n_blocks).astype(np.int32), starts), (n_blocks,) * 2)
     values = np.ones(len(indices), dtype=np.int64) if values is None else values
     by_column = sp.csr_array((values, labels[indices], indptr), shape=(n, n_blocks))
     return (membership(labels).T.tocsr() @ by_column).sorted_indices()

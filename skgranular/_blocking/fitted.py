@@ -50,8 +50,8 @@ class FittedBlocks(NamedTuple):
     def features(self) -> Features | None:
         if self.known is None or "features" not in self.known:
             return None
-        counts, attributes = self.known["features"]
-        return Features(from_csr_fields(counts), attributes)
+        counts, *others = self.known["features"]
+        return Features(from_csr_fields(counts), *others)
 
     @property
     def relations(self) -> Relations | None:

@@ -145,5 +145,5 @@ def read_knowledge(
         coding = choose_coding(table, attributes)
         features, stored["coding"] = coding.encode(table), coding._asdict()
     if features is not None:
-        stored["features"] = csr_fields(features.counts), features.attributes
+        stored["features"] = csr_fields(features.counts), *features[1:]
     return Knowledge(groups, modes, features, fixed), stored

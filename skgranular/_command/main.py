@@ -11,8 +11,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from numba.core import event
-
 from skgranular import __version__
 from skgranular._blocking.estimator import GranularBlocking
 from skgranular._command import reading
@@ -115,7 +113,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), event.install_listener("numba:compile", _CompileNotice()):
+        with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             _run(options)
@@ -188,18 +186,3 @@ def _complain(level: str, message: object) -> None:
     for parameter, flag in _MODEL_FLAGS.items():
         text = text.replace(parameter, flag)
     print(f"skgranular: {level}: {text}", file=sys.stderr, flush=True)
-
-
-class _CompileNotice(event.Listener):
-    """Says why the command waits, the first time that numba finds nothing in its cache."""
-
-    said = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.said:
-            self.said = True
-            message = "Compiling for this machine, which takes some seconds. Later runs reuse it."
-            print(message, file=sys.stderr, flush=True)
-
-    def on_end(self, _: event.Event) -> None:
-        return

@@ -47,6 +47,9 @@ def apparent_modes(adjacency: sp.csr_array) -> np.ndarray | None:
     The first node of each connected piece is in mode 0.
     """
     either, n = adjacency.maximum(adjacency.T), adjacency.shape[0]
+    hub = either[[int(np.diff(either.indptr).argmax())]].indices
+    if either[hub][:, hub].nnz:  # One triangle settles it, and most networks have one here.
+        return None
     # A piece stays two pieces in the double cover unless an odd cycle joins its copies.
     n_covers, covers = connected_components(sp.block_array([[None, either], [either, None]]))
     n_cycles = either.nnz // 2 - n + n_covers // 2

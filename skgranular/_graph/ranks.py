@@ -51,9 +51,9 @@ def score_levels(weights: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray
     return cuts, scores, scores[levels]
 
 
-def mid_ranks(weights: np.ndarray, ordered: np.ndarray) -> np.ndarray:
-    """Return each weight's rank from 1 among the `ordered` ones. Ties share their mean."""
-    return _mean_over_ties(np.arange(1.0, len(ordered) + 1), weights, ordered)
+def mid_ranks(weights: np.ndarray) -> np.ndarray:
+    """Return each weight's rank from 1. Ties share their mean."""
+    return _mean_over_ties(np.arange(1.0, len(weights) + 1), weights)
 
 
 def exponential_scores(weights: np.ndarray) -> np.ndarray:
@@ -63,16 +63,20 @@ def exponential_scores(weights: np.ndarray) -> np.ndarray:
     average. So the unit cannot matter, nor one huge weight decide.
     """
     scores, positive = np.zeros(len(weights)), weights > 0
-    ordered = np.sort(weights[positive])
-    if n := len(ordered):
-        by_rank = np.cumsum(1 / np.arange(n, 0, -1)) if np.ptp(ordered) else np.ones(n)
-        scores[positive] = _mean_over_ties(by_rank, weights[positive], ordered) * len(weights) / n
+    if n := len(own := weights[positive]):
+        by_rank = np.cumsum(1 / np.arange(n, 0, -1)) if np.ptp(own) else np.ones(n)
+        scores[positive] = _mean_over_ties(by_rank, own) * len(weights) / n
     return scores
 
 
-def _mean_over_ties(by_rank: np.ndarray, weights: np.ndarray, ordered: np.ndarray) -> np.ndarray:
-    distinct, firsts, counts = np.unique(ordered, return_index=True, return_counts=True)
-    return (np.add.reduceat(by_rank, firsts) / counts)[distinct.searchsorted(weights)]
+def _mean_over_ties(by_rank: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Give each weight the mean of `by_rank` over the ranks that it shares."""
+    order, means = np.argsort(weights), np.empty(len(weights))
+    firsts = np.flatnonzero(np.diff(weights[order], prepend=-np.inf))
+    counts = np.diff(firsts, append=len(weights))
+    if len(firsts):
+        means[order] = (np.add.reduceat(by_rank, firsts) / counts).repeat(counts)
+    return means
 
 
 def tempered(matrix: sp.csr_array, unit: float) -> sp.csr_array:

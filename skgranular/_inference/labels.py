@@ -68,3 +68,17 @@ def list_if_new(listed: np.ndarray, n_listed: int, label: int, is_new: bool) -> 
     """
     listed[n_listed] = label
     return n_listed + is_new
+
+
+@inlined
+def find_sorted(labels: np.ndarray, low: int, high: int, label: int) -> int:
+    """Return a label's place in a sorted stretch of an array, or -1."""
+    while low < high:
+        middle = (low + high) // 2
+        if labels[middle] == label:
+            return middle
+        if labels[middle] < label:
+            low = middle + 1
+        else:
+            high = middle
+    return -1

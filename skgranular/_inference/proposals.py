@@ -26,6 +26,7 @@ from skgranular._inference.openings import Openings
 from skgranular._inference.spreading import complete_labels
 
 _HOPE = 3  # One more block is tried while this many times the last one's gain would win.
+_FEW = 8  # blocks in a mode. Among more, one more changes little, and each try takes long.
 _WORK_IN_VAIN = 400_000  # After so much without a find, the other parts are left alone.
 _HUB = 4  # times the mean degree of its mode, at least
 _CONFUSED = 0.3  # the cosine between two blocks' columns of the posterior
@@ -77,7 +78,12 @@ class Proposer:
         if (categories := telling_categories(self.network, features)) is not None:
             self._from_labels(self._completed(categories), best.corrected)
         if (openings.is_weak and len(openings.nodes)) or len(self.allowed) == 1:
-            for points in attribute_coordinates(self.network, features, self.rng):
+            coordinates, n_clusters = attribute_coordinates(self.network, features, self.rng)
+            # A few of many clusters may say too little of the links to be trusted and added to.
+            if best.n_blocks + 1 < n_clusters <= self.widest:
+                points = coordinates[0][:, :n_clusters]
+                self._from_labels(clusters(points, self.network.modes, self.rng, n_clusters), True)
+            for points in coordinates:
                 labels_for = partial(clusters, points, self.network.modes, self.rng)
                 self._from_series(labels_for, best.n_blocks, True)
         self._polish()
@@ -106,7 +112,7 @@ class Proposer:
         first, step = min(max(n_blocks, self.allowed[0]), self.allowed[-1]), self.judge.n_modes
         length = self._from_labels(labels_for(first), corrected)
         for count in range(first + step, min(self.allowed[-1], self.widest) + 1, step):
-            if length == math.inf:
+            if length == math.inf or count > _FEW * step:
                 return
             before, length = length, self._from_labels(labels_for(count), corrected)
             if length >= before or length - _HOPE * (before - length) > self.judge.best.length:

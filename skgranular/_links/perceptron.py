@@ -8,7 +8,7 @@ from sklearn.neural_network import MLPClassifier
 _N_HIDDEN = 24
 _BATCH = 256
 _ROUNDS = 6
-_EPOCHS, _FEWEST_UPDATES, _MOST_UPDATES = 8, 120, 900
+_EPOCHS, _FEWEST_UPDATES, _MOST_UPDATES = 8, 120, 1_800
 _PENALTY = 600.0  # for the whole of the data, so that it fades as links accumulate
 
 

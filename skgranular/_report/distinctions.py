@@ -102,7 +102,7 @@ def _by_number(
     """Judge by ranks, and tell the medians, which no outlier can move."""
     known = ~np.isnan(attribute.codes)
     values, labels = attribute.codes[known], labels[known]
-    ranks = mid_ranks(values, np.sort(values))
+    ranks = mid_ranks(values)
     counts = np.bincount(labels)
     shifts = (
         np.bincount(labels, ranks - ranks.mean()) / np.maximum(counts, 1) / max(ranks.std(), 1e-9)

@@ -100,7 +100,7 @@ def layer_facts(
     facts = []
     if network.weights is not None:
         ordered = np.sort(network.weights)
-        ranks = mid_ranks(network.weights, ordered)
+        ranks = mid_ranks(network.weights)
     for position, layer in enumerate(layers):
         sums, sizes, weights = network.sums_by_block(layer.labels), layer.sizes, None
         if sums.weight is not None:

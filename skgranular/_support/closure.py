@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._graph.matrix import entries_at, with_data
+from skgranular._graph.matrix import entries_at, row_of_entries, with_data
 from skgranular._hierarchy.layer import Layer, cells_of
 from skgranular._inference.labels import members_by
 from skgranular._patterns.block_sums import ScoredGraph
@@ -65,16 +65,16 @@ def closure_ratio(adjacency: sp.csr_array, labels: np.ndarray) -> float:
     links, rng = adjacency.maximum(adjacency.T).tocsr(), np.random.default_rng(0)
     if not links.nnz:
         return 0.0
-    entries = rng.integers(links.nnz, size=_N_WALKS)
-    starts = links.indptr.searchsorted(entries, side="right") - 1
+    entries = np.sort(rng.integers(links.nnz, size=_N_WALKS))  # in order, for the cache
+    starts = row_of_entries(links)[entries]
     ends, (nodes, bounds) = np.diff(links.indptr), members_by(labels)
-    running = np.append(0, ends[nodes].cumsum())
+    running, by_end = np.append(0, ends[nodes].cumsum()), nodes.repeat(ends[nodes])
     before, here, is_path, ratio = starts, links.indices[entries], np.ones(_N_WALKS, bool), 0.0
     for _ in range(2):
         there = links.indices[rng.integers(links.indptr[here], links.indptr[here + 1])]
         is_path &= (there != before) & (there != starts)
         low, high = running[bounds[labels[there]]], running[bounds[labels[there] + 1]]
-        others = nodes[running.searchsorted(rng.integers(low, high), side="right") - 1]
+        others = by_end[rng.integers(low, high)]
         closed, by_chance = (
             entries_at(links, starts[is_path], own[is_path]).sum() for own in (there, others)
         )

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skgranular._graph.matrix import row_of_entries
-from skgranular._graph.ranks import mid_ranks
 from skgranular._report.report import Report
 from skgranular._report.text.words import number, percent, short_name
 from skgranular.plot._common import HOSTILE, axes_or_new, read_estimator
@@ -150,7 +149,8 @@ def _draw_weights(ax: Any, grid: _Grid, adjacency: Any, weights: np.ndarray) -> 
     sizes = np.sort(np.abs(weights))
 
     def shade(values: np.ndarray) -> np.ndarray:
-        return np.sign(values) * (0.1 + 0.9 * (mid_ranks(np.abs(values), sizes) - 0.5) / len(sizes))
+        below, up_to = (sizes.searchsorted(abs(values), side) for side in ("left", "right"))
+        return np.sign(values) * (0.1 + 0.9 * (below + up_to) / (2 * len(sizes)))
 
     image = grid.means(adjacency, shade(weights))
     colors = [HOSTILE, "white", "black"] if weights.min() < 0 else ["white", "black"]

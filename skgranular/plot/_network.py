@@ -108,7 +108,7 @@ def _draw_links(ax: Any, report: Report, relation: Hashable | None, colors: np.n
     opacity = np.full(len(entries), np.clip(7 / np.sqrt(length + 1), 0.05, 0.6))
     if network.weights is not None:
         sizes = abs(network.weights[entries])
-        opacity *= 0.1 + 1.4 * (mid_ranks(sizes, np.sort(sizes)) / len(sizes)) ** 3
+        opacity *= 0.1 + 1.4 * (mid_ranks(sizes) / len(sizes)) ** 3
         shades[network.weights[entries] < 0] = to_rgb(HOSTILE)
     shades, width = np.column_stack([shades, opacity]), np.clip(9 / len(entries) ** 0.38, 0.2, 1.2)
     if network.directed and len(entries) <= _MOST_ARROWS:

@@ -178,3 +178,12 @@ def test_gaps_between_fixed_numbers_get_a_warning_if_they_force_blocks(recwarn):
     assert not recwarn.list
     with pytest.warns(UserWarning, match="had to have 31 blocks"):
         model.fit(adjacency, fixed={0: 10, 40: 20, 80: 30})
+
+
+@pytest.mark.parametrize("strength", [0.35, 1])
+def test_embeddings_show_groups_that_the_links_alone_do_not(strength):
+    rng = np.random.default_rng(0)
+    adjacency, truth = datasets.make_blocks([150] * 6, 0.005 + 0.016 * np.eye(6), random_state=0)
+    embeddings = strength * rng.normal(size=(6, 200))[truth] + rng.normal(size=(900, 200))
+    model = GranularBlocking(random_state=0).fit(adjacency, attributes=embeddings)
+    assert adjusted_rand_score(truth, model.labels_) > 0.9

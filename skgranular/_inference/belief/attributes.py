@@ -11,11 +11,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import gammaln, softmax
 
-from skgranular._graph.matrix import entries_at, row_of_entries, sum_by_block
+from skgranular._base.compiled import kernel
+from skgranular._graph.matrix import sum_by_block
+from skgranular._inference.labels import find_sorted
 
 STRENGTHS = 4.0 ** np.arange(-1, 11)  # of a block's prior, in counts
 POWERS = np.array([0.0, *2 ** (np.arange(-10, 1) / 2)])
-_DENSE_CELLS = 2**22
 _LEAST_GAIN = math.log(100)  # Attributes that predict the links no better than this are ignored.
 
 
@@ -24,6 +25,7 @@ class Features(NamedTuple):
 
     counts: sp.csr_array  # (n, n_features)
     attributes: np.ndarray  # (n_features,), the attribute that each belongs to
+    is_ordered: np.ndarray | None = None  # of each attribute: whether its features are levels
 
 
 class Profiles(NamedTuple):
@@ -55,16 +57,63 @@ def _log_counts(
     candidates: np.ndarray,
     beliefs: np.ndarray | None,
 ) -> np.ndarray:
-    nodes, result = row_of_entries(rows), np.empty(candidates.shape)
-    table = counts.toarray() if np.prod(counts.shape, dtype=np.int64) <= _DENSE_CELLS else None
-    for place, blocks in enumerate(candidates.T):
-        at = blocks[nodes], rows.indices
-        seen = entries_at(counts, *at) if table is None else table[at]
-        if beliefs is not None:
-            seen = np.maximum(seen - beliefs[nodes, place] * rows.data, 0)
-        logs = rows.data * np.log(seen + priors[rows.indices])
-        result[:, place] = np.bincount(nodes, logs, len(result))
+    """Return each row's sum of the logarithms of its features' counts in its candidate blocks."""
+    table, result = counts.T.tocsr(), np.zeros(candidates.shape)
+    _add_log_counts(
+        *_as_arrays(table),
+        *_as_arrays(rows),
+        np.require(priors, np.float64, "W"),
+        np.require(candidates, np.int64, ["C", "W"]),
+        np.zeros(candidates.shape) if beliefs is None else np.require(beliefs, float, ["C", "W"]),
+        counts.shape[0],
+        np.empty(candidates.shape[1]),
+        result,
+    )
     return result
+
+
+def _as_arrays(matrix: sp.csr_array) -> list[np.ndarray]:
+    arrays, types = (matrix.indptr, matrix.indices, matrix.data), (np.int64, np.int32, np.float64)
+    return [np.require(array, kind, "W") for array, kind in zip(arrays, types, strict=True)]
+
+
+@kernel
+def _add_log_counts(
+    table_indptr: np.ndarray,
+    table_blocks: np.ndarray,
+    table_counts: np.ndarray,
+    indptr: np.ndarray,
+    features: np.ndarray,
+    amounts: np.ndarray,
+    priors: np.ndarray,
+    candidates: np.ndarray,
+    beliefs: np.ndarray,
+    n_blocks: int,
+    products: np.ndarray,
+    result: np.ndarray,
+) -> None:
+    """The table has a row for each feature. Terms are multiplied up, as logarithms are slow."""
+    for node in range(len(result)):
+        for place in range(len(products)):
+            products[place] = 1.0
+        for entry in range(indptr[node], indptr[node + 1]):
+            feature, amount = features[entry], amounts[entry]
+            first, last = table_indptr[feature], table_indptr[feature + 1]
+            for place in range(len(products)):
+                block = candidates[node, place]
+                if last - first == n_blocks:
+                    seen = table_counts[first + block]
+                else:
+                    at = find_sorted(table_blocks, first, last, block)
+                    seen = table_counts[at] if at >= 0 else 0.0
+                term = max(seen - beliefs[node, place] * amount, 0.0) + priors[feature]
+                if amount == 1 and 1e-100 < products[place] < 1e100:
+                    products[place] *= term
+                else:
+                    result[node, place] += amount * math.log(term) + math.log(products[place])
+                    products[place] = 1.0
+        for place in range(len(products)):
+            result[node, place] += math.log(products[place])
 
 
 def learn_profiles(features: Features, posterior: sp.csr_array) -> Profiles:
@@ -103,7 +152,9 @@ def learn_power(
         ]
     )
     gain = float(scores.max() - scores[0])
-    return float(POWERS[scores.argmax()]) if gain > _LEAST_GAIN else 0.0, gain
+    # Where attributes settle every node, all high powers tie, and chance must not choose a low one.
+    power = POWERS[scores >= scores.max() - 1][-1]
+    return float(power) if gain > _LEAST_GAIN else 0.0, gain
 
 
 def degree_features(degrees: np.ndarray) -> Features:

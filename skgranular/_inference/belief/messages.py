@@ -11,7 +11,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.belief.rates import Counts, Rates, find_cell
 from skgranular._inference.mdl.network import LEVEL, TOTAL, Network
 
@@ -20,7 +19,6 @@ _DRAWING_SWEEPS = 2  # In the first, a node hears only the beliefs of those that
 _KEPT = 0.25  # of the old message. Without damping, those around short cycles may swing for ever.
 
 
-@by_reference
 class Messages(NamedTuple):
     """The state of the nodes. The last axis of each table is a node's candidates."""
 
@@ -32,7 +30,6 @@ class Messages(NamedTuple):
     twins: np.ndarray  # int64 (n_entries,), the same link's entry at its other end
 
 
-@by_reference
 class _Scratch(NamedTuple):
     factors: np.ndarray  # float64 (most entries of a node, width), the likelihood of each link
     outgoing: np.ndarray  # float64 (width,)

@@ -89,6 +89,8 @@ class Propagation:
             own = 1.0 * (is_own & self.allowed)
             self.of_degrees = of_features(degrees, candidates, own, self.n_blocks)
         self.of_attributes = np.zeros(candidates.shape)
+        # The attributes first learn from the start, of which one sweep over faint links leaves little.
+        self._teachers = self.messages.beliefs.copy()
         self.power = self.gain = 0.0  # of the attributes
 
     def run(self, check: Callable[[], None] = lambda: None, budget: int = BUDGET) -> Beliefs:
@@ -132,8 +134,9 @@ class Propagation:
         log_priors = self.log_priors()
         if features is not None and relearn_attributes:
             self.of_attributes = of_features(
-                features, messages.candidates, messages.beliefs, self.n_blocks
+                features, messages.candidates, self._teachers, self.n_blocks
             )
+            self._teachers = messages.beliefs
             self.power, self.gain = learn_power(log_priors, self.of_attributes, messages.fits)
         messages.priors[:] = priors = softmax(log_priors + self.power * self.of_attributes, axis=1)
         is_tied = groups is not None and self.width == self.n_blocks

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.network import INNER, LEVEL, TOTAL, Network
 
 FULL_TABLE = 2**18  # Up to this many cells, all are listed, and found without a search.
@@ -13,7 +12,6 @@ _PRIOR_LINKS = 0.5  # in each block, so that no rate is 0
 _WEIGHT_PRIOR = 4.0  # links with a score of 0, in each cell
 
 
-@by_reference
 class CellList(NamedTuple):
     """The cells that have counts of their own, as CSR with rows ``block * n_types + edge_type``."""
 
@@ -34,7 +32,6 @@ class Counts(NamedTuple):
     half_edges: np.ndarray  # float64 (K * n_types,)
 
 
-@by_reference
 class Rates(NamedTuple):
     """A link's factor is its cell's value, or elsewhere the product of two backgrounds."""
 

@@ -8,7 +8,7 @@ from scipy.special import rel_entr
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
-from skgranular._graph.matrix import largest_in_rows
+from skgranular._graph.matrix import largest_in_rows, membership
 from skgranular._inference.belief.attributes import Features
 from skgranular._inference.belief.rates import count_partition
 from skgranular._inference.labels import compact, parents_in
@@ -18,6 +18,7 @@ from skgranular._inference.mdl.network import Network
 _N_COMPONENTS = 32  # of the attributes
 _MOST_ATTRIBUTES = 32  # Among more, no single one is tried as a start.
 _N_TRIALS, _N_STEPS, _MOST_SAMPLED = 5, 20, 10_000  # of k-means
+_GAP = 1.1  # Neighbouring components of noise differ by less.
 
 
 def links_of(network: Network) -> sp.csr_array:
@@ -39,9 +40,12 @@ def tf_idf(counts: sp.csr_array) -> sp.csr_array:
 
 def attribute_coordinates(
     network: Network, features: Features, rng: np.random.Generator
-) -> list[np.ndarray]:
-    """Return the attributes' leading components: as they are, and smoothed over the links."""
-    table = tf_idf(features.counts)
+) -> tuple[list[np.ndarray], int]:
+    """Return the attributes' leading components, as they are and smoothed over the links.
+
+    The number is of the clusters that they suggest: one more than the components above a gap.
+    """
+    table = _as_points(features)
     left, values, _ = randomized_svd(
         table, min(_N_COMPONENTS, *table.shape), random_state=int(rng.integers(2**31))
     )
@@ -49,7 +53,23 @@ def attribute_coordinates(
     smoothed = own = left * values
     for _ in range(8):
         smoothed = step @ smoothed
-    return [normalize(points - points.mean(axis=0)) for points in (own, smoothed)]
+    spreads = np.sort(own.std(axis=0))[::-1] + 1e-9
+    gaps = np.append(_GAP, spreads[:-2] / spreads[1:-1])  # The last may be the attributes' mean.
+    coordinates = [normalize(points - points.mean(axis=0)) for points in (own, smoothed)]
+    return coordinates, int(gaps.argmax()) + 1
+
+
+def _as_points(features: Features) -> sp.csr_array:
+    """Return the features with one column for each number, as its levels apart are mostly noise."""
+    counts, attributes, is_ordered = features
+    if is_ordered is None or is_ordered.sum() <= _N_COMPONENTS:  # A few lose nothing as levels.
+        return tf_idf(counts)
+    is_level = is_ordered[attributes]
+    places = np.arange(len(attributes)) - attributes.searchsorted(attributes)
+    places = places / np.maximum(np.bincount(attributes) - 1, 1)[attributes] - 0.5
+    numbers = counts @ sp.diags_array(2 * places * is_level) @ membership(attributes)
+    others = counts[:, np.flatnonzero(~is_level)]
+    return sp.csr_array(normalize(sp.hstack([numbers, others])))
 
 
 def k_means(points: np.ndarray, n_blocks: int, rng: np.random.Generator) -> np.ndarray:

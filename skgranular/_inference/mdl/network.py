@@ -11,9 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
-from skgranular._base.numba_extensions.prefetch import prefetch
+from skgranular._base.compiled import inlined, int64, kernel, prefetch
 
 MUTUAL, OUT, IN = range(3)
 # The last axis of `Network.half_edges`: all those of a type, and those of links inside a supernode.
@@ -28,7 +26,6 @@ PAIR_VARIANCES = np.array([2.0, 3.0, 4.0])  # of the sum of a mutual pair's two 
 _NODES_IN_CACHE = 2**16  # With no more, what is held for each node stays in the cache.
 
 
-@by_reference
 class Network(NamedTuple):
     """Adjacency lists. A node may be a supernode, whose members move together, or a whole block.
 

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from skgranular._base.compiled import inlined, kernel, subroutine
 from skgranular._graph.matrix import largest_in_rows
+from skgranular._inference.labels import find_sorted
 from skgranular._inference.overlap.blends import Blend
 from skgranular._inference.overlap.ends import Ends, Lifts, count_ends, learn_lifts
 
@@ -92,16 +93,8 @@ def _as_rates(lifts: Lifts) -> _Rates:
 @inlined
 def _lift(rates: _Rates, kind: int, group: int, far_group: int) -> float:
     row = kind * rates.n_groups + group
-    low, high = rates.indptr[row], rates.indptr[row + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if rates.indices[middle] == far_group:
-            return rates.floors[row] + rates.data[middle]
-        if rates.indices[middle] < far_group:
-            low = middle + 1
-        else:
-            high = middle
-    return rates.floors[row]
+    at = find_sorted(rates.indices, rates.indptr[row], rates.indptr[row + 1], far_group)
+    return rates.floors[row] + (rates.data[at] if at >= 0 else 0.0)
 
 
 @subroutine

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from skgranular._base.compiled import kernel
-from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.compiled import LOOK_AHEAD, kernel, prefetch
 from skgranular._readers.text.cells import Rows
 
 

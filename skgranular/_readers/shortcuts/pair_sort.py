@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from skgranular._base.compiled import kernel
-from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.compiled import LOOK_AHEAD, kernel, prefetch
 from skgranular._readers.shortcuts.threads import side_by_side
 
 LEAST_ROWS = 2**18  # Below this, compiling the shortcut would take longer than it saves.

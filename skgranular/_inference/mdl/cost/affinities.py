@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.cost import between_blocks, classes, partition, placement, weights
 from skgranular._inference.mdl.cost.prior import Prior
 from skgranular._inference.mdl.network import LEVEL, Network
@@ -18,7 +17,6 @@ MOST_CELLS = 2**20  # A larger table would not stay in the cache.
 _CELLS_PER_ENTRY = 8  # So many are filled in the time that a sweep spends on one entry.
 
 
-@by_reference
 class Affinities(NamedTuple):
     """Log-likelihoods in each of K blocks. All are empty where there are too many blocks."""
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.network import CONTRAST, Network
 
 _EMPTY = 0  # No cell has this key, as a cell joins two different blocks.
@@ -14,7 +13,6 @@ _FULL_PER_SLOT = 8  # A full table needs no keys and no probing, so it may be th
 _FIBONACCI = np.uint64(0x9E3779B97F4A7C15)
 
 
-@by_reference
 class CellCounts(NamedTuple):
     """A cell is named by the rows of its two sides, each ``block * n_types + edge_type``."""
 

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import gammaln
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.labels import list_if_new, members_by
 from skgranular._inference.logarithms import sum_log_factorials
@@ -44,7 +43,6 @@ def exact_corrected(
     return float(costs.sum() + sums[0] - sums[1] - sum_log_factorials(blocks.counts))
 
 
-@by_reference
 class _Urns(NamedTuple):
     """What is left to draw from, for the block whose turn it is. All go by row."""
 

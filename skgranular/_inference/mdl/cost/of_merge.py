@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel, subroutine
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
@@ -36,7 +35,6 @@ from skgranular._inference.mdl.network import (
 ALONE = -1
 
 
-@by_reference
 class MergingBlocks(NamedTuple):
     """Blocks, with what every merge reads of them."""
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.logarithms import add_log_rising
 from skgranular._inference.mdl.cost import (
     between_blocks,
@@ -31,7 +30,6 @@ from skgranular._inference.mdl.network import (
 )
 
 
-@by_reference
 class MovingBlocks(NamedTuple):
     """A partition while its nodes move."""
 
@@ -62,7 +60,6 @@ def start_moves(
     )
 
 
-@by_reference
 class NodeLinks(NamedTuple):
     """The links of the node in hand, by the row of their far half: ``block * n_types + type``."""
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined
-from skgranular._base.numba_extensions.by_reference import by_reference
 
 
 class Hyperparameters(NamedTuple):
@@ -25,7 +24,6 @@ class Tilts(NamedTuple):
     outer_mean: float = 0.0
 
 
-@by_reference
 class Prior(NamedTuple):
     """The model, and all that its code has learned of K blocks under G parents."""
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
     fit_links,
@@ -34,7 +33,6 @@ _FLATTERY = 4  # That is widened for a node that makes much of its block, as the
 LINKS_PER_SCORE = 4  # In choosing whom to try, a heavy link counts for several.
 
 
-@by_reference
 class Candidates(NamedTuple):
     """The blocks that the node in hand tries, and what chooses them."""
 

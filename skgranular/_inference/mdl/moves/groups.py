@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
-from skgranular._base.numba_extensions.prefetch import prefetch
+from skgranular._base.compiled import inlined, int64, kernel, prefetch
 from skgranular._base.threads import ONE_THREAD, WORK_TO_SHARE, Team
 from skgranular._inference.labels import compact, cut_in_two, list_if_new
 from skgranular._inference.logarithms import LN2, LOG_FACTORIALS, log_factorial
@@ -40,7 +38,6 @@ _LITTLE_JOINED = 0.95  # A level that leaves this share of the groups is the las
 _HEAVY_PER_NODE, _MOST_HEAVY = 24, 1 / 3  # entries, and their share of all
 
 
-@by_reference
 class _Groups(NamedTuple):
     """Groups while nodes join them."""
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.mdl.cost.affinities import (
     Affinities,
@@ -46,7 +45,6 @@ class Restraints(NamedTuple):
 _NO_RESTRAINTS = Restraints()
 
 
-@by_reference
 class _Suitors(NamedTuple):
     """What nominates and ranks a block's partners. The arrays go by block."""
 

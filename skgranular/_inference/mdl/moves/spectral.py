@@ -12,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from skgranular._base.compiled import inlined, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
 from skgranular._base.threads import ONE_THREAD, Team
 from skgranular._inference.labels import members_by
 from skgranular._inference.mdl.network import TOTAL, Network, count_at, prefetch_members
 
 
-@by_reference
 class _BlockRows(NamedTuple):
     """One block's rows, scaled, without the columns that only one member uses."""
 
@@ -33,7 +31,6 @@ class _BlockRows(NamedTuple):
     sums: np.ndarray  # float32, a vector over the columns
 
 
-@by_reference
 class _Krylov(NamedTuple):
     """The Lanczos iteration of every block. Nodes are in the order of their blocks."""
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skgranular._base.compiled import inlined, int64, kernel
-from skgranular._base.numba_extensions.by_reference import by_reference
-from skgranular._base.numba_extensions.prefetch import LOOK_AHEAD, prefetch
+from skgranular._base.compiled import LOOK_AHEAD, inlined, int64, kernel, prefetch
 from skgranular._base.threads import ONE_THREAD, WORK_TO_SHARE, Team
 from skgranular._inference.labels import list_if_new
 from skgranular._inference.mdl.contraction import add_member
@@ -38,7 +36,6 @@ _N_BATCHES = 8  # in a large sweep; more would be fresher, and spend longer on w
 _MOVE, _WISH, _GRANT, _WEIGH = range(4)
 
 
-@by_reference
 class _Sweeper(NamedTuple):
     """What a thread keeps beside the partition. The arrays by node are shared."""
 

@@ -7,25 +7,18 @@ ahead overlap, and the others may be waited for one by one. numba has no such hi
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-LOOK_AHEAD = 24  # About as many items as a loop works through while one is fetched.
+
+def implement(prefetch: Callable[..., None]) -> None:
+    """Have kernels give the hint where they call this function of an array and an index."""
+    type_callable(prefetch)(lambda context: lambda array, index: types.void)
+    lower_builtin(prefetch, types.Array, types.Integer)(_lower)
 
 
-def prefetch(array: np.ndarray, index: int) -> None:
-    """Start to fetch ``array.flat[index]`` of a contiguous array. Any index is safe."""
-
-
-@type_callable(prefetch)
-def _type(context: Any) -> Callable[[Any, Any], Any]:
-    return lambda array, index: types.void
-
-
-@lower_builtin(prefetch, types.Array, types.Integer)
 def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
