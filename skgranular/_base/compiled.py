@@ -78,6 +78,12 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**_KERNEL)(function))
 
 
+def awaits_caching(compiled: Any) -> bool:
+    """Whether a kernel has a cache on disk, and has not yet been compiled into it."""
+    folder = getattr(getattr(compiled, "stats", None), "cache_path", None)
+    return folder is not None and not any(Path(folder).glob(f"*{compiled.__qualname__}*.nbi"))
+
+
 def inlined(function: Function) -> Function:
     """Compile into each kernel that calls it."""
     # Unlike njit, this does not compile it again for each constant that it is called with.

@@ -12,6 +12,7 @@ from skgranular._inference.judge import Judge
 from skgranular._inference.knowledge import Knowledge, placed_start, supernodes
 from skgranular._inference.labels import compact
 from skgranular._inference.mdl.cost.exact import Data, describe
+from skgranular._inference.mdl.search.first_run import compile_on_two_cores
 from skgranular._inference.mdl.search.restarts import Problem, search_mdl
 from skgranular._inference.openings import find_openings
 from skgranular._inference.problem import Settings, Solution, merged_paths
@@ -29,6 +30,8 @@ def find_groups(
     n_jobs: int | None,
 ) -> tuple[Solution, Beliefs | None]:
     """Return the nodes' blocks, and the beliefs if the labels were taken from them."""
+    if settings.max_blocks > 1:
+        compile_on_two_cores()
     data = describe(adjacency, directed, known.modes, settings.weighted, known.channels)
     known = known.simplified()
     described = _shortest_description(data, known, settings, monitor, n_jobs)

@@ -28,7 +28,9 @@ def closes_cycles(network: ScoredGraph, labels: np.ndarray) -> bool:
             links, 1.0 * (network.weights >= np.quantile(network.weights, 1 - _HEAVIEST))
         ).copy()
         links.eliminate_zeros()
-    return closure_ratio(links, labels) >= MANY_CYCLES
+    # Most real networks are so far past the limit that a few walks show it.
+    is_plain = closure_ratio(links, labels, _N_WALKS // 10) >= 2 * MANY_CYCLES
+    return is_plain or closure_ratio(links, labels) >= MANY_CYCLES
 
 
 def is_continuum(network: ScoredGraph, layers: Sequence[Layer]) -> bool:
@@ -57,7 +59,7 @@ def no_firmer_than_layers(patterns: Sequence[Pattern], layers: Sequence[Layer]) 
     ]
 
 
-def closure_ratio(adjacency: sp.csr_array, labels: np.ndarray) -> float:
+def closure_ratio(adjacency: sp.csr_array, labels: np.ndarray, n_walks: int = _N_WALKS) -> float:
     """Return how often walks of two or three steps end at a neighbour, over chance.
 
     Chance puts, in place of the walk's end, another end of a link in the same block.
@@ -65,11 +67,11 @@ def closure_ratio(adjacency: sp.csr_array, labels: np.ndarray) -> float:
     links, rng = adjacency.maximum(adjacency.T).tocsr(), np.random.default_rng(0)
     if not links.nnz:
         return 0.0
-    entries = np.sort(rng.integers(links.nnz, size=_N_WALKS))  # in order, for the cache
+    entries = np.sort(rng.integers(links.nnz, size=n_walks))  # in order, for the cache
     starts = row_of_entries(links)[entries]
     ends, (nodes, bounds) = np.diff(links.indptr), members_by(labels)
     running, by_end = np.append(0, ends[nodes].cumsum()), nodes.repeat(ends[nodes])
-    before, here, is_path, ratio = starts, links.indices[entries], np.ones(_N_WALKS, bool), 0.0
+    before, here, is_path, ratio = starts, links.indices[entries], np.ones(n_walks, bool), 0.0
     for _ in range(2):
         there = links.indices[rng.integers(links.indptr[here], links.indptr[here + 1])]
         is_path &= (there != before) & (there != starts)
@@ -78,6 +80,6 @@ def closure_ratio(adjacency: sp.csr_array, labels: np.ndarray) -> float:
         closed, by_chance = (
             entries_at(links, starts[is_path], own[is_path]).sum() for own in (there, others)
         )
-        ratio = max(ratio, closed / (by_chance + 0.01 * _N_WALKS))
+        ratio = max(ratio, closed / (by_chance + 0.01 * n_walks))
         before, here = here, there
     return float(ratio)

@@ -174,6 +174,9 @@ def _visit(
     return change
 
 
+LARGEST_KERNEL = _visit  # It takes a third of the time of compiling.
+
+
 @inlined
 def _gather_links(state: MovingBlocks, links: NodeLinks, node: int) -> Mover:
     """Add up the node's links by block and type, and list its classes."""
