@@ -26,7 +26,8 @@ from skgranular._inference.openings import Openings
 from skgranular._inference.spreading import complete_labels
 
 _HOPE = 3  # One more block is tried while this many times the last one's gain would win.
-_FEW = 8  # blocks in a mode. Among more, one more changes little, and each try takes long.
+# Past a few blocks in a mode each try takes long, and follows only a clear gain, in nats.
+_FEW, _CLEAR_GAIN = 8, 20.0
 _WORK_IN_VAIN = 400_000  # After so much without a find, the other parts are left alone.
 _HUB = 4  # times the mean degree of its mode, at least
 _CONFUSED = 0.3  # the cosine between two blocks' columns of the posterior
@@ -112,10 +113,12 @@ class Proposer:
         first, step = min(max(n_blocks, self.allowed[0]), self.allowed[-1]), self.judge.n_modes
         length = self._from_labels(labels_for(first), corrected)
         for count in range(first + step, min(self.allowed[-1], self.widest) + 1, step):
-            if length == math.inf or count > _FEW * step:
+            if length == math.inf:
                 return
             before, length = length, self._from_labels(labels_for(count), corrected)
             if length >= before or length - _HOPE * (before - length) > self.judge.best.length:
+                return
+            if count > _FEW * step and before - length < _CLEAR_GAIN:
                 return
 
     def _completed(self, labels: np.ndarray) -> np.ndarray:

@@ -183,12 +183,13 @@ def _blend_all(folds: list[_TrainingFold], rng: np.random.Generator) -> _Judged:
     for number, fold in enumerate(judged):
         oversampling = fold.local[:, -1]
         learned = perceptrons[number % _N_PERCEPTRONS].log_odds(fold.local)
-        base_scores.append(np.column_stack([fold.blocks - oversampling, learned, oversampling]))
+        base_scores.append(np.column_stack([fold.blocks - oversampling, learned]))
     linear, log_odds = _regress(judged, base_scores)
-    of_blocks, of_perceptrons, of_oversampling = linear.weights
+    of_blocks, of_perceptrons = linear.weights
     weights = np.zeros(1 + folds[0].local.shape[1])
     # Adding the oversampling once turns odds among the examples into odds among all pairs.
-    weights[0], weights[-1] = of_blocks, of_oversampling - of_blocks + 1
+    # A weight that is learned for it suits the middle of the list, and spoils the top.
+    weights[0], weights[-1] = of_blocks, 1 - of_blocks
     return Blend(weights, linear.intercept, average(perceptrons, of_perceptrons)), judged, log_odds
 
 

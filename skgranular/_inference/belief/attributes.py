@@ -72,9 +72,12 @@ def _log_counts(
     return result
 
 
-def _as_arrays(matrix: sp.csr_array) -> list[np.ndarray]:
-    arrays, types = (matrix.indptr, matrix.indices, matrix.data), (np.int64, np.int32, np.float64)
-    return [np.require(array, kind, "W") for array, kind in zip(arrays, types, strict=True)]
+def _as_arrays(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return (
+        np.require(matrix.indptr, np.int64, "W"),
+        np.require(matrix.indices, np.int32, "W"),
+        np.require(matrix.data, np.float64, "W"),
+    )
 
 
 @kernel

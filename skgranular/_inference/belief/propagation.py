@@ -89,7 +89,7 @@ class Propagation:
             own = 1.0 * (is_own & self.allowed)
             self.of_degrees = of_features(degrees, candidates, own, self.n_blocks)
         self.of_attributes = np.zeros(candidates.shape)
-        # The attributes first learn from the start, of which one sweep over faint links leaves little.
+        # Attributes first learn from the start, of which a sweep over faint links leaves little.
         self._teachers = self.messages.beliefs.copy()
         self.power = self.gain = 0.0  # of the attributes
 
