@@ -100,7 +100,6 @@ class GranularBlocking(ClusterMixin, BaseEstimator):
         for a step ("map").
     patience : int, default=2
         Rounds without gain ("mdl"), or values of K past the best ("map"), that end the search.
-        Among more than 24 blocks, a round without gain counts twice.
     n_jobs : int, default=None
         Restarts or values of K to run at once, through joblib; or threads for a large graph. It
         never changes the result.

@@ -43,7 +43,7 @@ def feature_parts(
         sources, targets = np.where(turned, [targets, sources], [sources, targets])
     # A popular target is in every part, and its neighbourhood is dear, so this is done once.
     back = None if embeddings is None else count_likeness(graph.either, targets, sources)
-    at_once = np.clip(len(sources) // 8, _FEWEST_AT_ONCE, _MOST_AT_ONCE)
+    at_once = np.clip(len(sources) // 10, _FEWEST_AT_ONCE, _MOST_AT_ONCE)
     for part in np.array_split(np.argsort(sources), 1 + len(sources) // at_once):
         own = back and Likeness(*(column[part] for column in back))
         yield part, _features(graph, embeddings, space, sources[part], targets[part], own)

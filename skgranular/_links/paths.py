@@ -66,9 +66,10 @@ def count_paths(
     """Count paths from each source along `first`, then `second`, then backwards along `last`."""
     found, tally = np.zeros((len(sources), len(Paths._fields))), np.zeros((len(first[0]) - 1, 3))
     sources, targets = (np.ascontiguousarray(ends, dtype=np.int64) for ends in (sources, targets))
-    degrees = np.diff(second[0]).clip(1)
-    shares = 1 / np.column_stack([degrees, np.maximum(degrees, np.diff(first[0]))])
-    weights, met = np.hstack([shares, np.sqrt(shares)]), np.empty(len(tally) + 1, dtype=np.int32)
+    weights, met = np.empty((len(tally), 4)), np.empty(len(tally) + 1, dtype=np.int32)
+    weights[:, 0] = 1 / np.diff(second[0]).clip(1)
+    weights[:, 1] = np.minimum(weights[:, 0], 1 / np.diff(first[0]).clip(1))
+    np.sqrt(weights[:, :2], out=weights[:, 2:])
     for part in _in_parts(sources):
         _count_paths(*first, *second, *last, weights, sources, targets, part, tally, met, found)
     # On a strided array, NumPy 1's logarithms round in a way that depends on its place in memory.

@@ -108,6 +108,7 @@ def printed_by(script, **settings):
     return subprocess.check_output(command, env=os.environ | settings, text=True)
 
 
+@pytest.mark.thorough
 def test_kernels_give_the_same_as_python():
     assert printed_by(SMALL_FIT, NUMBA_DISABLE_JIT="1") == printed_by(SMALL_FIT)
 

@@ -10,10 +10,11 @@ from skgranular._inference.mdl.cost.exact import layers_cost
 from skgranular._inference.mdl.moves.groups import small_groups
 from skgranular._inference.mdl.search.objectives import OfLayer
 from skgranular._inference.mdl.search.partition import Partition
-from skgranular._inference.mdl.search.state import FEW_TO_NEST, SearchState
+from skgranular._inference.mdl.search.state import SearchState
 from skgranular._inference.mdl.search.steps import cut, descend, one_round
 
 DECISIVE = math.log(1000)  # The cost cannot tell a layer that saves less from chance.
+FEW_TO_NEST = 24  # So few blocks are merged one by one, and are quick to nest again.
 
 
 def nested(state: SearchState, partition: Partition) -> Partition:

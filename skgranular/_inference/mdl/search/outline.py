@@ -5,15 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skgranular._inference.mdl.search.nesting import deepen, nested
+from skgranular._inference.mdl.search.nesting import FEW_TO_NEST, deepen, nested
 from skgranular._inference.mdl.search.pruning import prune
 from skgranular._inference.mdl.search.starts import bracket, resume
-from skgranular._inference.mdl.search.state import FEW_TO_NEST, MOST_HOPE, SearchState
+from skgranular._inference.mdl.search.state import MOST_HOPE, SearchState
 from skgranular._inference.mdl.search.steps import descend, one_round
 
 _ROUGH = 10  # times what is negligible; the models are compared once rounds gain less
-_BEHIND = 0.015  # of the cost. A model that trails by more after its first sweeps does not win.
-_STILL_TO_GAIN = 0.5  # times its last round's gain; about what a model's other rounds add
 _NEST_AGAIN = 1.5  # The layers of many blocks last until their number has changed by this factor.
 _LINKS_FOR_FOUR = 8  # With fewer to a node, four parts of a block could not be told apart.
 _LAYERS_SAVE = 0.01  # Layers have not been seen to make up for a larger share of the cost.
@@ -48,7 +46,7 @@ def search(states: list[SearchState], start: Sequence[np.ndarray] = ()) -> None:
 def _rough_rounds(state: SearchState, incumbent: float) -> None:
     """Make rounds while they gain much, and there is hope of passing an `incumbent` cost."""
     while state.n_rounds < state.settings.max_iter and state.gain > _ROUGH * state.negligible:
-        if state.n_rounds and state.best_cost - _STILL_TO_GAIN * state.gain >= incumbent:
+        if state.best_cost - state.hope * state.gain >= incumbent:
             return
         with state.round():
             one_round(state)
@@ -59,20 +57,20 @@ def _race(corrected: SearchState, plain: SearchState) -> SearchState:
     taken = plain.record(corrected.best.judged_by(plain.objective))
     # What the corrected model puts down to degrees, the plain one needs blocks for.
     halves = plain.record(plain.split(taken, by_degree=True))
-    first_gain = taken.cost - plain.best_cost if plain.hope < MOST_HOPE else math.inf
-    if halves.cost - plain.hope * first_gain < corrected.best_cost:
+    if plain.hope < MOST_HOPE:
+        plain.gain = taken.cost - plain.best_cost
+    if halves.cost - plain.hope * plain.gain < corrected.best_cost:
         plain.record(plain.sweep(halves, 2, n_warm=1))
-        if plain.best_cost < corrected.best_cost + _BEHIND * plain.scale:
-            _rough_rounds(plain, corrected.best_cost)
+        _rough_rounds(plain, corrected.best_cost)
     if not plain.n_rounds:
         plain.n_rounds, plain.n_idle, plain.gain = (
             corrected.n_rounds,
             corrected.n_idle,
             corrected.gain,
         )
-    elif -_BEHIND * plain.scale < plain.best_cost - corrected.best_cost < plain.reach:
+    elif abs(plain.best_cost - corrected.best_cost) < plain.reach:
         descend(corrected, corrected.sweep(plain.best.judged_by(corrected.objective), 2))
-    return min(plain, corrected, key=lambda state: state.best_cost - _STILL_TO_GAIN * state.gain)
+    return min(plain, corrected, key=lambda state: state.best_cost - state.gain)
 
 
 def last_rounds(state: SearchState) -> None:

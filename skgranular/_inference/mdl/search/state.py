@@ -20,7 +20,6 @@ from skgranular._inference.mdl.search.partition import Objective, Partition
 from skgranular._inference.noise import cooling
 from skgranular._inference.problem import Settings
 
-FEW_TO_NEST = 24  # So few blocks are merged one by one, and are quick to nest again.
 _EVEN_WORK = 400_000  # On a graph of this size, `hope` is 1.
 _LEAST_HOPE = 0.3  # A cut along noise wins back about half of what it costs, and is not kept.
 MOST_HOPE = 3.0  # The gains of rounds fall at least as fast as 3/4 to the power of their number.
@@ -29,7 +28,7 @@ _REACH, _LEAST_REACH = 10.0, 0.01
 _MOST_MERGED = 0.4  # of the blocks in one pass; each cost assumes that the others stay as they are
 _FEW_MERGED = 16  # A pass that merges no more than one block in this many is the last.
 _SWEEP_AFTER = 0.45  # While merging, sweep whenever the blocks have fallen to this share.
-_ENOUGH_FOR_SWEEP = 0.4  # of what is negligible for a round, which has about five sweeps
+_ENOUGH_FOR_SWEEP = 0.2  # of what is negligible for a round, which has about five sweeps
 _BY_TYPE = 0.3  # of the cuts. Direction is the only sign of some groups, and for others only noise.
 LANCZOS_STEPS = 8  # Sweeps finish a rough cut sooner than more steps would.
 
@@ -79,9 +78,7 @@ class SearchState:
 
     @property
     def converged(self) -> bool:
-        # Among many blocks a round is many trials at once, so an idle one counts twice.
-        n_idle = self.n_idle * (2 if self.best.n_blocks > FEW_TO_NEST else 1)
-        return self.is_fixed or n_idle >= self.settings.patience
+        return self.is_fixed or self.n_idle >= self.settings.patience
 
     @contextmanager
     def round(self) -> Iterator[None]:
