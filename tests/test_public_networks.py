@@ -81,6 +81,7 @@ def test_each_file_reads_as_published(data_dir, name, nodes, links, directed, gr
         ("football.gml", 10, 5041.0),
     ],
 )
+@pytest.mark.thorough
 def test_map_finds_the_papers_number_of_blocks(fits, name, n_blocks, cost):
     models = [model.blocking_ for model in fits(name, "map", 3)]
     assert all(model.cost_ <= 1.005 * cost for model in models)

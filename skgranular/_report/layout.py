@@ -132,7 +132,8 @@ def _by_distances(ties: sp.csr_array, radii: np.ndarray) -> np.ndarray:
         return _spiral(n_discs)
     pivots = np.argsort(-radii, kind="stable")[:_PIVOTS]
     lengths = (ties.data / ties.data.max()).clip(1e-4) ** -0.4
-    paths = dijkstra(with_data(ties, lengths), indices=pivots).T
+    narrow = ties.indices.astype(np.int32), ties.indptr.astype(np.int32)  # for older SciPy
+    paths = dijkstra(sp.csr_array((lengths, *narrow), ties.shape), indices=pivots).T
     is_reached = np.isfinite(paths)
     squares = np.where(is_reached, paths, paths[is_reached].max()) ** 2
     squares -= squares.mean(axis=0)

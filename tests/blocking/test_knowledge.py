@@ -181,6 +181,7 @@ def test_gaps_between_fixed_numbers_get_a_warning_if_they_force_blocks(recwarn):
 
 
 @pytest.mark.parametrize("strength", [0.35, 1])
+@pytest.mark.thorough
 def test_embeddings_show_groups_that_the_links_alone_do_not(strength):
     rng = np.random.default_rng(0)
     adjacency, truth = datasets.make_blocks([150] * 6, 0.005 + 0.016 * np.eye(6), random_state=0)

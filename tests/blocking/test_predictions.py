@@ -166,6 +166,7 @@ def test_a_corrected_sample_keeps_the_hubs():
     assert drawn.nnz == pytest.approx(adjacency.nnz, rel=0.1)
 
 
+@pytest.mark.thorough
 def test_one_nodes_queries_take_memory_in_proportion_to_the_nodes():
     adjacency, _ = communities(80, 125, 0.4, 0.001)
     blocking = GranularBlocking(80, degree_corrected=True, random_state=0).fit(adjacency)

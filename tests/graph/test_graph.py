@@ -53,6 +53,7 @@ def forms_of(dense, directed, rng):
 @pytest.mark.filterwarnings("ignore:The matrix is weighted")
 @settings(max_examples=5)
 @given(st.integers(0, 10**6), st.booleans())
+@pytest.mark.thorough
 def test_every_form_gives_the_same_labels(seed, directed):
     rng = np.random.default_rng(seed)
     dense, _ = small_random(rng, directed)

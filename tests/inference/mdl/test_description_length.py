@@ -77,6 +77,7 @@ def all_hierarchies(modes):
     ("modes", "directed"),
     [([0] * 4, False), ([0] * 3, True), ([0, 0, 1, 1], False), ([0, 0, 1], True)],
 )
+@pytest.mark.thorough
 def test_the_probabilities_of_all_graphs_partitions_and_choices_add_up_to_at_most_one(
     modes, directed
 ):
