@@ -13,17 +13,20 @@ N_SPARE, N_PASSES = 10, 5  # of the subspace iteration
 _FLOATS_PER_LINE, _ROWS_AHEAD = 16, 8
 
 
+def csr_arrays(matrix: sp.csr_array, dtype: type) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return a matrix's arrays for a kernel. One type for each keeps to one compilation."""
+    return (
+        np.require(matrix.indptr, np.int64, ["C", "W"]),
+        np.require(matrix.indices, np.int32, ["C", "W"]),
+        np.require(matrix.data, dtype, ["C", "W"]),
+    )
+
+
 def times(matrix: sp.csr_array, table: np.ndarray) -> np.ndarray:
     """Return ``matrix @ table`` in single precision."""
     product = np.zeros((matrix.shape[0], table.shape[1]), dtype=np.float32)
-    # One type for each argument keeps to one compilation.
-    _add_product(
-        np.require(matrix.indptr, np.int64, ["C", "W"]),
-        np.require(matrix.indices, np.int32, ["C", "W"]),
-        np.require(matrix.data, np.float32, ["C", "W"]),
-        np.require(table, np.float32, ["C", "W"]),
-        product,
-    )
+    rows = np.require(table, np.float32, ["C", "W"])
+    _add_product(*csr_arrays(matrix, np.float32), rows, product)
     return product
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from skgranular._base.compiled import kernel
+from skgranular._base.linear_algebra import csr_arrays
 from skgranular._inference.labels import list_if_new
 
 
@@ -18,9 +19,7 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, matrix: sp.sparray) -> "Rows":
-        own = sp.csr_array(matrix)
-        arrays, types = (own.indptr, own.indices, own.data), (np.int64, np.int32, np.float32)
-        return cls(*(np.require(a, t, "W") for a, t in zip(arrays, types, strict=True)))
+        return cls(*csr_arrays(sp.csr_array(matrix), np.float32))
 
     @classmethod
     def of_table(cls, table: np.ndarray, values: np.ndarray) -> "Rows":

@@ -34,7 +34,7 @@ from skgranular._report.networks import fitted_networkx
 from skgranular._report.notebook import as_html
 from skgranular._report.page.build import build_page
 from skgranular._report.report import Report
-from skgranular._report.tables import TABLES
+from skgranular._report.tables import TABLES, as_data_frame
 from skgranular._report.text.summary import summarize
 from skgranular._support.repeats import measure_support
 
@@ -428,12 +428,7 @@ class MultiplexPipeline(NodeFeatures, AroundBlocking):
             The manual lists all the tables' columns.
         """
         check_parameter("what", what, *TABLES)
-        report = report_of(self)
-        try:
-            import pandas as pd
-        except ImportError:
-            raise ImportError("to_frame needs pandas: pip install pandas") from None
-        return pd.DataFrame(TABLES[what](report))
+        return as_data_frame(TABLES[what](report_of(self)))
 
     def to_networkx(self) -> nx.Graph:
         """Return the fitted graph, with its weights, its relations and what was found.

@@ -1,7 +1,7 @@
 """A fitted pipeline's nodes, blocks and patterns, as columns."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from skgranular._patterns.pattern import Pattern, has_roles, partial_members, ro
 from skgranular._report.facts import LayerFacts, block_roles
 from skgranular._report.report import Report
 from skgranular._report.text.sentences import SentenceWriter
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Columns = dict[str, np.ndarray]
 
@@ -119,3 +122,12 @@ def _node_roles(patterns: Sequence[Pattern], position: int, labels: np.ndarray) 
 
 def _texts(texts: list[str]) -> np.ndarray:
     return np.array(texts, dtype=object)
+
+
+def as_data_frame(columns: Columns) -> "pd.DataFrame":
+    """Return columns as a frame of pandas, which is not one of our requirements."""
+    try:
+        import pandas as pd
+    except ImportError:
+        raise ImportError("to_frame needs pandas: pip install pandas") from None
+    return pd.DataFrame(columns)

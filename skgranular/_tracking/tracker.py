@@ -17,6 +17,7 @@ from skgranular._graph.graph import Graph, is_graph_object
 from skgranular._graph.matrix import is_unlabelled, largest_in_rows
 from skgranular._graph.names import as_names, match_rows
 from skgranular._pipeline.estimator import MultiplexPipeline
+from skgranular._report.tables import as_data_frame
 from skgranular._tracking.events import find_events
 from skgranular._tracking.fitting import fit_snapshot
 from skgranular._tracking.memory import match_blocks, remember
@@ -219,12 +220,10 @@ class GroupTracker(BaseEstimator):
             Its columns are "time", "name" and "group", which is -1 where the node had no link.
         """
         labels = self.labels_
-        try:
-            import pandas as pd
-        except ImportError:
-            raise ImportError("to_frame needs pandas: pip install pandas") from None
         times, names = self.times_.repeat(labels.shape[1]), np.tile(self.node_names_, len(labels))
-        return pd.DataFrame({"time": times, "name": names, "group": labels.ravel()}).infer_objects()
+        return as_data_frame(
+            {"time": times, "name": names, "group": labels.ravel()}
+        ).infer_objects()
 
 
 def _read(snapshot: Any, pipeline: MultiplexPipeline) -> Graph:

@@ -12,6 +12,7 @@ import scipy.sparse as sp
 from scipy.special import gammaln, softmax
 
 from skgranular._base.compiled import kernel
+from skgranular._base.linear_algebra import csr_arrays
 from skgranular._graph.matrix import sum_by_block
 from skgranular._inference.labels import find_sorted
 
@@ -60,8 +61,8 @@ def _log_counts(
     """Return each row's sum of the logarithms of its features' counts in its candidate blocks."""
     table, result = counts.T.tocsr(), np.zeros(candidates.shape)
     _add_log_counts(
-        *_as_arrays(table),
-        *_as_arrays(rows),
+        *csr_arrays(table, np.float64),
+        *csr_arrays(rows, np.float64),
         np.require(priors, np.float64, "W"),
         np.require(candidates, np.int64, ["C", "W"]),
         np.zeros(candidates.shape) if beliefs is None else np.require(beliefs, float, ["C", "W"]),
@@ -70,14 +71,6 @@ def _log_counts(
         result,
     )
     return result
-
-
-def _as_arrays(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    return (
-        np.require(matrix.indptr, np.int64, "W"),
-        np.require(matrix.indices, np.int32, "W"),
-        np.require(matrix.data, np.float64, "W"),
-    )
 
 
 @kernel

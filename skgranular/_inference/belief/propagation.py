@@ -90,7 +90,9 @@ class Propagation:
             self.of_degrees = of_features(degrees, candidates, own, self.n_blocks)
         self.of_attributes = np.zeros(candidates.shape)
         # Attributes first learn from the start, of which a sweep over faint links leaves little.
-        self._teachers = self.messages.beliefs.copy()
+        self._teachers = self.messages.beliefs
+        if evidence.features is not None:
+            self._teachers = self._teachers.copy()
         self.power = self.gain = 0.0  # of the attributes
 
     def run(self, check: Callable[[], None] = lambda: None, budget: int = BUDGET) -> Beliefs:
